@@ -65,9 +65,9 @@ it('gives the library and the construct, with their types and the bundled functi
   ).toEqual(['highs.wasm', 'index.mjs', 'solver-worker.mjs', 'sweep.wasm']);
 });
 
-it('compiles and runs a program that was written against the first release', () => {
+it.each([1, 2])('compiles and runs a program that was written against release %i', (release) => {
   link([...Object.keys(manifest.peerDependencies), '@types/node']);
-  cpSync('test/promises/v1/program.mts', join(project, 'program.mts'));
+  cpSync(`test/promises/v${release}/program.mts`, join(project, 'program.mts'));
   compile('program.mts');
-  expect(run('program.mts')).toBe(readFileSync('test/promises/v1/program.txt', 'utf8'));
+  expect(run('program.mts')).toBe(readFileSync(`test/promises/v${release}/program.txt`, 'utf8'));
 });

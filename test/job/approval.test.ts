@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { approveJob, rejectJob, StoreError } from '../../shared/index.ts';
-import { v1, v1Store } from '../promises/fixture.ts';
+import { v1 } from '../promises/fixture.ts';
 import { grid, memoryStore, protect } from '../support/job.ts';
 
 const table = (corner = 412, level = 40) =>
@@ -104,8 +104,8 @@ describe('a held table', () => {
   it('keeps to a release of format version 1, whatever was held in between', async () => {
     const key = 'supplied/crops.csv';
     const revise = (value) => ({ [key]: `${v1.inbox[key]}`.replace(/Ash,Malt,\d+/, `Ash,Malt,${value}`) });
-    const direct = await protect(revise(555), { store: v1Store() });
-    const store = v1Store();
+    const direct = await protect(revise(555), { store: v1.store() });
+    const store = v1.store();
     for (const value of [900, 555]) await protect(revise(value), { store, hold: 'always' });
     await approveJob(decision(store, { key }));
     expect(store.protected.text(key)).toBe(direct.store.protected.text(key));

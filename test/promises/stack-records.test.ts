@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, it } from 'vitest';
 import { useAws } from '../support/aws.ts';
-import { KILLED, v1 } from './fixture.ts';
+import { KILLED, v1, v2 } from './fixture.ts';
 
 const aws = useAws();
 const rerun = async (key) => {
@@ -12,28 +12,32 @@ const rerun = async (key) => {
 async function redated(bytes) {
   const record = JSON.parse(bytes);
   for (const input of record.inputs) {
-    const head = input[1].includes(' ') && (await aws.cloud.inbox.head(input[0]));
-    if (head) input[1] = input[1].replace(/\d+$/, head.modified.getTime());
+    const [key, state] = Array.isArray(input) ? [0, 1] : ['key', 'state'];
+    const head = input[state].includes(' ') && (await aws.cloud.inbox.head(input[key]));
+    if (head) input[state] = input[state].replace(/\d+$/, head.modified.getTime());
   }
   return Buffer.from(JSON.stringify(record));
 }
 
-beforeEach(async () => {
-  for (const [key, bytes] of Object.entries({ ...v1.inbox, ...v1.killed })) await aws.put(key, bytes);
+async function restore(old) {
+  for (const [key, bytes] of Object.entries({ ...old.latest, ...old.held, ...old.killed, ...old.stuck }))
+    await aws.put(key, bytes);
   await aws.cloud.queue.purge();
-  for (const [key, bytes] of Object.entries(v1.protected)) await aws.cloud.protected.put(key, bytes);
-  for (const [key, bytes] of Object.entries(v1.reports)) {
+  for (const [key, bytes] of Object.entries(old.protected)) await aws.cloud.protected.put(key, bytes);
+  for (const [key, bytes] of Object.entries(old.reports)) {
     await aws.cloud.reports.put(key, key.startsWith('.cta/jobs/') ? await redated(bytes) : bytes);
   }
-});
+}
 
-describe('a stack whose records are of format version 1', () => {
+describe.each([v1, v2])('a stack whose records are of format version $version', (old) => {
+  beforeEach(() => restore(old));
+
   it('knows from the job records that a finished table needs no run', async () => {
     for (const key of ['supplied/crops.csv', 'hierarchy/wells.csv', 'failed/kilns.csv']) await rerun(key);
     expect(aws.events()).toEqual([]);
   });
 
-  it('knows from the watcher records which table read a hierarchy', async () => {
+  it('knows from its records which table read a hierarchy', async () => {
     await aws.drop({ 'hierarchy/wells.hrc': 'North\n@Ash\n@Elm\n@Oak\nSouth\n@Yew\n' });
     expect(aws.events()).toMatchObject([{ key: 'hierarchy/wells.csv', status: 'protected' }]);
   });
@@ -44,8 +48,26 @@ describe('a stack whose records are of format version 1', () => {
   });
 
   it.each(['derived/firms.csv', 'failed/kilns.csv'])('announces a new upload of %s as it did then', async (key) => {
-    await aws.drop({ [key]: `${v1.inbox[key]}\n` });
-    expect(aws.events()).toMatchObject([v1.events.find((event) => event.key === key)]);
-    expect(await aws.published(key)).toEqual(v1.protected[key] && new Uint8Array(v1.protected[key]));
+    await aws.drop({ [key]: `${old.inbox[key]}\n` });
+    expect(aws.events()).toMatchObject([old.events.find((event) => event.key === key)]);
+    expect(await aws.published(key)).toEqual(old.protected[key] && new Uint8Array(old.protected[key]));
+  });
+});
+
+describe('a stack that format version 2 left with work undone', () => {
+  beforeEach(() => restore(v2));
+
+  it.each(Object.keys(v2.held))('publishes the table that is held for %s', async (key) => {
+    const { held } = v2.report(key);
+    const { message, answer } = await aws.ask('approve', key, { heldId: held.id });
+    await aws.lambda.invoke(message);
+    expect(await answer()).toEqual({});
+    expect(await aws.published(key)).toEqual(new Uint8Array(v2.reports[held.files[0]]));
+  });
+
+  it('finishes the job that was killed before it had published', async () => {
+    const [key] = Object.keys(v2.stuck);
+    await rerun(key);
+    expect(await aws.cloud.report(key)).toMatchObject({ status: 'protected', verdict: 'ready' });
   });
 });

@@ -1,29 +1,13 @@
-import { parse } from 'csv-parse/sync';
 import { unzipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { auditJob, JobFailure } from '../../shared/index.ts';
 import { reportFailure } from '../../shared/job/run-job.ts';
 import { memorySource, protect } from '../support/job.ts';
-import { KILLED, RELEASED, v1, v1Store } from './fixture.ts';
+import { bySensitiveCell, KILLED, OTHERWISE, rowsOf, shapeOf, sideOf, v1 } from './fixture.ts';
 
-const rowsOf = (bytes) => parse(bytes, { columns: true });
-const codesOf = (row) => [...Object.values(row).slice(0, Object.keys(row).indexOf('original')), row.variable].join();
-const bySensitiveCell = (rows, of) =>
-  Object.fromEntries(rows.filter(({ status }) => status === 'sensitive').map((row) => [codesOf(row), of(row)]));
-const sideOf = (row) => Math.sign(row.adjusted - row.original);
-/** Another method and seed, which would end elsewhere if the job searched freely. */
-const OTHERWISE = { method: 'ordering', seed: 7 };
-
-/** The objects and arrays of a report reduced to the types of their fields. */
-function shapeOf(value) {
-  if (Array.isArray(value)) return expect.any(Array);
-  if (typeof value !== 'object' || value === null) return value === null ? null : expect.any(value.constructor);
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, shapeOf(field)]));
-}
-
-describe.each(RELEASED)('%s, released in format version 1,', (key) => {
+describe.each(v1.released)('%s, released in format version 1,', (key) => {
   it('is given again byte for byte, in a report that has lost no field', async () => {
-    const store = v1Store();
+    const store = v1.store();
     store.protected.files.clear();
     const { report } = await protect(v1.inbox, { key, store, ...OTHERWISE });
     const before = v1.report(key);
@@ -39,7 +23,7 @@ describe.each(RELEASED)('%s, released in format version 1,', (key) => {
 
   it('has settings, as its report gives them, that still open', async () => {
     const { settings, outputs } = v1.report(key);
-    const { report } = await protect({ ...v1.inbox, [`${key}.cta.json`]: settings }, { key, store: v1Store() });
+    const { report } = await protect({ ...v1.inbox, [`${key}.cta.json`]: settings }, { key, store: v1.store() });
     expect(report).toMatchObject({ outputs, release: { reused: true } });
   });
 });
@@ -54,7 +38,7 @@ describe('a revision of a release in format version 1', () => {
   ];
 
   it.each(REVISIONS)('keeps the sides and the secret shares of %s', async (key, from, to) => {
-    const { report, cells } = await protect(revise(key, from, to), { key, store: v1Store(), ...OTHERWISE });
+    const { report, cells } = await protect(revise(key, from, to), { key, store: v1.store(), ...OTHERWISE });
     const before = rowsOf(v1.reports[`${key}/cells.csv`]);
     expect(report.release).toMatchObject({ reused: false, keptSides: v1.report(key).sensitiveCells });
     expect(bySensitiveCell(cells, sideOf)).toEqual(bySensitiveCell(before, sideOf));
@@ -67,7 +51,7 @@ describe('a revision of a release in format version 1', () => {
       `linked/mills/${name}`,
       `${Buffer.from(bytes)}`.replace(/^(Ash,(?:Large|Listed),)(\d+)/m, (_, codes, value) => codes + (+value + 4)),
     ]);
-    const request = { key: 'linked/mills/', store: v1Store(), ...OTHERWISE };
+    const request = { key: 'linked/mills/', store: v1.store(), ...OTHERWISE };
     const { report, cells } = await protect(Object.fromEntries(revised), request);
     const before = rowsOf(v1.reports['linked/mills/cells.csv']);
     expect(report.release.reused).toBe(false);
@@ -95,7 +79,7 @@ describe('a ledger that format version 1 left half written', () => {
   };
 
   it('is completed by the retry, with the table that was already out', async () => {
-    const store = v1Store();
+    const store = v1.store();
     expect(await isValid(v1.killed, store)).toBe(false);
     const [first] = tablesIn(store);
     const { report } = await protect(v1.killed, { key: KILLED, store, ...OTHERWISE });
@@ -105,11 +89,11 @@ describe('a ledger that format version 1 left half written', () => {
   });
 
   it('is undone when the job is given up', async () => {
-    const store = v1Store();
+    const store = v1.store();
     const report = await reportFailure(store, KILLED, new JobFailure('interrupted', []));
     expect(report.earlierRelease.outputs).toHaveLength(2);
     const undone = tablesIn(store);
-    expect(undone).not.toEqual(tablesIn(v1Store()));
+    expect(undone).not.toEqual(tablesIn(v1.store()));
     await protect(v1.inbox, { key: KILLED, store });
     expect(tablesIn(store)).toEqual(undone);
   });
@@ -117,13 +101,13 @@ describe('a ledger that format version 1 left half written', () => {
 
 it('fails the upload that format version 1 failed, in a report that has lost no field', async () => {
   const before = v1.report('failed/kilns.csv');
-  const { report } = await protect(v1.inbox, { key: before.key, store: v1Store() });
+  const { report } = await protect(v1.inbox, { key: before.key, store: v1.store() });
   expect(report).toMatchObject({ ...shapeOf(before), error: { ...shapeOf(before.error), code: before.error.code } });
 });
 
 describe('a release in format version 1 that is given again', () => {
   const concernsOf = async (key) =>
-    (await protect(v1.inbox, { key, store: v1Store() })).report.concerns.map(({ code }) => code);
+    (await protect(v1.inbox, { key, store: v1.store() })).report.concerns.map(({ code }) => code);
 
   it.each([
     'summed-columns/clerks.csv',
@@ -142,7 +126,7 @@ describe('a release in format version 1 that is given again', () => {
 
   it('enters the memory of cells, so that another job repeats its values', async () => {
     const key = 'supplied/crops.csv';
-    const store = v1Store();
+    const store = v1.store();
     await protect(v1.inbox, { key, store });
     const { cells } = await protect({ 'wider.csv': `${v1.inbox[key]}Fir,Malt,123,0\n` }, { store, ...OTHERWISE });
     const adjusted = (rows) => bySensitiveCell(rows, (row) => row.adjusted);
