@@ -22,11 +22,20 @@ interface Comparison {
   show(amount: bigint): string;
 }
 
-/**
- * Judges a protected table against the true one, in exact arithmetic. `keptSides` holds -1 or 1 for each cell that an
- * earlier release moved down or up.
- */
-export function auditTable(table: Table, published: Published, findings: Findings, keptSides?: Int8Array): void {
+export interface AuditOptions {
+  /** -1 or 1 for each cell that an earlier release moved down or up. */
+  readonly keptSides?: Int8Array;
+  /** Hears of each union that is not protected. Without this, such a union is a fault. */
+  onOpenUnion?(union: Union): void;
+}
+
+/** Judges a protected table against the true one, in exact arithmetic. */
+export function auditTable(
+  table: Table,
+  published: Published,
+  findings: Findings,
+  { keptSides, onOpenUnion }: AuditOptions = {},
+): void {
   const scale = Math.max(table.scale, published.scale);
   const rescale = (from: number) => {
     const factor = powerOfTen(scale - from);
@@ -53,7 +62,7 @@ export function auditTable(table: Table, published: Published, findings: Finding
     checkBounds(comparison, cell, value);
   }
   for (let relation = 0; relation < table.relations.rhs.length; relation++) checkRelation(comparison, relation);
-  for (const union of table.unions) checkUnion(comparison, union);
+  for (const union of table.unions) checkUnion(comparison, union, onOpenUnion);
   for (const cells of table.series) checkSeries(comparison, cells, keptSides);
 }
 
@@ -68,11 +77,13 @@ function changeOf({ table, published, scaled }: Comparison, cells: readonly numb
   return change;
 }
 
-function checkUnion(comparison: Comparison, { cells, lpl, upl }: Union): void {
+function checkUnion(comparison: Comparison, union: Union, onOpen: AuditOptions['onOpenUnion']): void {
+  const { cells, lpl, upl } = union;
   const { table, findings, scaled, show } = comparison;
   const change = changeOf(comparison, cells);
   if (change === undefined) return;
   if (isFarEnough(change, scaled(lpl), scaled(upl))) findings.pass('unions');
+  else if (onOpen) onOpen(union);
   else {
     failCell(comparison, 'unions', cells[0], {
       problem: `the union of this cell with ${cells
@@ -85,7 +96,10 @@ function checkUnion(comparison: Comparison, { cells, lpl, upl }: Union): void {
   }
 }
 
-/** Earlier releases may have taken both sides. Their cells keep them, and the others follow one of those. */
+/**
+ * A cell must take one side in all periods. If earlier releases have already moved it both ways, those periods keep their
+ * sides, and a new period may take either.
+ */
 function checkSeries(comparison: Comparison, cells: readonly number[], keptSides?: Int8Array): void {
   const rises = (cell: number): boolean => (changeOf(comparison, [cell]) ?? 0n) > 0n;
   const kept = new Set(cells.filter((cell) => keptSides?.[cell]).map(rises));

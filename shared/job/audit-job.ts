@@ -77,7 +77,7 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
     }
     const published = withoutFloatNoise(columns[v], table.decimals);
     if (published.slack) warnings.push(`The last digits of ${table.variable} were taken for floating-point noise.`);
-    auditTable(table, published, findings, kept[v]);
+    auditTable(table, published, findings, { keptSides: kept[v] });
     cleaned.push(published);
   }
   auditColumnSums(tables, cleaned, input.sums, findings);

@@ -5,7 +5,7 @@ import { Ledger, type LedgerContent, type Replacement } from '../memory/ledger.t
 import { untilWritten } from '../memory/records.ts';
 import type { Place, Store } from '../storage/store.ts';
 import { JobFailure, unlessFailure } from '../table/failure.ts';
-import type { ColumnSum, Table } from '../table/table.ts';
+import type { ColumnSum, Table, Union } from '../table/table.ts';
 import type { Output } from '../write/output.ts';
 import { type ProtectedFile, readPublished } from './published-columns.ts';
 
@@ -21,6 +21,8 @@ export interface Candidate {
 /** Files that have passed the audit. There is no other way to get a `publish`. */
 export interface Cleared {
   readonly checks: readonly AuditCheck[];
+  /** For each table, the cells of the unions that are not protected. They are a concern, and do not stop the release. */
+  readonly inOpenUnions: readonly (readonly number[])[];
   readonly files: readonly ProtectedFile[];
   /** Replaces the job's release, and its `cells.csv` with it. Resolves to the keys written in the protected place. */
   publish(cellsCsv: Uint8Array): Promise<string[]>;
@@ -53,7 +55,11 @@ export class Gate {
     const columns = tables.map((table, v) => ({ scale: table.decimals, value: [...published[v]] }));
     const findings = new Findings(20);
     await readPublished(tables, files, columns, findings);
-    for (const [v, table] of tables.entries()) auditTable(table, columns[v], findings, keptSides[v]);
+    const inOpenUnions = tables.map((table, v) => {
+      const open: Union[] = [];
+      auditTable(table, columns[v], findings, { keptSides: keptSides[v], onOpenUnion: (union) => open.push(union) });
+      return [...new Set(open.flatMap(({ cells }) => cells))];
+    });
     auditColumnSums(tables, columns, sums, findings);
     if (!findings.valid) {
       const fix = 'This is a defect in the product, not in your table. Report it, without any true value.';
@@ -62,7 +68,7 @@ export class Gate {
         findings.faults.map((fault) => ({ ...fault, fix })),
       );
     }
-    return { checks: findings.checks, files, publish: (cellsCsv) => this.#publish(files, cellsCsv) };
+    return { checks: findings.checks, inOpenUnions, files, publish: (cellsCsv) => this.#publish(files, cellsCsv) };
   }
 
   /** Undoes a release that was left half written. Resolves to the release that is in place. */

@@ -3,12 +3,10 @@ import type { Release } from '../memory/releases.ts';
 import { marginShare } from '../memory/secret.ts';
 import type { Finding } from '../report/verdict.ts';
 import { applyRules } from '../rules/apply.ts';
-import { limitWishes } from '../solver/model/wishes.ts';
 import type { Table } from '../table/table.ts';
 import { outputsOf } from '../write/render.ts';
 import { recordedSidesDiffer } from './adjust/explain.ts';
-import type { TableModel } from './adjust/table-model.ts';
-import { applySteps, flippedCells, unionLimits } from './adjust/table-model.ts';
+import { applySteps, flippedCells, sidesOf } from './adjust/table-model.ts';
 import type { Cleared, Gate } from './gate.ts';
 import type { Places, Prepared } from './prepare.ts';
 import { ColumnPlan } from './recall/column-plan.ts';
@@ -64,17 +62,6 @@ function planColumns(
   });
 }
 
-/** A table as the audit is to judge it: without the unions that are left open, which are a concern instead. */
-function withoutOpenUnions(model: TableModel, steps: Float64Array, variable: number): { table: Table; open: Finding } {
-  const isMet = unionLimits(model).map((limit) => limitWishes([limit]).sift(steps).count > 0);
-  const { unions } = model.table;
-  const cells = [...new Set(unions.flatMap((union, at) => (isMet[at] ? [] : union.cells)))];
-  return {
-    table: { ...model.table, unions: unions.filter((_, at) => isMet[at]) },
-    open: { code: 'open-union', variable, cells },
-  };
-}
-
 /** Settles which table this input gets, in the light of all earlier releases, and audits it. It writes nothing. */
 export async function propose(places: Places, prepared: Prepared, gate: Gate, origin: Origin): Promise<Proposal> {
   const { input } = prepared;
@@ -86,16 +73,17 @@ export async function propose(places: Places, prepared: Prepared, gate: Gate, or
   );
   const release = made ?? (await (origin as Extract<Origin, CallableFunction>)(plans));
   const steps = release.adjustments.map((adjustment) => adjustment.steps);
-  const judged = plans.map(({ demands }, v) => withoutOpenUnions(demands.model, steps[v], v));
-  const tables = judged.map(({ table }) => table);
+  const tables = plans.map(({ demands }) => demands.model.table);
   const published = plans.map(({ demands }, v) => applySteps(demands.model, steps[v]));
   const cleared = await gate.audit({
-    // Which sides a table had to follow over its periods is known only to the job that made it.
-    tables: made ? tables.map((table) => ({ ...table, series: [] })) : tables,
+    tables,
     sums: input.sums,
     outputs: outputsOf(input.layouts, tables),
     published,
-    keptSides: plans.map(({ demands }) => demands.kept),
+    keptSides: plans.map(({ demands }, v) => {
+      if (past.recorded) return sidesOf(demands.model.problem, steps[v]);
+      return (held ? planColumns(places, prepared, past, undefined)[v].demands : demands).kept;
+    }),
   });
   const draws = plans.map((plan) => plan.draws);
   return {
@@ -104,7 +92,10 @@ export async function propose(places: Places, prepared: Prepared, gate: Gate, or
     tables,
     published,
     cleared,
-    findings: [...compareWithPast(places, prepared, past, steps), ...judged.map(({ open }) => open)],
+    findings: [
+      ...compareWithPast(places, prepared, past, steps),
+      ...cleared.inOpenUnions.map((cells, variable) => ({ code: 'open-union' as const, variable, cells })),
+    ],
     draws,
     digestOfPast: () => digestOfPast(prepared, past),
     remember: () => remember(places, prepared, past, release, draws),

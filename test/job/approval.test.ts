@@ -1,3 +1,4 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { approveJob, rejectJob, StoreError } from '../../shared/index.ts';
 import { v1 } from '../promises/fixture.ts';
@@ -135,6 +136,24 @@ describe('an approval', () => {
     const { store } = await hold(memoryStore());
     await store.reports.put('t.csv/held/t.csv', Buffer.from(table()));
     expect(await refusal(approveJob(decision(store)))).toContain('no longer the one that was audited');
+    expect(store.protected.files.size).toBe(0);
+  });
+
+  it('audits the periods, and so refuses a held table that takes both sides of a series', async () => {
+    const series = (more) => ({
+      't.csv': 'year,bay,value,lpl,upl\n2023,a,400,9,30\n2023,b,900,0,0\n2024,a,410,30,9\n2024,b,950,0,0\n',
+      'cta.json': { dimensions: [{ column: 'year', total: false, ...more }, 'bay'] },
+    });
+    const { report, store } = await protect(series({ period: true }), { hold: 'always' });
+    expect(report.audit).toContainEqual({ name: 'periods', checked: 1, failed: 0 });
+
+    const { store: free } = await protect(series({ period: false }), { hold: 'always' });
+    const [key] = keysIn(store, /holds.*table/);
+    const [record, other] = [store, free].map(({ reports }) => JSON.parse(gunzipSync(reports.files.get(key))));
+    record.content.release = other.content.release;
+    store.reports.files.set(key, gzipSync(JSON.stringify(record)));
+    store.reports.files.set('t.csv/held/t.csv', free.reports.files.get('t.csv/held/t.csv'));
+    expect(await refusal(approveJob(decision(store)))).toContain('no longer passes');
     expect(store.protected.files.size).toBe(0);
   });
 

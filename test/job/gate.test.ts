@@ -25,6 +25,16 @@ describe('the gate', () => {
     expect(await (await audit(() => ({}))).publish(Buffer.from(''))).toEqual(['t.csv']);
   });
 
+  it('names the cells of a union whose changes cancel, and of no other', async () => {
+    const withUnion = (upl) => (candidate) => {
+      const [table] = candidate.tables;
+      const cells = [20n, 30n].map((value) => table.value.indexOf(value));
+      return { tables: [{ ...table, unions: [{ cells, lpl: upl, upl }] }] };
+    };
+    expect((await audit(withUnion(5n))).inOpenUnions).toEqual([[]]);
+    expect((await audit(withUnion(6n))).inOpenUnions).toEqual([[0, 1]]);
+  });
+
   it.each([
     ['the true table', ({ tables }) => ({ published: [tables[0].value] })],
     ['a writer that changes a number', rewritten((text) => text.replace('x,25', 'x,20'))],
