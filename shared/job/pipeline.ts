@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import type { Release } from '../memory/releases.ts';
 import { loadSecret } from '../memory/secret.ts';
 import { readJob } from '../read/read-job.ts';
 import { compare, countSensitive } from '../report/measures/statistics.ts';
@@ -9,14 +8,14 @@ import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import { jobName } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
-import { adjust } from './adjust/adjust.ts';
+import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
+import type { ColumnTask } from './adjust/column-task.ts';
 import type { Gate } from './gate.ts';
 import type { Prepared } from './prepare.ts';
 import { prepare } from './prepare.ts';
 import type { Origin, Proposal } from './propose.ts';
 import { propose } from './propose.ts';
-import type { ColumnPlan } from './recall/column-plan.ts';
 import { findVersion1Release, missedToday } from './recall/version-1.ts';
 import type { JobProgress, JobRequest } from './request.ts';
 import { findDamage, measure, warningsOf } from './results.ts';
@@ -84,15 +83,15 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   facts.sensitiveCells = sensitiveCells;
   facts.warnings.push(...new Set(prepared.warnings));
 
-  async function search(plans: readonly ColumnPlan[]): Promise<Release> {
+  async function search(tasks: readonly ColumnTask[]): Promise<Searched> {
     say('searching', `${cells.toLocaleString('en')} cells, ${sensitiveCells.toLocaleString('en')} of them sensitive`);
     const { method = 'learning', seed = 1, workers: wanted = availableParallelism() } = request;
     const workers = typeof wanted === 'number' ? wanted : wanted(size);
     const hasOwnCost = settings.cost !== undefined || input.variables.some(({ cost }) => !cost.every(Number.isNaN));
     const options = { clock: newClock(), method, seed, workers, preserve: settings.preserve, hasOwnCost };
-    const release = await adjust(plans, input.sums, { ...options, say: (message) => say('searching', message) });
+    const searched = await adjust(tasks, input.sums, { ...options, say: (message) => say('searching', message) });
     say('auditing', 'Auditing the table as it will be written');
-    return release;
+    return searched;
   }
 
   async function judge(origin: Origin): Promise<Judged> {

@@ -9,8 +9,8 @@ import { withMeanKept } from '../../solver/preserve/mean.ts';
 import { summedGroups } from '../../table/stack.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import type { Slot } from './clock.ts';
-import type { Demands } from './demands.ts';
-import { stackDemands } from './demands.ts';
+import type { ColumnTask } from './column-task.ts';
+import { stackTasks, withoutEarlierValues } from './column-task.ts';
 import type { Found } from './find-table.ts';
 import { findTable } from './find-table.ts';
 import { gentler } from './gentle.ts';
@@ -25,51 +25,51 @@ export interface AdjustOptions extends SearchOptions {
   readonly hasOwnCost: boolean;
 }
 
-/** A value column's demands, which can let go of earlier values. */
-export interface Adjustable {
-  readonly demands: Demands;
-  unpin(cells: readonly number[]): void;
-}
-
 const LEAST_MENDING_SECONDS = 3;
-/** A column's plain search has one share of the time, and its last stage has most. */
+/** The time is divided into shares. A column's first search gets one, and preserving its variance or covariance this many. */
 const MOMENT_SHARES = 4;
-/** Making a table gentler has this much of a search's share: little where only ties are broken. */
+/** The shares of the gentle pass: few where it only breaks ties, and more where it may pay a little more cost. */
 const GENTLE_SHARES = { ties: 0.05, paying: 0.3 };
 const MOST_HISTORY_POINTS = 200;
 
-/** Finds a table for the columns of `group`, letting go of the earlier values that no table can keep. */
+/**
+ * Finds a table for the columns of `group`. Where no table lets some sensitive cells repeat their earlier values, it
+ * replaces their tasks in `columns` with ones that free them, and searches again.
+ */
 async function findForGroup(
-  columns: readonly Adjustable[],
+  columns: ColumnTask[],
   group: readonly number[],
   sums: readonly ColumnSum[],
   slot: Slot,
   options: SearchOptions,
 ): Promise<Found> {
-  const { size } = columns[0].demands.model.table;
+  const { size } = columns[0].model.table;
   const until = options.clock.elapsed + slot.seconds;
   for (let { seconds } = slot; ; seconds = Math.max(1, until - options.clock.elapsed)) {
-    const demands = stackDemands(
-      columns.map((column) => column.demands),
-      group,
-      sums,
-    );
-    const found = await findTable(demands, { ...slot, seconds }, options);
-    if (!('unpinned' in found)) return found;
+    const found = await findTable(stackTasks(columns, group, sums), { ...slot, seconds }, options);
+    if (!('cannotRepeat' in found)) return found;
     for (const [at, v] of group.entries()) {
-      columns[v].unpin(found.unpinned.filter((cell) => Math.floor(cell / size) === at).map((cell) => cell % size));
+      const own = found.cannotRepeat.filter((cell) => Math.floor(cell / size) === at).map((cell) => cell % size);
+      columns[v] = withoutEarlierValues(columns[v], own);
     }
   }
 }
 
+/** A table that the search found, and each column's task as it stood at the end. */
+export interface Searched {
+  readonly release: Release;
+  readonly columns: readonly ColumnTask[];
+}
+
 /** Adjusts each value column in turn, and those that add up together. */
 export async function adjust(
-  columns: readonly Adjustable[],
+  tasks: readonly ColumnTask[],
   sums: readonly ColumnSum[],
   options: AdjustOptions,
-): Promise<Release> {
+): Promise<Searched> {
+  const columns = [...tasks];
   const { clock, method, seed, preserve } = options;
-  const { size } = columns[0].demands.model.table;
+  const { size } = columns[0].model.table;
   const groups = summedGroups(sums, columns.length);
   const keepsMean = preserve.includes('mean');
   const keepsMoments = (g: number): boolean =>
@@ -92,7 +92,7 @@ export async function adjust(
   let late = false;
   for (const [g, group] of groups.entries()) {
     const plain = await findForGroup(columns, group, sums, nextSlot(1), options);
-    const models = group.map((v) => columns[v].demands.model);
+    const models = group.map((v) => columns[v].model);
     const names = models.map(({ table }) => table.variable).join(' and ');
     late ||= (plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0) > clock.timeLimit;
     let { problem, solution } = plain;
@@ -152,12 +152,8 @@ export async function adjust(
     }
   }
   const ended = ENDINGS.find((ending) => endings.includes(ending));
-  return {
-    madeAt: new Date().toISOString(),
-    search: { method, seed, timeLimit: clock.timeLimit, ended },
-    adjustments,
-    late,
-  };
+  const facts = { method, seed, timeLimit: clock.timeLimit, ended };
+  return { release: { madeAt: new Date().toISOString(), search: facts, adjustments, late }, columns };
 }
 
 function thinned(history: readonly HistoryPoint[]): HistoryPoint[] {

@@ -6,12 +6,13 @@ import { cellName } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import type { TableModel } from './table-model.ts';
 
-// The solver cannot tie the sides of several cells. So each series gets its side first, and is then held to it.
+// A series is a cell that is sensitive in several periods, and it must take one side in all of them. The solver has no
+// constraint that ties the sides of several cells, so each series is given its side before the search.
 
 const NO_PERIOD = 'If the periods are unrelated, give their dimension "period": false.';
 
-/** `kept`, with the side of each series that an earlier release or a closed side has settled. */
-export function settledSides({ table, problem }: TableModel, kept: Int8Array): Int8Array {
+/** `kept`, and the side of each series that has no choice, because of an earlier release or because its other side is closed. */
+export function forcedSides({ table, problem }: TableModel, kept: Int8Array): Int8Array {
   const sides = kept.slice();
   for (const cells of table.series) {
     const free = cells.filter((cell) => kept[cell] === 0);
@@ -31,38 +32,34 @@ export function settledSides({ table, problem }: TableModel, kept: Int8Array): I
   return sides;
 }
 
-/** Gives each open series the side that it has in `steps`, in the fullest period. Sides of one period fit each other. */
-export function followFullestPeriod(
-  { table, problem }: TableModel,
-  settled: Int8Array,
-  steps: Float64Array,
-): Int8Array {
+/** Gives each free series the side that `steps` gave it in the period with most sensitive cells, since those sides fit together. */
+export function followFullestPeriod({ table, problem }: TableModel, forced: Int8Array, steps: Float64Array): Int8Array {
   const periods = table.codes.filter((_, d) => table.dimensions[d].period);
   const { ids, index } = groupRows(periods, table.size);
   const fullness = new Int32Array(index.size);
   for (const cells of table.series) for (const cell of cells) fullness[ids[cell]]++;
-  const sides = settled.slice();
-  for (const cells of table.series.filter(([first]) => settled[first] === 0)) {
+  const sides = forced.slice();
+  for (const cells of table.series.filter(([first]) => forced[first] === 0)) {
     const [leader] = cells.toSorted((a, b) => fullness[ids[b]] - fullness[ids[a]] || ids[a] - ids[b]);
     for (const cell of cells) sides[cell] = steps[leader] >= problem.above[leader] ? 1 : -1;
   }
   return sides;
 }
 
-/** Turns each open series in which a cell is among `resisting`. */
-export function turnSeries(
+/** Gives the other side to each free series that has a cell among `missed`. */
+export function flipSeries(
   { series }: Table,
-  settled: Int8Array,
+  forced: Int8Array,
   sides: Int8Array,
-  resisting: readonly number[],
+  missed: readonly number[],
 ): Int8Array {
-  const resists = new Set(resisting);
-  const turned = sides.slice();
+  const isMissed = new Set(missed);
+  const flipped = sides.slice();
   for (const cells of series) {
-    if (settled[cells[0]] === 0 && cells.some((cell) => resists.has(cell)))
-      for (const cell of cells) turned[cell] *= -1;
+    if (forced[cells[0]] === 0 && cells.some((cell) => isMissed.has(cell)))
+      for (const cell of cells) flipped[cell] *= -1;
   }
-  return turned;
+  return flipped;
 }
 
 export function noSidesForPeriods({ variable }: Table): JobFailure {

@@ -1,18 +1,18 @@
 import type { Problem } from '../../solver/model/problem.ts';
-import type { Limit } from '../../solver/model/wishes.ts';
+import type { Limit } from '../../solver/model/soft-constraints.ts';
 import { abs, divideDown, divideNearest, divideUp } from '../../table/decimal.ts';
 import { JobFailure } from '../../table/failure.ts';
 import { sharedFloats } from '../../table/shared-arrays.ts';
 import { cellName, gridUnit, precisionOf, Status, type Table } from '../../table/table.ts';
 
-/** A table as the solver sees it, and the way back. */
+/** A table, and the problem that the solver is given for it. */
 export interface TableModel {
   readonly table: Table;
   /** Step 0 of each cell: its true value rounded, in steps of the published grid. */
   readonly base: readonly bigint[];
   /** Fixed cells stay at their nearest published value. */
   readonly problem: Problem;
-  /** Fixed cells may take either neighbour. Absent where that is no looser. */
+  /** The same, but a fixed cell that is off the grid may be rounded either way. Absent if there is no such cell. */
   readonly looser?: Problem;
 }
 
@@ -70,6 +70,11 @@ export function buildModel(table: Table): TableModel {
 export function applySteps({ base, table: { step } }: TableModel, steps: Float64Array): bigint[] {
   const moved = base.map((value, cell) => (steps[cell] === 0 ? value : value + BigInt(steps[cell])));
   return step === 1n ? moved : moved.map((value) => value * step);
+}
+
+/** Whether these steps take a sensitive cell far enough. */
+export function isProtected({ problem }: TableModel, cell: number, steps: number): boolean {
+  return steps <= problem.below[cell] || steps >= problem.above[cell];
 }
 
 /** Each union's limits, in the steps of its cells. */

@@ -5,7 +5,7 @@ import { toFloat } from '../../table/decimal.ts';
 import { Status } from '../../table/table.ts';
 import type { TableModel } from '../adjust/table-model.ts';
 import type { Places, Prepared } from '../prepare.ts';
-import { stepsOf } from './column-plan.ts';
+import { stepsOf } from './constraints.ts';
 import type { Past } from './recall.ts';
 
 /** A published value is remembered to about seven digits. */

@@ -2,46 +2,48 @@ import { Random } from '../random.ts';
 import type { Problem } from './problem.ts';
 import { RowBuilder } from './sparse-rows.ts';
 
-/** Conditions that a table should meet wherever any table can. */
-export interface Wishes {
+/** Constraints of one kind, which a table should meet wherever it can. */
+export interface SoftConstraints {
   readonly count: number;
-  /** The problem in which every one must be met. It may have further cells, after its own. */
+  /** The problem in which all of them are hard. It may have auxiliary cells, after its own. */
   impose(problem: Problem): Problem;
-  /** A problem with the same solutions, whose cheap ones miss few wishes. It too may have further cells. */
-  elastic(problem: Problem): Problem;
+  /** The problem in which they are penalties, so that a cheap solution misses few. It too may have auxiliary cells. */
+  penalise(problem: Problem): Problem;
   /** Those that `steps` meet, or with `met` false those that they miss. */
-  sift(steps: Float64Array, met?: boolean): Wishes;
-  /** The cells that they are about. */
+  filter(steps: Float64Array, met?: boolean): SoftConstraints;
+  /** The cells that they constrain. */
   cells(): number[];
 }
 
-/** What an ordinary step costs beside one that misses a wish. */
-const ASIDE = 0.01;
+/** The cost of an ordinary step, where a step by which a constraint is missed costs about 1. */
+const ORDINARY_COST = 0.01;
 
-/** Unequal weights, so that a miss falls on one cell and is not shared among all that would do. */
+/** Unequal weights, so that the cheapest solution misses one constraint by much, and not many by a little. */
 function uneven(size: number): Float64Array {
   const random = new Random(1);
   return new Float64Array(size).map(() => 1 + random.next() / 2);
 }
 
-/** Each cell has the given `steps`, unless they are NaN. The side of a sensitive one must be settled already. */
-export function valueWishes(wanted: Float64Array): Wishes {
-  const isWished = (cell: number): boolean => cell < wanted.length && !Number.isNaN(wanted[cell]);
+/** Each cell should have the `wanted` steps, unless they are NaN. A sensitive one must have its side fixed already. */
+export function softValues(wanted: Float64Array): SoftConstraints {
+  const isConstrained = (cell: number): boolean => cell < wanted.length && !Number.isNaN(wanted[cell]);
   return {
     count: wanted.reduce((count, steps) => count + Number(!Number.isNaN(steps)), 0),
     impose: (problem) => ({
       ...problem,
-      min: problem.min.map((min, cell) => (isWished(cell) ? Math.max(min, wanted[cell]) : min)),
-      max: problem.max.map((max, cell) => (isWished(cell) ? Math.min(max, wanted[cell]) : max)),
+      min: problem.min.map((min, cell) => (isConstrained(cell) ? Math.max(min, wanted[cell]) : min)),
+      max: problem.max.map((max, cell) => (isConstrained(cell) ? Math.min(max, wanted[cell]) : max)),
     }),
-    elastic: (problem) => ({
+    penalise: (problem) => ({
       ...problem,
-      origin: problem.origin.map((origin, cell) => (isWished(cell) ? wanted[cell] : origin)),
-      weight: uneven(problem.weight.length).map((weight, cell) => (isWished(cell) ? weight : ASIDE * weight)),
+      origin: problem.origin.map((origin, cell) => (isConstrained(cell) ? wanted[cell] : origin)),
+      weight: uneven(problem.weight.length).map((weight, cell) =>
+        isConstrained(cell) ? weight : ORDINARY_COST * weight,
+      ),
     }),
-    sift: (steps, met = true) =>
-      valueWishes(wanted.map((own, cell) => ((own === steps[cell]) === met ? own : Number.NaN))),
-    cells: () => [...wanted.keys()].filter(isWished),
+    filter: (steps, met = true) =>
+      softValues(wanted.map((own, cell) => ((own === steps[cell]) === met ? own : Number.NaN))),
+    cells: () => [...wanted.keys()].filter(isConstrained),
   };
 }
 
@@ -52,7 +54,7 @@ export interface Limit {
   readonly above: number;
 }
 
-/** Gives each limit a cell that is the sum of its cells and, with `slack`, of one more that costs what it misses by. */
+/** Gives each limit an auxiliary cell that is the sum of its cells. With `slack`, the sum includes a second one, which is penalised. */
 function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): Problem {
   const size = problem.weight.length;
   const each = slack ? 2 : 1;
@@ -82,7 +84,7 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
   rhs.set(problem.rhs);
   const none = (): number => 0;
   return {
-    weight: longer(slack ? uneven(size).map((weight) => ASIDE * weight) : problem.weight, none, (limit) =>
+    weight: longer(slack ? uneven(size).map((weight) => ORDINARY_COST * weight) : problem.weight, none, (limit) =>
       Math.sqrt(typical / level(limit)),
     ),
     origin: longer(problem.origin, ({ cells }) => cells.reduce((sum, cell) => sum + problem.origin[cell], 0), none),
@@ -104,8 +106,8 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
   };
 }
 
-/** A limit on one cell must be on a sensitive one, and at least as far out as its own. */
-export function limitWishes(limits: readonly Limit[]): Wishes {
+/** Each limit should be met. A limit on one cell must be on a sensitive one, and at least as far out as its own. */
+export function softLimits(limits: readonly Limit[]): SoftConstraints {
   const isMet = ({ cells, below, above }: Limit, steps: Float64Array): boolean => {
     const sum = cells.reduce((all, cell) => all + steps[cell], 0);
     return sum <= below || sum >= above;
@@ -122,14 +124,14 @@ export function limitWishes(limits: readonly Limit[]): Wishes {
       const sums = limits.filter(({ cells }) => cells.length > 1);
       return sums.length > 0 ? withSums({ ...problem, below, above }, sums, false) : { ...problem, below, above };
     },
-    elastic: (problem) => withSums(problem, limits, true),
-    sift: (steps, met = true) => limitWishes(limits.filter((limit) => isMet(limit, steps) === met)),
+    penalise: (problem) => withSums(problem, limits, true),
+    filter: (steps, met = true) => softLimits(limits.filter((limit) => isMet(limit, steps) === met)),
     cells: () => [...new Set(limits.flatMap(({ cells }) => cells))],
   };
 }
 
-/** Each cell with a side in `sides`, -1 or 1, takes it. */
-export function sideWishes({ below, above }: Problem, sides: Int8Array): Wishes {
+/** Each cell with a side in `sides`, -1 or 1, should take it. */
+export function softSides({ below, above }: Problem, sides: Int8Array): SoftConstraints {
   const limits: Limit[] = [];
   sides.forEach((side, cell) => {
     const limit = {
@@ -139,5 +141,5 @@ export function sideWishes({ below, above }: Problem, sides: Int8Array): Wishes 
     };
     if (side !== 0 && (limit.below > -Infinity || limit.above < Infinity)) limits.push(limit);
   });
-  return limitWishes(limits);
+  return softLimits(limits);
 }
