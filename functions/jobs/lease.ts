@@ -102,6 +102,7 @@ export class Lease {
     };
     return {
       get: (key) => bucket.get(key),
+      listAll: (folder) => bucket.listAll(folder),
       put: async (key, bytes, condition) => {
         for (;;) {
           const tag = await checkedTag(key);

@@ -9,6 +9,7 @@ export class Cutoff {
   constructor(store: Store) {
     const guard = (place: Place): Place => ({
       get: (key) => place.get(key),
+      listAll: place.listAll?.bind(place),
       put: (key, bytes, condition) => this.#pass(() => place.put(key, bytes, condition)),
       remove: (key) => this.#pass(() => place.remove(key)),
     });

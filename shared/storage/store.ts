@@ -14,6 +14,11 @@ export interface Place {
   put(key: string, bytes: Uint8Array, condition?: Condition): Promise<boolean>;
   /** Removing a key that does not exist is no error. */
   remove(key: string): Promise<void>;
+  /**
+   * Every key below a folder, which ends in `/`. It serves only to find the records of earlier versions. Without it, those
+   * of a job's name are found when that job next runs.
+   */
+  listAll?(folder: string): Promise<string[]>;
 }
 
 /** Where a job's results go. */

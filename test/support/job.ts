@@ -16,6 +16,7 @@ export function memoryPlace() {
       return true;
     },
     remove: async (key) => void files.delete(key),
+    listAll: async (folder) => [...files.keys()].filter((key) => key.startsWith(folder)),
   };
 }
 

@@ -183,6 +183,10 @@ export class Bucket implements Place {
     return (await this.listDated(folder, options)).map(({ key }) => key);
   }
 
+  listAll(folder: string): Promise<string[]> {
+    return this.list(folder, { deep: true });
+  }
+
   async listDated(folder: string, { deep = false } = {}): Promise<Listed[]> {
     const pages = [await this.page(folder, { deep })];
     for (let { next } = pages[0]; next; { next } = pages[pages.length - 1]) {
