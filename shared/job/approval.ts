@@ -4,14 +4,17 @@ import { untilWritten } from '../memory/records.ts';
 import { writeCellsCsv } from '../report/cells-csv.ts';
 import { renderRejection, renderTable } from '../report/page/page.ts';
 import type { HeldReport, ProtectedReport, RejectedReport, Report, Signature } from '../report/report.ts';
+import type { Concern } from '../report/verdict.ts';
 import { jobName } from '../storage/keys.ts';
 import type { Place, Store } from '../storage/store.ts';
-import { JobFailure, unlessFailure } from '../table/failure.ts';
+import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
 import { Gate } from './gate.ts';
 import type { Facts, Judged } from './pipeline.ts';
 import { openJob } from './pipeline.ts';
-import { heading, readReport, saveReport } from './save-report.ts';
+import { publish } from './propose.ts';
+import { CLASHES, fitsLaterEntries, remember } from './recall/remember.ts';
+import { afterPublishing, heading, readReport, saveReport } from './save-report.ts';
 
 export interface DecisionRequest {
   readonly store: Store;
@@ -43,7 +46,7 @@ export async function heldReport(reports: Place, key: string): Promise<HeldRepor
   return report?.status === 'held' ? report : refuseUnheld(key, report);
 }
 
-/** The held table, and a way to enter the decision on it. A decision is final, so one that was cut short can only be repeated. */
+/** The held table, and `decide`, which records the decision. A decision is final: one that was cut short can only be repeated. */
 async function openHeld({ store, key, by, id }: DecisionRequest, approves: boolean) {
   const hold = new Hold(store.reports, jobName(key));
   const found = await hold.read();
@@ -73,16 +76,20 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
 }
 
 /** Refuses a table that is no longer what was reviewed, or whose cells another release has published since. */
-async function checkUnchanged(reports: Place, table: HeldTable, { proposal }: Judged): Promise<void> {
-  const { key } = table.source;
-  const hasSameSteps = proposal.release.adjustments.every(({ steps }, v) =>
-    steps.every((own, cell) => own === table.release.adjustments[v].steps[cell]),
-  );
-  if (!hasSameSteps || proposal.digestOfPast() !== table.past)
-    refuse(key, 'Another release has published some of its cells since it was held.', RUN_AGAIN);
-  for (const [at, { bytes }] of proposal.cleared.files.entries()) {
-    const reviewed = await reports.get(table.files[at]);
-    if (!reviewed || Buffer.compare(reviewed.bytes, bytes) !== 0)
+async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, reviewed?: Report): Promise<void> {
+  const { past, choice, cleared } = judged.proposal;
+  const agrees = choice.isReused
+    ? choice.release.adjustments.every(({ steps }, v) =>
+        steps.every((own, cell) => own === table.release.adjustments[v].steps[cell]),
+      )
+    : await fitsLaterEntries(past, choice, table.logLength ?? past.logLength, CLASHES.overlaps);
+  const isKnown = ({ code }: Concern): boolean =>
+    reviewed?.status !== 'held' || reviewed.concerns.some((one) => one.code === code);
+  if (!agrees || !judged.results.concerns.every(isKnown))
+    refuse(table.source.key, 'Another release has published some of its cells since it was held.', RUN_AGAIN);
+  for (const [at, { bytes }] of cleared.files.entries()) {
+    const held = await reports.get(table.files[at]);
+    if (!held || Buffer.compare(held.bytes, bytes) !== 0)
       refuse(table.files[at], 'The held file is gone, or is no longer the one that was audited.', RUN_AGAIN);
   }
 }
@@ -103,7 +110,7 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
   const facts: Facts = { warnings: [] };
   const context = { gate: new Gate(request.store, jobName(key)), reports, facts, startedAt, say() {} };
   const stale = (error: unknown): never => {
-    unlessFailure(error);
+    if (!(error instanceof JobFailure) || error.code === 'memory-incomplete') throw error;
     refuse(
       key,
       'It no longer passes as it did when it was held: the product or the earlier releases have changed.',
@@ -114,15 +121,11 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
     { source: hold.sourceOf(table), defaultTimeLimit: 1, timeLimit: table.release.search.timeLimit },
     context,
   ).catch(stale);
-  if (job.prepared.identity.id !== table.input) stale(new JobFailure('not-approved', []));
-  const adjustments = table.release.adjustments.map((adjustment) => ({
-    ...adjustment,
-    steps: Float64Array.from(adjustment.steps),
-  }));
-  const origin = { release: { ...table.release, adjustments }, draws: table.draws.map((own) => Uint8Array.from(own)) };
+  const { adjustments } = table.release;
+  if (facts.cells !== adjustments.length * adjustments[0].steps.length) stale(new JobFailure('not-approved', []));
   const { judged, approval } = await untilWritten(async () => {
-    const judged = await job.judge(origin).catch(stale);
-    await checkUnchanged(reports, table, judged);
+    const judged = await job.judge(table).catch(stale);
+    await checkUnchanged(reports, table, judged, before);
     const approval = await decide();
     await saveReport(reports, {
       ...heading(key, 'running', startedAt),
@@ -131,17 +134,17 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
       warnings: [],
       approval,
     });
-    return (await judged.proposal.remember()) ? { judged, approval } : undefined;
+    return (await remember(judged.proposal)) ? { judged, approval } : undefined;
   });
-  const outputs = await judged.proposal.cleared.publish(writeCellsCsv(judged.evidence.columns));
-  // The report stays the one that was read, where that is still in place.
+  const outputs = await publish(judged.proposal, writeCellsCsv(judged.evidence.columns));
+  // The report keeps what the approver read. Only after an approval that was cut short is it made anew.
   const { held: _, ...reviewed } =
     before?.status === 'held'
       ? before
       : { ...facts, warnings: [...facts.warnings, ...judged.warnings], ...judged.results, held: undefined };
   const { finishedAt, ...start } = heading(key, 'protected', startedAt);
   const report = { ...start, ...reviewed, status: start.status, finishedAt, outputs, approval };
-  await saveReport(reports, report, renderTable(report, judged.evidence));
+  await afterPublishing(outputs, saveReport(reports, report, renderTable(report, judged.evidence)));
   await hold.clear(table, true);
   return report;
 }

@@ -11,7 +11,7 @@ import type { Fault } from '../table/failure.ts';
 import { cellName } from '../table/table.ts';
 import { outputsOf } from '../write/render.ts';
 import { type Column, type ProtectedFile, readPublished } from './published-columns.ts';
-import { readCellsFile, sidesIn } from './recall/cells-file.ts';
+import { readPrevious, sidesFrom } from './recall/previous.ts';
 
 export interface Verdict {
   readonly valid: boolean;
@@ -52,7 +52,7 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
   const findings = new Findings(Infinity);
   const columns = tables.map((table): Column => ({ scale: table.scale, value: new Array(table.size).fill(undefined) }));
   await readPublished(tables, files, columns, findings);
-  const kept = input.previous ? sidesIn(await readCellsFile(input.previous, tables), tables) : [];
+  const previous = input.previous && (await readPrevious(input.previous, tables));
   const cleaned: Published[] = [];
   const withheld = new Set(outputs.flatMap((output) => output.withheld ?? []));
   // Where the files were faulted already, the cells that they lack have been named.
@@ -77,7 +77,7 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
     }
     const published = withoutFloatNoise(columns[v], table.decimals);
     if (published.slack) warnings.push(`The last digits of ${table.variable} were taken for floating-point noise.`);
-    auditTable(table, published, findings, { keptSides: kept[v] });
+    auditTable(table, published, findings, { keptSides: sidesFrom(table, (cell) => previous?.[v].get(cell)) });
     cleaned.push(published);
   }
   auditColumnSums(tables, cleaned, input.sums, findings);

@@ -8,6 +8,7 @@ import { JobFailure, unlessFailure } from '../table/failure.ts';
 import type { ColumnSum, Table, Union } from '../table/table.ts';
 import type { Output } from '../write/output.ts';
 import { type ProtectedFile, readPublished } from './published-columns.ts';
+import { afterPublishing } from './save-report.ts';
 
 export interface Candidate {
   readonly tables: readonly Table[];
@@ -24,34 +25,37 @@ export interface Cleared {
   /** For each table, the cells of the unions that are not protected. They are a concern, and do not stop the release. */
   readonly inOpenUnions: readonly (readonly number[])[];
   readonly files: readonly ProtectedFile[];
-  /** Replaces the job's release, and its `cells.csv` with it. Resolves to the keys written in the protected place. */
-  publish(cellsCsv: Uint8Array): Promise<string[]>;
+  /**
+   * Replaces the job's release and its `cells.csv`, and resolves to the keys written in the protected place. Should the ledger
+   * be lost, `earlierOutputs` are the files that the job may have there.
+   */
+  publish(cellsCsv: Uint8Array, earlierOutputs?: readonly string[]): Promise<string[]>;
 }
 
-/** Without bytes, a removal. */
+/** A file to write or, without `bytes`, to remove. */
 type Change = Omit<Replacement, 'existed'> & { readonly bytes?: Uint8Array };
 
 const isSameFile = (a: Change, b: Change): boolean => a.place === b.place && a.key === b.key;
 
 /** The only holder of the protected place. It writes there what has passed the audit, or what was there before. */
 export class Gate {
-  readonly ledger: Ledger;
+  readonly jobName: string;
+  readonly #ledger: Ledger;
   readonly #store: Store;
-  readonly #name: string;
 
   constructor(store: Store, jobName: string) {
-    this.ledger = new Ledger(store.reports, jobName);
+    this.#ledger = new Ledger(store.reports, jobName);
     this.#store = store;
-    this.#name = jobName;
+    this.jobName = jobName;
   }
 
   /** Writes the files in memory, reads them back and judges them. The bytes that pass are the bytes published. */
   async audit({ tables, sums = [], outputs, published, keptSides }: Candidate): Promise<Cleared> {
     const files: ProtectedFile[] = [];
     for (const output of outputs) {
-      files.push({ key: this.#name + output.suffix, output, bytes: await output.write(published) });
+      files.push({ key: this.jobName + output.suffix, output, bytes: await output.write(published) });
     }
-    // Starting from the intended values covers the cells that no file holds, and faults a file that departs from them.
+    // The columns start as the intended values. So a cell that no file holds is judged too, and a file that differs is a fault.
     const columns = tables.map((table, v) => ({ scale: table.decimals, value: [...published[v]] }));
     const findings = new Findings(20);
     await readPublished(tables, files, columns, findings);
@@ -68,18 +72,30 @@ export class Gate {
         findings.faults.map((fault) => ({ ...fault, fix })),
       );
     }
-    return { checks: findings.checks, inOpenUnions, files, publish: (cellsCsv) => this.#publish(files, cellsCsv) };
+    return {
+      checks: findings.checks,
+      inOpenUnions,
+      files,
+      publish: (cellsCsv, earlierOutputs = []) => this.#publish(files, cellsCsv, earlierOutputs),
+    };
+  }
+
+  /** Whether the job has a `cells.csv`, and a protected file with one of these suffixes. */
+  async findsRelease(suffixes: readonly string[]): Promise<boolean> {
+    if (!(await this.#store.reports.get(`${this.jobName}/cells.csv`))) return false;
+    for (const suffix of suffixes) if (await this.#store.protected.get(this.jobName + suffix)) return true;
+    return false;
   }
 
   /** Undoes a release that was left half written. Resolves to the release that is in place. */
-  async settle(): Promise<LedgerContent['published']> {
+  async undoUnfinished(): Promise<LedgerContent['published']> {
     let undone: readonly Replacement[] = [];
-    const { published } = await this.ledger.update(async (content) => {
+    const { published } = await this.#ledger.update(async (content) => {
       if (!content.replacing) return content;
       undone = content.replacing;
       const undoing: Change[] = [];
       for (const [position, { place, key, existed }] of undone.entries()) {
-        const copy = existed ? await this.#store.reports.get(this.ledger.undoKey(position)) : undefined;
+        const copy = existed ? await this.#store.reports.get(this.#ledger.undoKey(position)) : undefined;
         if (copy || !existed) undoing.push({ place, key, bytes: copy?.bytes });
       }
       await this.#apply(undoing);
@@ -93,25 +109,30 @@ export class Gate {
    * No store writes several files at once. So the ledger first lists what is about to be replaced, with a copy of each
    * file, and one write at the end both clears that list and names the new release.
    */
-  async #publish(files: readonly ProtectedFile[], cellsCsv: Uint8Array): Promise<string[]> {
+  async #publish(
+    files: readonly ProtectedFile[],
+    cellsCsv: Uint8Array,
+    earlierOutputs: readonly string[],
+  ): Promise<string[]> {
     const outputs = files.map((file) => file.key);
     const changes: Change[] = [
-      { place: 'reports', key: `${this.#name}/cells.csv`, bytes: cellsCsv },
+      { place: 'reports', key: `${this.jobName}/cells.csv`, bytes: cellsCsv },
       ...files.map(({ key, bytes }) => ({ place: 'protected' as const, key, bytes })),
     ];
-    try {
-      await this.#dropCopies(await untilWritten(() => this.#replace(changes, outputs)));
-    } catch (error) {
+    const replaced = await untilWritten(async () => {
+      await this.#ledger.update((content) => this.#listReplacements(content, changes, earlierOutputs));
+      return this.#replace(changes, outputs);
+    }).catch(async (error) => {
       // If the store is still failing, the ledger keeps the list for the retry or for `reportFailure`.
-      await this.settle().catch(() => {});
+      await this.undoUnfinished().catch(() => {});
       throw error;
-    }
+    });
+    await afterPublishing(outputs, this.#dropCopies(replaced));
     return outputs;
   }
 
   async #replace(changes: readonly Change[], outputs: readonly string[]): Promise<readonly Replacement[] | undefined> {
-    await this.ledger.update((content) => this.#announce(content, changes));
-    const { content, replace } = await this.ledger.read();
+    const { content, replace } = await this.#ledger.read();
     const { replacing } = content;
     if (!replacing) return undefined;
     await this.#apply(replacing.map((listed) => changes.find((change) => isSameFile(change, listed)) ?? listed));
@@ -119,14 +140,18 @@ export class Gate {
     return (await replace({ ...content, published, replacing: undefined })) ? replacing : undefined;
   }
 
-  /** What an interrupted attempt listed stays listed, with its copies: the files themselves may be its own by now. */
-  async #announce(content: LedgerContent, changes: readonly Change[]): Promise<LedgerContent> {
+  /** Files that an interrupted attempt listed keep their copies, because that attempt may have overwritten the originals. */
+  async #listReplacements(
+    content: LedgerContent,
+    changes: readonly Change[],
+    earlierOutputs: readonly string[],
+  ): Promise<LedgerContent> {
     const replacing = [...(content.replacing ?? [])];
-    const earlier = (content.published?.outputs ?? []).map((key) => ({ place: 'protected' as const, key }));
+    const earlier = (content.published?.outputs ?? earlierOutputs).map((key) => ({ place: 'protected' as const, key }));
     for (const { place, key } of [...changes, ...earlier]) {
       if (replacing.some((listed) => isSameFile(listed, { place, key }))) continue;
       const file = await this.#store[place].get(key);
-      if (file) await this.#store.reports.put(this.ledger.undoKey(replacing.length), file.bytes);
+      if (file) await this.#store.reports.put(this.#ledger.undoKey(replacing.length), file.bytes);
       replacing.push({ place, key, existed: file !== undefined });
     }
     return replacing.length === content.replacing?.length ? content : { ...content, replacing };
@@ -140,7 +165,7 @@ export class Gate {
 
   async #dropCopies(replaced: readonly Replacement[]): Promise<void> {
     for (const [position, { existed }] of replaced.entries()) {
-      if (existed) await this.#store.reports.remove(this.ledger.undoKey(position));
+      if (existed) await this.#store.reports.remove(this.#ledger.undoKey(position));
     }
   }
 }

@@ -6,7 +6,6 @@ import type { JobSource } from '../storage/inbox.ts';
 import { baseName, jobName } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import type { Gate } from './gate.ts';
-import type { Prepared } from './prepare.ts';
 import type { Proposal } from './propose.ts';
 
 /** Keeps an audited table in the reports place. Nothing of it is remembered, and nothing is published. */
@@ -14,12 +13,11 @@ export async function holdTable(
   reports: Place,
   gate: Gate,
   { inbox, ...source }: JobSource,
-  { input, identity }: Prepared,
-  proposal: Proposal,
+  { past, choice, cleared }: Proposal,
   cellsCsv: Uint8Array,
 ): Promise<HeldReport['held']> {
   const name = jobName(source.key);
-  const { release, cleared, draws } = proposal;
+  const { release, columns, prepared } = choice;
   const held = {
     id: randomUUID(),
     files: cleared.files.map(({ output }) => `${name}/held/${baseName(name)}${output.suffix}`),
@@ -27,20 +25,19 @@ export async function holdTable(
   const table = {
     ...held,
     source,
-    input: identity.id,
     release: {
       ...release,
       adjustments: release.adjustments.map((adjustment) => ({ ...adjustment, steps: [...adjustment.steps] })),
     },
-    draws: draws.map((own) => [...own]),
-    past: proposal.digestOfPast(),
+    draws: columns.map(({ draws }) => [...draws]),
+    logLength: past.logLength,
   };
-  // A release that a killed job left half written must not outlast this one.
-  await gate.settle();
+  // The hold keeps the released `cells.csv`, so a release that a killed job left half written is undone first.
+  await gate.undoUnfinished();
   await new Hold(reports, name).keep(
     table,
     inbox,
-    input.sourceKeys,
+    prepared.input.sourceKeys,
     cleared.files.map(({ bytes }) => bytes),
     cellsCsv,
   );
@@ -53,12 +50,12 @@ export async function dropHeld(reports: Place, gate: Gate, name: string): Promis
   const held = await untilWritten(async () => {
     const found = await hold.read();
     if (!found || found.table.decision) return { table: found?.table };
-    // An approval that is under way must find that it has come too late.
+    // Writing a rejection first makes an approval that is under way fail.
     const decision = { approves: false, by: 'a later job', at: new Date().toISOString() };
     return (await found.replace({ ...found.table, decision })) ? { table: found.table } : undefined;
   });
   if (!held.table) return;
   const { decision } = held.table;
-  const published = await gate.settle();
+  const published = await gate.undoUnfinished();
   await hold.clear(held.table, Boolean(decision?.approves && published && published.publishedAt >= decision.at));
 }

@@ -1,22 +1,22 @@
 import { availableParallelism } from 'node:os';
+import { Log } from '../memory/log.ts';
 import { loadSecret } from '../memory/secret.ts';
+import { holdsRecords } from '../migrate/migrate.ts';
 import { readJob } from '../read/read-job.ts';
 import { compare, countSensitive } from '../report/measures/statistics.ts';
 import type { Evidence } from '../report/page/evidence.ts';
 import type { ReportBase, TableReport } from '../report/report.ts';
 import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
-import { jobName } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
+import type { Origin } from './choose.ts';
 import type { Gate } from './gate.ts';
-import type { Prepared } from './prepare.ts';
 import { prepare } from './prepare.ts';
-import type { Origin, Proposal } from './propose.ts';
+import type { Proposal } from './propose.ts';
 import { propose } from './propose.ts';
-import { findVersion1Release, missedToday } from './recall/version-1.ts';
 import type { JobProgress, JobRequest } from './request.ts';
 import { findDamage, measure, warningsOf } from './results.ts';
 
@@ -44,28 +44,23 @@ export interface Judged {
   readonly warnings: readonly string[];
 }
 
-/** A job that has been read and ruled on. */
+/** A job that has been read, and whose sensitive cells are known. */
 export interface Job {
-  readonly prepared: Prepared;
   /** Searches for a table in the time that is left. */
   readonly search: Origin;
-  /** Recalls, takes a table from `origin` unless the input has one, and audits it. */
+  /** Reads the log, takes a table from `origin` unless the figures have one already, and audits it. */
   judge(origin: Origin): Promise<Judged>;
 }
 
-/** The pipeline from the inbox to the audit. It has no store: what it makes can be published only through the gate. */
+/** The pipeline from the inbox to the audit. It cannot reach the protected place, which only the gate holds. */
 export async function openJob(request: Omit<JobRequest, 'store'>, context: Context): Promise<Job> {
   const { gate, reports, facts, say } = context;
   say('reading', 'Reading the input');
   warmWorker();
-  const places = { reports, secret: await loadSecret(reports), name: jobName(request.source.key) };
-  const stored = await findVersion1Release(request.source, places);
-  const input =
-    stored?.input ??
-    (await readJob(request.source, {
-      onProgress: (message) => say('reading', message),
-      onSettings: (settingsKey, settings) => Object.assign(facts, { settingsKey: settingsKey ?? null, settings }),
-    }));
+  const input = await readJob(request.source, {
+    onProgress: (message) => say('reading', message),
+    onSettings: (settingsKey, settings) => Object.assign(facts, { settingsKey: settingsKey ?? null, settings }),
+  });
   const { settings } = input;
   const [{ size, relations }] = input.variables;
   const cells = input.variables.length * size;
@@ -78,10 +73,13 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   facts.warnings.push(...input.warnings);
   request.onSize?.({ cells: size, terms: relations.cell.length, valueColumns: input.variables.length });
 
-  const prepared = stored ?? prepare(input, places.secret);
+  const prepared = prepare(input);
   const sensitiveCells = prepared.plain.reduce((sum, { table }) => sum + countSensitive(table), 0);
   facts.sensitiveCells = sensitiveCells;
   facts.warnings.push(...new Set(prepared.warnings));
+
+  const secret = await loadSecret(reports, () => holdsRecords(reports, gate.jobName));
+  const memory = { reports, secret, log: await Log.open(reports) };
 
   async function search(tasks: readonly ColumnTask[]): Promise<Searched> {
     say('searching', `${cells.toLocaleString('en')} cells, ${sensitiveCells.toLocaleString('en')} of them sensitive`);
@@ -95,12 +93,10 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   }
 
   async function judge(origin: Origin): Promise<Judged> {
-    const proposal = await propose(places, prepared, gate, origin);
-    const { tables, published } = proposal;
-    const columns = tables.map((table, v) => compare(table, published[v]));
-    const missed = stored ? await missedToday(request.source, tables, published) : [];
-    const findings = [...proposal.findings, ...missed, ...findDamage(proposal, columns)];
-    const measures = measure(proposal, columns, prepared);
+    const proposal = await propose(memory, prepared, gate, origin);
+    const columns = proposal.choice.columns.map(({ model }, v) => compare(model.table, proposal.published[v]));
+    const findings = [...proposal.findings, ...findDamage(proposal, columns)];
+    const measures = measure(proposal, columns);
     return {
       proposal,
       results: { ...verdictOn(findings), cells, sensitiveCells, ...measures },
@@ -113,5 +109,5 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
       warnings: warningsOf(proposal, measures, settings.preserve),
     };
   }
-  return { prepared, search, judge };
+  return { search, judge };
 }

@@ -4,7 +4,6 @@ import type { Adjusted } from '../report/measures/statistics.ts';
 import { judgePreserved, measurePairs, measureVariable } from '../report/measures/statistics.ts';
 import type { Finding } from '../report/verdict.ts';
 import { OPTIMAL_GAP } from '../solver/threads/task.ts';
-import type { Prepared } from './prepare.ts';
 import type { Proposal } from './propose.ts';
 
 const METHOD_NOTE =
@@ -20,18 +19,16 @@ const REMEDIES = {
   none: 'Neither "cost": "sqrt" nor "relative" ended it in a trial, though they may lessen it. Merge the small categories, or accept it.',
 };
 
-export function findDamage({ release }: Proposal, columns: readonly Adjusted[]): Finding[] {
+export function findDamage({ choice: { release } }: Proposal, columns: readonly Adjusted[]): Finding[] {
   return columns.map((column, variable) => {
     const { remedy } = release.adjustments[variable];
     return { code: 'damage', variable, cells: damagedCells(column), fix: remedy && REMEDIES[remedy] };
   });
 }
 
-export function measure(
-  { release, reused, cleared }: Proposal,
-  columns: readonly Adjusted[],
-  { input, plain }: Prepared,
-) {
+export function measure({ choice, cleared }: Proposal, columns: readonly Adjusted[]) {
+  const { release, isReused: reused, prepared } = choice;
+  const { input, plain } = prepared;
   const { preserve, margin } = input.settings;
   const { adjustments, madeAt, search } = release;
   const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
@@ -68,7 +65,7 @@ export function measure(
 }
 
 export function warningsOf(
-  { release, reused }: Proposal,
+  { choice: { release, isReused } }: Proposal,
   measures: ReturnType<typeof measure>,
   preserve: readonly string[],
 ): string[] {
@@ -81,7 +78,7 @@ export function warningsOf(
   if (preserve.includes('covariance') && measures.pairs.length === 0) {
     warnings.push('The covariance could not be preserved: it needs two columns in the "value" setting.');
   }
-  if (release.late && !reused) {
+  if (release.late && !isReused) {
     warnings.push('No valid table existed when the time limit was reached, so the job went on to its first one.');
   }
   return warnings;

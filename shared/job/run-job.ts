@@ -9,8 +9,10 @@ import { type JobFailure, unlessFailure } from '../table/failure.ts';
 import { Gate } from './gate.ts';
 import { dropHeld, holdTable } from './hold.ts';
 import { type Context, type Facts, openJob } from './pipeline.ts';
+import { publish } from './propose.ts';
+import { remember } from './recall/remember.ts';
 import type { JobRequest } from './request.ts';
-import { heading, saveReport, secondsSince } from './save-report.ts';
+import { afterPublishing, heading, saveReport, secondsSince } from './save-report.ts';
 import { asFailure } from './unexpected.ts';
 
 const MOST_FAULTS = 20;
@@ -40,11 +42,11 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
   try {
     await dropHeld(reports, gate, jobName(key));
     const job = await openJob(request, { gate, reports, facts, startedAt, say });
-    // Conditional writes order jobs that race. The loser of any starts again, and then finds the winner's sides, cells or table.
+    // Of two jobs whose tables disagree, the one that comes second to the log starts again, and then follows the first.
     const { judged, isHeld } = await untilWritten(async () => {
       const judged = await job.judge(job.search);
       const isHeld = hold === 'always' || (hold === 'on-concern' && judged.results.verdict === 'review');
-      return isHeld || (await judged.proposal.remember()) ? { judged, isHeld } : undefined;
+      return isHeld || (await remember(judged.proposal)) ? { judged, isHeld } : undefined;
     });
     facts.warnings.push(...judged.warnings);
     say('publishing', `The audit passed. ${isHeld ? 'Holding the table' : 'Writing the results'}`);
@@ -53,11 +55,11 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
       ? {
           status: 'held' as const,
           outputs: [],
-          held: await holdTable(reports, gate, source, job.prepared, judged.proposal, cellsCsv),
+          held: await holdTable(reports, gate, source, judged.proposal, cellsCsv),
         }
-      : { status: 'protected' as const, outputs: await judged.proposal.cleared.publish(cellsCsv) };
+      : { status: 'protected' as const, outputs: await publish(judged.proposal, cellsCsv) };
     const report = { ...heading(key, outcome.status, startedAt), ...facts, ...outcome, ...judged.results };
-    await saveReport(reports, report, renderTable(report, judged.evidence));
+    await afterPublishing(report.outputs, saveReport(reports, report, renderTable(report, judged.evidence)));
     return report;
   } catch (error) {
     if (error instanceof StoreError) throw error;
@@ -78,7 +80,7 @@ async function fail(
   failure: JobFailure,
 ): Promise<FailedReport> {
   // A ledger that cannot be read must not keep the job from its report.
-  const earlierRelease = await gate.settle().catch(unlessFailure);
+  const earlierRelease = await gate.undoUnfinished().catch(unlessFailure);
   await dropHeld(reports, gate, jobName(start.key)).catch(unlessFailure);
   const faults = failure.faults().slice(0, MOST_FAULTS);
   const more = failure.faults().length - faults.length;

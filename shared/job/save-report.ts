@@ -1,6 +1,6 @@
 import type { Report } from '../report/report.ts';
 import { jobName, reportKey } from '../storage/keys.ts';
-import type { Place } from '../storage/store.ts';
+import { type Place, StoreError } from '../storage/store.ts';
 
 export function secondsSince(startedAt: number): number {
   return Math.round(performance.now() - startedAt) / 1000;
@@ -23,6 +23,15 @@ export function heading<Status extends Report['status']>(key: string, status: St
 export async function saveReport(reports: Place, report: Report, page?: string): Promise<void> {
   if (page) await reports.put(`${jobName(report.key)}/report.html`, Buffer.from(page));
   await reports.put(reportKey(report.key), Buffer.from(`${JSON.stringify(report, null, 2)}\n`));
+}
+
+/** The last writes of a job. If they fail, the error says that its tables are in the protected place nonetheless. */
+export function afterPublishing(outputs: readonly string[], writes: Promise<void>): Promise<void> {
+  return writes.catch((error) => {
+    if (error instanceof StoreError && outputs.length > 0)
+      error.message = `The tables are published (${outputs.join(', ')}), but their report is not written. ${error.message}`;
+    throw error;
+  });
 }
 
 export async function readReport(reports: Place, key: string): Promise<Report | undefined> {

@@ -1,6 +1,9 @@
 import type { Dimension, Structure } from '../table/table.ts';
 import { INDEX_COLUMN } from '../table/table.ts';
 
+/** Cells and their codes, without their relations. */
+export type Labelled = Pick<Structure, 'size' | 'dimensions' | 'codes'>;
+
 const spellings = new WeakMap<Dimension, readonly string[]>();
 
 /** The codes in lower case, except where case alone tells two apart. The total is `''`, whatever it is called. */
@@ -28,8 +31,8 @@ export function identityOf(codes: readonly (readonly [dimension: string, code: s
     .join('\u001e');
 }
 
-/** With `overPeriods`, the identity that the cell has in every period. */
-export function cellIdentity({ dimensions, codes }: Structure, cell: number, overPeriods = false): string {
+/** With `overPeriods`, the cell's period is left out too. */
+export function cellIdentity({ dimensions, codes }: Labelled, cell: number, overPeriods = false): string {
   if (dimensions.length === 0) return identityOf([[INDEX_COLUMN, String(cell)]]);
   return identityOf(
     dimensions.map((dimension, d) => [
@@ -37,9 +40,4 @@ export function cellIdentity({ dimensions, codes }: Structure, cell: number, ove
       overPeriods && dimension.period ? '' : spelledCodes(dimension)[codes[d][cell]],
     ]),
   );
-}
-
-/** The parts of an identity: one for each dimension that is not at its total. */
-export function labelsOf(identity: string): string[] {
-  return identity === '' ? [] : identity.split('\u001e');
 }

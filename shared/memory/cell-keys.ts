@@ -1,5 +1,5 @@
 import { createCipheriv } from 'node:crypto';
-import type { Structure } from '../table/table.ts';
+import type { Labelled } from './cell-identity.ts';
 import { identityOf, spelledCodes } from './cell-identity.ts';
 import type { Secret } from './secret.ts';
 import { keyedHash } from './secret.ts';
@@ -8,9 +8,9 @@ import { keyedHash } from './secret.ts';
 export const WORDS = 4;
 
 /**
- * Keyed hashes of cells and of their true values. An HMAC for each of a million cells takes seconds. So only each code
- * gets one: a cell's key is the encryption of its codes' hashes, XORed, and a value's tag that of its cell's key XOR
- * the value, as in a CBC-MAC.
+ * Keyed hashes of cells and of their true values. Stored records depend on their form. An HMAC for each of a million cells
+ * would take seconds, so only each code gets one. A cell's key is the XOR of its codes' hashes, encrypted. The tag of its
+ * value is the XOR of that key and the value, encrypted again, as in a CBC-MAC.
  */
 export class CellKeys {
   readonly #secret: Secret;
@@ -31,8 +31,8 @@ export class CellKeys {
     return blocks;
   }
 
-  /** The keys of all cells, in a row. With `overPeriods`, those that they have in every period. */
-  ofCells({ size, dimensions, codes }: Structure, overPeriods = false): Uint32Array {
+  /** The keys of all cells, one after another. With `overPeriods`, a cell has the same key in every period. */
+  ofCells({ size, dimensions, codes }: Labelled, overPeriods = false): Uint32Array {
     const blocks = new Uint32Array(WORDS * size);
     // A JJ problem's cells are known by their index.
     for (let cell = 0; dimensions.length === 0 && cell < size; cell++) blocks[WORDS * cell] = cell;

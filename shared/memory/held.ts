@@ -1,30 +1,29 @@
 import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { digest, folderOf, HOLDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
+import type { Release } from './publication.ts';
 import { readRecord, writeRecord } from './records.ts';
-import type { StoredRelease } from './releases.ts';
 
-/** A table that waits for approval. It is no release: nothing reads it but an approval or a rejection. */
+/** A table that waits for approval. It is not in the log, so it binds no other job. */
 export interface HeldTable {
   readonly id: string;
-  /** The job, and the files that it read, each kept in as many parts. */
+  /** The job, and the files that it read. A copy of each is kept, in `parts` pieces. */
   readonly source: Omit<JobSource, 'inbox'>;
   readonly inputs: readonly { readonly key: string; readonly size: number; readonly parts: number }[];
   /** The keys of its files in the reports place. */
   readonly files: readonly string[];
-  /** The identity of its input, and its changes and the draws of its margin, in the order of the cells. */
-  readonly input: string;
-  readonly release: StoredRelease;
+  /** Its steps, and each cell's draw of the margin, in the order in which the cells were read. */
+  readonly release: Release<{ readonly steps: readonly number[] }>;
   readonly draws: readonly (readonly number[])[];
-  /** A digest of what other releases had published of its cells. */
-  readonly past: string;
-  /** Entered before anything else is written, and final. */
+  /** The length of the log when the table was made. An approval checks it against the entries after that. */
+  readonly logLength?: number;
+  /** It is written before anything is published, and cannot be changed. */
   readonly decision?: { readonly approves: boolean; readonly by: string; readonly at: string };
 }
 
 const PART_BYTES = 32 << 20;
 
-/** The one place of a job's name in which a table can be held. */
+/** Where a job's table is held. A job's name has at most one. */
 export class Hold {
   readonly #reports: Place;
   readonly #name: string;
@@ -44,7 +43,7 @@ export class Hold {
     return `${this.#name}/cells.csv`;
   }
 
-  /** Where the released table's `cells.csv` waits while a held one has its place. */
+  /** The held table's `cells.csv` takes the place of the released table's, which is kept here meanwhile. */
   get #releasedKey(): string {
     return `${this.#folder}released-cells.csv`;
   }

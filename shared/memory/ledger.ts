@@ -1,48 +1,33 @@
-import { digest } from '../storage/keys.ts';
+import { digest, RECORDS } from '../storage/keys.ts';
 import type { Place, Store } from '../storage/store.ts';
-import type { Structure } from '../table/table.ts';
-import { labelsOf } from './cell-identity.ts';
-import { FORMAT_VERSION, readRecord, untilWritten, writeRecord } from './records.ts';
-import { UNTAGGED } from './release-identity.ts';
-import type { Secret } from './secret.ts';
-import type { CodeNames, SideList } from './sides.ts';
-import { hiddenName } from './sides.ts';
+import { ifUnchanged, readRecord, untilWritten, writeRecord } from './records.ts';
 
-/** A file that a release replaces or removes, and whether a copy of what was there is kept for undoing. */
+export const LEDGERS = `${RECORDS}ledgers/`;
+
+/** A file that a release replaces or removes. If it `existed`, a copy is kept so that the replacement can be undone. */
 export interface Replacement {
   readonly place: keyof Store;
   readonly key: string;
   readonly existed: boolean;
 }
 
-/** What is remembered of one job name from upload to upload. */
 export interface LedgerContent {
-  /** The side of every cell that was sensitive in any release before the latest. */
-  readonly earlierSides: SideList;
-  /** The sides of the latest release, entered before it is recorded or published. */
-  readonly latest?: {
-    readonly release: string;
-    readonly sides: SideList;
-    readonly codes?: CodeNames;
-    readonly codesBefore?: CodeNames;
-  };
-  /** The tag of each release. */
-  readonly releases?: readonly number[];
-  /** The job was first released in format version 1, which gave a cell another share of the margin in each period. */
-  readonly sharesByPeriod?: boolean;
   /** The release that is in the protected place. */
   readonly published?: { readonly publishedAt: string; readonly outputs: readonly string[] };
-  /** Present from before the first write of a release until after its last. */
+  /** Present from before the first file of a release is written until after its last. */
   readonly replacing?: readonly Replacement[];
 }
 
+/** Says which files a job has in place, and which it is replacing. It holds nothing of cells: those are in the log. */
 export class Ledger {
+  readonly key: string;
   readonly #reports: Place;
   readonly #folder: string;
 
   constructor(reports: Place, jobName: string) {
     this.#reports = reports;
-    this.#folder = `.cta/ledgers/${digest(jobName)}/`;
+    this.#folder = `${LEDGERS}${digest(jobName)}/`;
+    this.key = `${this.#folder}ledger.json.gz`;
   }
 
   /** Where the copy of the `position`th replaced file is kept in the reports place. */
@@ -50,26 +35,13 @@ export class Ledger {
     return `${this.#folder}undo-${position}`;
   }
 
-  /**
-   * `replace` resolves to false, having written nothing, if the ledger has changed since this reading. It keeps the
-   * ledger's format version unless it is given another.
-   */
-  async read(): Promise<{
-    content: LedgerContent;
-    formatVersion: number;
-    replace(next: LedgerContent, formatVersion?: number): Promise<boolean>;
-  }> {
-    const key = `${this.#folder}ledger.json.gz`;
-    const {
-      content = { earlierSides: [] },
-      formatVersion = FORMAT_VERSION,
-      tag,
-    } = (await readRecord<LedgerContent>(this.#reports, key)) ?? {};
+  /** `replace` resolves to false, having written nothing, if the ledger has changed since it was read. */
+  async read(): Promise<{ content: LedgerContent; replace(next: LedgerContent): Promise<boolean> }> {
+    const record = await readRecord<LedgerContent>(this.#reports, this.key);
     return {
-      content,
-      formatVersion,
-      replace: (next, version = formatVersion) =>
-        writeRecord(this.#reports, key, next, tag ? { ifTag: tag } : { ifAbsent: true }, version),
+      content: record?.content ?? {},
+      // The ledger keeps its format version, because it may have further fields that are yet to be migrated.
+      replace: (next) => writeRecord(this.#reports, this.key, next, ifUnchanged(record), record?.formatVersion),
     };
   }
 
@@ -81,29 +53,4 @@ export class Ledger {
       return next === content || (await replace(next)) ? next : undefined;
     });
   }
-}
-
-/** A ledger of format version 1 names cells by their codes. Periods are left out of the codes that it is known to have had. */
-export function migrateLedger(content: LedgerContent, secret: Secret, { dimensions }: Structure): LedgerContent {
-  const hide = (names: readonly string[]): string[] => names.map((name) => hiddenName(secret, name));
-  const hideSides = (list: SideList): SideList =>
-    list.map(({ variable, down, up }) => ({ variable, down: hide(down), up: hide(up) }));
-  const { earlierSides, latest } = content;
-  const isLasting = (label: string): boolean =>
-    dimensions.length > 0 &&
-    !dimensions.some(({ name, period }) => period && label.startsWith(`${name.toLowerCase()}\u001f`));
-  const codes = hide(
-    [...new Set(latest?.sides.flatMap(({ down, up }) => [...down, ...up].flatMap(labelsOf)))].filter(isLasting),
-  );
-  return {
-    ...content,
-    earlierSides: hideSides(earlierSides),
-    latest: latest && {
-      release: latest.release,
-      sides: hideSides(latest.sides),
-      codes: { all: codes, sensitive: codes },
-    },
-    releases: [UNTAGGED],
-    sharesByPeriod: true,
-  };
 }

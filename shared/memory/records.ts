@@ -3,30 +3,55 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { type Condition, type Place, StoreError } from '../storage/store.ts';
 import { JobFailure } from '../table/failure.ts';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 const ATTEMPTS = 40;
-const FAST = { level: 1 };
+const REQUESTS_AT_ONCE = 16;
 
-/** A record that cannot be read stops the job: starting afresh would publish a second table of the same values. */
+const RESTORE_OR_START_AFRESH =
+  'Restore it in the reports place from a backup. To start afresh on purpose, use a new --out or new buckets: ' +
+  'a table that was published before may then get a second one, and the two together can reveal true values.';
+
+/** A job must not go on without a part of the memory, because it could give a published cell a second value. */
+export function memoryIncomplete(file: string, problem: string, fix = RESTORE_OR_START_AFRESH): JobFailure {
+  return new JobFailure('memory-incomplete', [{ file, problem, fix }]);
+}
+
+export interface StoredRecord<Content> {
+  readonly content: Content;
+  readonly formatVersion: number;
+  readonly tag: string;
+}
+
+/** Gives nothing if there is no such record. One that is damaged is taken to hold `ifDamaged`, or else stops the job. */
 export async function readRecord<Content>(
   reports: Place,
   key: string,
-): Promise<{ content: Content; formatVersion: number; tag: string } | undefined> {
+  ifDamaged?: Content,
+): Promise<StoredRecord<Content> | undefined> {
   const file = await reports.get(key);
   if (!file) return undefined;
-  let record: { formatVersion: number; content: Content };
-  try {
-    record = JSON.parse(gunzipSync(file.bytes).toString());
-    if (record.content === undefined && record.formatVersion <= FORMAT_VERSION) throw new Error('No content');
-  } catch {
-    const fix = 'Restore it in the reports place from a backup or an earlier version.';
-    throw new JobFailure('internal', [{ file: key, problem: 'this record is damaged', fix }]);
-  }
-  if (!(record.formatVersion <= FORMAT_VERSION)) {
+  const { formatVersion = FORMAT_VERSION, content = ifDamaged } = parse<Content>(file.bytes) ?? {};
+  if (!(formatVersion <= FORMAT_VERSION)) {
     const problem = 'this record was written by a later version of the product';
     throw new JobFailure('internal', [{ file: key, problem, fix: 'Upgrade, and run the job again.' }]);
   }
-  return { ...record, tag: file.tag };
+  if (content === undefined) throw memoryIncomplete(key, 'this record of earlier releases is damaged');
+  return { content, formatVersion, tag: file.tag };
+}
+
+function parse<Content>(bytes: Uint8Array): Partial<StoredRecord<Content>> | undefined {
+  try {
+    return JSON.parse(gunzipSync(bytes).toString());
+  } catch {
+    return undefined;
+  }
+}
+
+/** The content of a record that is known to have been written. */
+export async function requireRecord<Content>(reports: Place, key: string): Promise<Content> {
+  const record = await readRecord<Content>(reports, key);
+  if (!record) throw memoryIncomplete(key, 'this record of earlier releases is missing');
+  return record.content;
 }
 
 export function writeRecord(
@@ -36,36 +61,15 @@ export function writeRecord(
   condition?: Condition,
   formatVersion = FORMAT_VERSION,
 ): Promise<boolean> {
-  return reports.put(key, gzipSync(JSON.stringify({ formatVersion, content }), FAST), condition);
+  return reports.put(key, gzipSync(JSON.stringify({ formatVersion, content }), { level: 1 }), condition);
 }
 
-/** Bytes that make whole groups of base64. */
-const PIECE_BYTES = 3 * 2 ** 18;
-
-/** A record whose content is arrays in base64. Joined gzip streams are one, so its text is never in memory at once. */
-export function writeArrays(
-  reports: Place,
-  key: string,
-  arrays: Readonly<Record<string, ArrayBufferView>>,
-  condition: Condition,
-): Promise<boolean> {
-  const pieces: Buffer[] = [];
-  let text = `{"formatVersion":${FORMAT_VERSION},"content":{`;
-  for (const [at, [name, { buffer, byteOffset, byteLength }]] of Object.entries(arrays).entries()) {
-    const bytes = Buffer.from(buffer, byteOffset, byteLength);
-    text += `${at > 0 ? ',' : ''}"${name}":"`;
-    for (let from = 0; from < byteLength; from += PIECE_BYTES) {
-      text += bytes.toString('base64', from, from + PIECE_BYTES);
-      if (text.length < PIECE_BYTES) continue;
-      pieces.push(gzipSync(text, FAST));
-      text = '';
-    }
-    text += '"';
-  }
-  return reports.put(key, Buffer.concat([...pieces, gzipSync(`${text}}}`, FAST)]), condition);
+/** The condition that a record is still as it was read, or still absent. */
+export function ifUnchanged(record: { readonly tag: string } | undefined): Condition {
+  return record ? { ifTag: record.tag } : { ifAbsent: true };
 }
 
-/** Repeats a step until it wins its conditional write, which it says by giving a result. */
+/** Repeats a step that ends in a conditional write. The step gives `undefined` when another job's write came first. */
 export async function untilWritten<Result>(step: () => Promise<Result | undefined>): Promise<Result> {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const result = await step();
@@ -73,4 +77,18 @@ export async function untilWritten<Result>(step: () => Promise<Result | undefine
     await sleep(Math.random() * 10 * attempt);
   }
   throw new StoreError('Other jobs kept changing a record in the reports place');
+}
+
+/** Like `Promise.all` over `items`, but a few at a time. After an error, no request is left under way. */
+export async function inBatches<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let first = 0; first < items.length; first += REQUESTS_AT_ONCE) {
+    const batch = items.slice(first, first + REQUESTS_AT_ONCE).map(work);
+    await Promise.allSettled(batch);
+    results.push(...(await Promise.all(batch)));
+  }
+  return results;
 }

@@ -1,33 +1,76 @@
 import { createHmac, createSecretKey, type KeyObject, randomBytes } from 'node:crypto';
+import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
-import { FORMAT_VERSION, readRecord, untilWritten, writeRecord } from './records.ts';
+import { entryKey } from './log.ts';
+import {
+  FORMAT_VERSION,
+  ifUnchanged,
+  memoryIncomplete,
+  readRecord,
+  requireRecord,
+  untilWritten,
+  writeRecord,
+} from './records.ts';
 
-const SECRET_KEY = '.cta/secret.json.gz';
+const SECRET_KEY = `${RECORDS}secret.json.gz`;
+/** The format version of a new secret, until the log has been opened with it. */
+const UNUSED = 0;
 
+/** The key behind every share of the margin and every hash in the memory. A reports place has one, for good. */
 export interface Secret {
   readonly key: KeyObject;
-  /** The format version under which its reports place was first used. No release there is older. */
-  readonly since: number;
+  /** Whether the place was in use before it had a log, and so may hold records to migrate. */
+  readonly isUpgraded: boolean;
 }
 
-/** The secret of this reports place, made on first use. Jobs that race to make it all take the winner's. */
-export function loadSecret(reports: Place): Promise<Secret> {
+/** Entry 0 of the log. It and the secret each show that the other must exist, so neither can be lost unnoticed. */
+interface Opening {
+  readonly secretCheck: string;
+  readonly isUpgraded: boolean;
+}
+
+/**
+ * The secret of a reports place. On first use it is made in three writes, which any job can complete: the secret, the log's
+ * opening, and the secret again in today's format version. `holdsRecords` says whether a place with no log is in use.
+ */
+export function loadSecret(reports: Place, holdsRecords: () => Promise<boolean>): Promise<Secret> {
   return untilWritten(async () => {
     const record = await readRecord<string>(reports, SECRET_KEY);
-    if (record) return { key: createSecretKey(record.content, 'hex'), since: record.formatVersion };
-    const bytes = randomBytes(32);
-    const isOurs = await writeRecord(reports, SECRET_KEY, bytes.toString('hex'), { ifAbsent: true });
-    return isOurs ? { key: createSecretKey(bytes), since: FORMAT_VERSION } : undefined;
+    if (!record) return void (await createSecret(reports, holdsRecords));
+    const key = createSecretKey(record.content, 'hex');
+    const secretCheck = keyedHash({ key }, 'check').toString('hex');
+    const isOpened = record.formatVersion === FORMAT_VERSION;
+    if (!isOpened) {
+      const opening: Opening = { secretCheck, isUpgraded: record.formatVersion !== UNUSED };
+      await writeRecord(reports, entryKey(0), opening, { ifAbsent: true });
+    }
+    const opening = await requireRecord<Opening>(reports, entryKey(0));
+    if (opening.secretCheck !== secretCheck)
+      throw memoryIncomplete(SECRET_KEY, 'this is not the secret under which the earlier releases were recorded');
+    if (!isOpened) await writeRecord(reports, SECRET_KEY, record.content, ifUnchanged(record));
+    return { key, isUpgraded: opening.isUpgraded };
   });
 }
 
-export function keyedHash({ key }: Secret, ...words: readonly string[]): Buffer {
+async function createSecret(reports: Place, holdsRecords: () => Promise<boolean>): Promise<void> {
+  if (!(await reports.get(entryKey(0))) && !(await holdsRecords()))
+    await writeRecord(reports, SECRET_KEY, randomBytes(32).toString('hex'), { ifAbsent: true }, UNUSED);
+  // The records may be those of a job that has made the secret just now.
+  else if (!(await reports.get(SECRET_KEY)))
+    throw memoryIncomplete(
+      SECRET_KEY,
+      'the secret is missing, and the records of earlier releases cannot be read without it',
+    );
+}
+
+export function keyedHash({ key }: Pick<Secret, 'key'>, ...words: readonly string[]): Buffer {
   return createHmac('sha256', key).update(words.join('\0')).digest();
 }
 
 /**
- * A cell's share of the margin, in [0, 1). Were it drawn afresh for each release, averaging would remove it. A later
- * `draw` is for a second value of one true value: with the same share, the two would lie on a line through the truth.
+ * A cell's share of the margin, in [0, 1). It is the same in every release, or averaging would remove it. Only when one true
+ * value must get a second published value does the cell take its next `draw`: with one share, the two values would lie on a
+ * line through the truth.
  */
 export function marginShare(secret: Secret, variable: string, identity: string, draw: number): number {
   const words = ['margin', variable.toLowerCase(), identity, ...(draw > 0 ? [String(draw)] : [])];

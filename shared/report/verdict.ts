@@ -17,7 +17,8 @@ export interface Finding {
   readonly code: ConcernCode;
   readonly variable: number;
   readonly cells: readonly number[];
-  /** In place of the usual one. */
+  /** In place of the usual wording. */
+  readonly message?: (cells: string) => string;
   readonly fix?: string;
 }
 
@@ -56,17 +57,10 @@ const WORDING: Record<ConcernCode, { message: (cells: string) => string; fix: st
 
 export function verdictOn(findings: readonly Finding[]): { verdict: 'ready' | 'review'; concerns: Concern[] } {
   const concerns = (Object.keys(WORDING) as ConcernCode[]).flatMap((code) => {
-    const cells = findings.reduce((sum, finding) => sum + (finding.code === code ? finding.cells.length : 0), 0);
-    return cells > 0
-      ? [
-          {
-            code,
-            message: WORDING[code].message(counted(cells, 'cell')),
-            fix: findings.find((finding) => finding.code === code && finding.fix)?.fix ?? WORDING[code].fix,
-            cells,
-          },
-        ]
-      : [];
+    const own = findings.filter((finding) => finding.code === code && finding.cells.length > 0);
+    const cells = own.reduce((sum, finding) => sum + finding.cells.length, 0);
+    const { message = WORDING[code].message, fix = WORDING[code].fix } = own.find((finding) => finding.fix) ?? {};
+    return cells > 0 ? [{ code, message: message(counted(cells, 'cell')), fix, cells }] : [];
   });
   return { verdict: concerns.length > 0 ? 'review' : 'ready', concerns };
 }

@@ -19,6 +19,7 @@ export const EXIT_STATUS = {
   'not-additive': 1,
   'over-limit': 1,
   'not-approved': 1,
+  'memory-incomplete': 1,
   impossible: 2,
   'sides-conflict': 2,
   'not-found': 2,

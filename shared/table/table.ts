@@ -105,6 +105,13 @@ export function isFarEnough(change: bigint, lpl: bigint, upl: bigint): boolean {
   return (lpl > 0n && change <= -lpl) || (upl > 0n && change >= upl);
 }
 
+export function sensitiveCellsOf({ status }: Pick<Table, 'status'>): number[] {
+  const cells: number[] = [];
+  for (let cell = status.indexOf(Status.sensitive); cell >= 0; cell = status.indexOf(Status.sensitive, cell + 1))
+    cells.push(cell);
+  return cells;
+}
+
 /** A cell's codes, one for each dimension; for a JJ problem, its index. */
 export function cellCodes(structure: Structure, cell: number): string[] {
   if (structure.dimensions.length === 0) return [String(cell)];

@@ -21,7 +21,7 @@ async function decide(action, key, more) {
 
 async function expectNoRelease() {
   expect(await aws.keys('protected')).toEqual([]);
-  for (const folder of ['.cta/releases/', '.cta/cells/']) expect(await aws.keys('reports', folder)).toEqual([]);
+  expect(await aws.keys('reports', '.cta/log/')).toEqual(['.cta/log/000000000.json.gz']);
 }
 
 it('holds a table, and publishes the very bytes when an approver asks', async () => {
@@ -100,7 +100,8 @@ describe('an approval that is killed', () => {
 
   it.each([
     'PUT /reports/.cta/holds/',
-    'PUT /reports/.cta/releases/',
+    'PUT /reports/.cta/log/',
+    'PUT /reports/.cta/index/',
     'PUT /protected/',
     'DELETE /reports/.cta/holds/',
     'PUT /reports/.cta/requests/',

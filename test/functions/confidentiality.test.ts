@@ -67,9 +67,8 @@ it('lets no true value out when a revision conflicts, a record is damaged or the
   await aws.lambda.drain(aws.cloud.deadLetters, { handler: 'deadLetterHandler' });
   expect((await aws.cloud.report('b.csv')).error.code).toBe('interrupted');
 
-  for (const key of await aws.cloud.reports.list('.cta/releases/'))
-    await aws.cloud.reports.put(key, Buffer.from(table()));
+  for (const key of await aws.cloud.reports.list('.cta/log/')) await aws.cloud.reports.put(key, Buffer.from(table()));
   await aws.drop({ 'c.csv': table() });
-  expect((await aws.cloud.report('c.csv')).error.code).toBe('internal');
+  expect((await aws.cloud.report('c.csv')).error.code).toBe('memory-incomplete');
   await expectNoMarker();
 });

@@ -41,7 +41,7 @@ describe('settings that arrive after their table', () => {
   );
 
   it('count from the first release if they come while the job runs', async () => {
-    const hold = aws.holdAt('PUT /reports/.cta/releases/');
+    const hold = aws.holdAt('PUT /reports/.cta/log/000000001');
     const job = aws.lambda.invoke(await aws.upload('a.csv', sample.csv()));
     await hold.reached;
     await aws.put('cta.json', '{"fixTotals":"all"}');

@@ -14,7 +14,7 @@ const hold = (store, csv = table(), request = {}) => protect({ 't.csv': csv }, {
 const decision = (store, more = {}) => ({ store, key: 't.csv', by: 'the head of unit', ...more });
 const reportIn = (store) => JSON.parse(store.reports.text('t.csv/report.json'));
 const keysIn = (store, pattern) => [...store.reports.files.keys()].filter((key) => pattern.test(key));
-const MEMORY = /^\.cta\/(releases|cells|ledgers)\//;
+const MEMORY = /^\.cta\/(log\/0*[1-9]|log\/blocks|index|ledgers)/;
 const refusal = (promise) =>
   promise.then(
     () => 'not refused',

@@ -1,4 +1,4 @@
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { grid, memoryStore, protect, sides } from '../support/job.ts';
 
@@ -50,23 +50,33 @@ describe('one result per input', () => {
     expect(sides(revised.cells)).toEqual(sides(jobs[0].cells));
   });
 
-  it.each([
-    ['is damaged', Buffer.from('junk'), 'internal'],
-    ['has a later format', gzipSync('{"formatVersion":99}'), 'internal'],
-    [
-      'fails the audit',
-      gzipSync(JSON.stringify({ formatVersion: 1, content: { adjustments: [{ steps: Array(9).fill(0) }] } })),
-      'audit-failed',
-    ],
-  ])('publishes nothing when the record %s', async (_, bytes, code) => {
+  it('gives the same values under other headers', async () => {
+    const first = await protect({ 'a.csv': MANY_WAYS });
+    const files = {
+      'b.csv': MANY_WAYS.replace('row,col,value', 'ligne,colonne,montant'),
+      'cta.json': { value: 'montant' },
+    };
+    const second = await protect(files, { store: first.store, method: 'ordering' });
+    expect(second.report.release.reused).toBe(true);
+    expect(second.cells.map(({ adjusted }) => adjusted)).toEqual(first.cells.map(({ adjusted }) => adjusted));
+  });
+
+  it('adds nothing to the log when a job runs again', async () => {
+    const { store } = await protect({ 'a.csv': MANY_WAYS });
+    const before = await store.reports.listAll('.cta/log/');
+    await protect({ 'a.csv': MANY_WAYS }, { store });
+    expect(await store.reports.listAll('.cta/log/')).toEqual(before);
+  });
+
+  it('does not give a recorded table again if it fails the audit', async () => {
     const { store } = await protect({ 'a.csv': leaning('down') });
-    store.reports.files.set(
-      [...store.reports.files.keys()].find((key) => key.startsWith('.cta/releases/')),
-      bytes,
-    );
+    const key = '.cta/log/000000001.json.gz';
+    const record = JSON.parse(gunzipSync(store.reports.files.get(key)));
+    record.content.body.release.adjustments[0].changes.fill(0);
+    store.reports.files.set(key, gzipSync(JSON.stringify(record)));
     const { report } = await protect({ 'b.csv': leaning('down') }, { store });
-    expect(report.error.code).toBe(code);
-    expect(store.protected.files.has('b.csv')).toBe(false);
+    expect(report.release.reused).toBe(false);
+    expect(store.protected.text('b.csv')).toBe(store.protected.text('a.csv'));
   });
 });
 

@@ -3,9 +3,14 @@ import { describe, expect, it } from 'vitest';
 import { auditJob, JobFailure } from '../../shared/index.ts';
 import { reportFailure } from '../../shared/job/run-job.ts';
 import { memorySource, protect } from '../support/job.ts';
-import { bySensitiveCell, KILLED, OTHERWISE, rowsOf, shapeOf, sideOf, v1 } from './fixture.ts';
+import { byCell, bySensitiveCell, KILLED, OTHERWISE, rowsOf, shapeOf, sideOf, v1 } from './fixture.ts';
 
-describe.each(v1.released)('%s, released in format version 1,', (key) => {
+const SORTED = 'sorted/quarries.csv';
+const YEARS = 'years/catch.csv';
+const ZERO = 'zero/claims.csv';
+const lines = (bytes) => `${bytes}`.trim().split('\n');
+
+describe.each(v1.released.filter((key) => ![SORTED, YEARS, ZERO].includes(key)))('%s, released in format version 1,', (key) => {
   it('is given again byte for byte, in a report that has lost no field', async () => {
     const store = v1.store();
     store.protected.files.clear();
@@ -25,6 +30,67 @@ describe.each(v1.released)('%s, released in format version 1,', (key) => {
     const { settings, outputs } = v1.report(key);
     const { report } = await protect({ ...v1.inbox, [`${key}.cta.json`]: settings }, { key, store: v1.store() });
     expect(report).toMatchObject({ outputs, release: { reused: true } });
+  });
+});
+
+describe('a release in format version 1 of a file that is read otherwise today', () => {
+  it('has its figures again, but no longer in the order of the true values', async () => {
+    const { report, store } = await protect(v1.inbox, { key: SORTED, store: v1.store(), ...OTHERWISE });
+    expect(report.release.reused).toBe(true);
+    expect(lines(store.protected.text(SORTED)).sort()).toEqual(lines(v1.protected[SORTED]).sort());
+  });
+
+  it('has its figures again, without the totals over years, and that is a concern', async () => {
+    const { report, store } = await protect(v1.inbox, { key: YEARS, store: v1.store(), ...OTHERWISE });
+    expect(report.concerns.map(({ code }) => code)).toEqual(['earlier-release']);
+    expect(lines(store.protected.text(YEARS))).toEqual(lines(v1.protected[YEARS]).filter((line) => !/^Total/.test(line)));
+  });
+
+  it('stays in place if the file is refused today', async () => {
+    const { report, store } = await protect(v1.inbox, { key: ZERO, store: v1.store() });
+    expect(report).toMatchObject({ error: { code: 'no-sensitivity' }, earlierRelease: { outputs: [ZERO] } });
+    expect(store.protected.files.get(ZERO)).toEqual(v1.protected[ZERO]);
+  });
+});
+
+describe.each(v1.released.filter((key) => key !== ZERO))('the figures of %s under another key', (key) => {
+  it('get the values of format version 1, although that key has not run again', async () => {
+    const copies = Object.entries(v1.inbox).map(([name, bytes]) => [`copy/${name}`, bytes]);
+    const { cells } = await protect(Object.fromEntries(copies), { key: `copy/${key}`, store: v1.store(), ...OTHERWISE });
+    const adjusted = (rows) => byCell(rows, (row) => Number(row.adjusted));
+    expect(cells.length).toBeGreaterThan(3);
+    expect(adjusted(rowsOf(v1.reports[`${key.replace(/\.zip$/, '')}/cells.csv`]))).toMatchObject(adjusted(cells));
+  });
+});
+
+describe('a release in format version 1 that cannot be matched', () => {
+  const key = 'supplied/crops.csv';
+  const codesOf = ({ report }) => report.concerns.map(({ code }) => code);
+
+  it.each([key, 'copy.csv'])('is a concern for %s if its cells.csv has expired, and its sides are kept', async (name) => {
+    const store = v1.store();
+    store.reports.files.delete(`${key}/cells.csv`);
+    const result = await protect({ [name]: v1.inbox[key] }, { store, ...OTHERWISE });
+    expect(codesOf(result)).toEqual(['earlier-release']);
+    const before = rowsOf(v1.reports[`${key}/cells.csv`]);
+    expect(bySensitiveCell(result.cells, sideOf)).toEqual(bySensitiveCell(before, sideOf));
+  });
+
+  it('is a concern if a revision has replaced it, even after that has been given again', async () => {
+    const store = v1.store();
+    expect(codesOf(await protect(v1.killed, { key: KILLED, store }))).toEqual([]);
+    expect(codesOf(await protect(v1.inbox, { key: KILLED, store }))).toEqual(['earlier-release']);
+  });
+
+  it('stops every job while its cells.csv is unreadable, until that is restored or deleted', async () => {
+    const store = v1.store();
+    store.reports.files.set(`${key}/cells.csv`, Buffer.from('junk'));
+    for (const name of [key, 'copy.csv']) {
+      const { report } = await protect({ [name]: v1.inbox[key] }, { store });
+      expect(report.error).toMatchObject({ code: 'memory-incomplete', faults: [{ file: `${key}/cells.csv` }] });
+    }
+    store.reports.files.set(`${key}/cells.csv`, v1.reports[`${key}/cells.csv`]);
+    expect((await protect({ 'copy.csv': v1.inbox[key] }, { store })).report.release.reused).toBe(true);
   });
 });
 
@@ -112,9 +178,8 @@ describe('a release in format version 1 that is given again', () => {
   it.each([
     'summed-columns/clerks.csv',
     'counts/people.csv',
-    'years/catch.csv',
     'mended/timber.csv',
-    'zero/claims.csv',
+    'thousands/loans.csv',
   ])("is a concern if it misses today's protection, as %s does", async (key) =>
     expect(await concernsOf(key)).toEqual(['earlier-release']),
   );

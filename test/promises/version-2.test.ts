@@ -77,6 +77,47 @@ describe('a revision of a release in format version 2', () => {
   });
 });
 
+describe('a store of format version 2', () => {
+  const key = 'supplied/crops.csv';
+
+  it.each(['.cta/secret.json.gz', '.cta/cells/', '.cta/ledgers/'])('that has lost %s publishes nothing', async (lost) => {
+    const store = v2.store();
+    for (const name of store.reports.files.keys()) if (name.startsWith(lost)) store.reports.files.delete(name);
+    const { report } = await protect(v2.inbox, { key, store });
+    expect(report.error.code).toBe('memory-incomplete');
+    expect(store.protected.files.get(key)).toEqual(v2.protected[key]);
+  });
+
+  it('is migrated once, after which no job reads an old record of releases', async () => {
+    const { store } = await protect(v2.inbox, { key, store: v2.store() });
+    for (const name of store.reports.files.keys()) if (/^\.cta\/(cells|releases)\//.test(name)) store.reports.files.delete(name);
+    for (const other of v2.released) {
+      const { report } = await protect(v2.latest, { key: other, store, ...OTHERWISE });
+      expect(report.release.reused).toBe(true);
+    }
+  });
+
+  it('is migrated job by job if its place cannot list', async () => {
+    const store = v2.store();
+    store.reports.listAll = undefined;
+    const adjusted = (rows) => bySensitiveCell(rows, (row) => row.adjusted);
+    const { cells } = await protect({ 'copy.csv': v2.inbox[key] }, { store, ...OTHERWISE });
+    expect(adjusted(cells)).toEqual(adjusted(rowsOf(v2.reports[`${key}/cells.csv`])));
+    await protect(v2.inbox, { key, store, ...OTHERWISE });
+    expect(store.protected.files.get(key)).toEqual(v2.protected[key]);
+  });
+
+  it('lets a job follow another that has published its cells, although it left sides behind when it was killed', async () => {
+    const [[stuck, table]] = Object.entries(v2.stuck);
+    for (const [lpl, upl] of [[1, 2], [2, 1]]) {
+      const leaning = `${table}`.replace('protection', 'lpl,upl').replace(/,(\d+)$/gm, (_, level) => `,${lpl * level},${upl * level}`);
+      const { store, cells: first } = await protect({ 'other.csv': leaning }, { store: v2.store() });
+      const { cells } = await protect({ [stuck]: table }, { store });
+      expect(bySensitiveCell(cells, sideOf)).toEqual(bySensitiveCell(first, sideOf));
+    }
+  });
+});
+
 it('repeats the values of format version 2 in another table that shares their cells', async () => {
   const key = 'supplied/crops.csv';
   const wider = { 'wider.csv': `${v2.inbox[key]}Fir,Malt,123,0\n` };

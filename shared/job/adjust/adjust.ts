@@ -1,4 +1,4 @@
-import type { Adjustment, Release } from '../../memory/releases.ts';
+import type { Release } from '../../memory/publication.ts';
 import { population } from '../../report/measures/statistics.ts';
 import type { HistoryPoint, PreserveTarget } from '../../report/report.ts';
 import type { Softened } from '../../solver/gentle/soften.ts';
@@ -86,7 +86,7 @@ export async function adjust(
     return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
   };
 
-  const adjustments: Adjustment[] = [];
+  const adjustments: Release['adjustments'][number][] = [];
   const finished: Finished[] = [];
   const endings: Ending[] = [];
   let late = false;

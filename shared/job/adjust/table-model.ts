@@ -1,6 +1,6 @@
 import type { Problem } from '../../solver/model/problem.ts';
 import type { Limit } from '../../solver/model/soft-constraints.ts';
-import { abs, divideDown, divideNearest, divideUp } from '../../table/decimal.ts';
+import { abs, divideDown, divideNearest, divideUp, shortest, toFloat } from '../../table/decimal.ts';
 import { JobFailure } from '../../table/failure.ts';
 import { sharedFloats } from '../../table/shared-arrays.ts';
 import { cellName, gridUnit, precisionOf, Status, type Table } from '../../table/table.ts';
@@ -70,6 +70,16 @@ export function buildModel(table: Table): TableModel {
 export function applySteps({ base, table: { step } }: TableModel, steps: Float64Array): bigint[] {
   const moved = base.map((value, cell) => (steps[cell] === 0 ? value : value + BigInt(steps[cell])));
   return step === 1n ? moved : moved.map((value) => value * step);
+}
+
+/** Each cell's published value less its true one. */
+export function changesOf({ table, base }: TableModel, steps: Float64Array): Float64Array {
+  const unit = gridUnit(table);
+  return steps.map((own, cell) => {
+    const units = unit === 1n && own === 0 ? 0n : (base[cell] + BigInt(own)) * unit - table.value[cell];
+    const change = units === 0n ? undefined : shortest({ units, scale: table.scale });
+    return change ? toFloat(change.units, change.scale) : 0;
+  });
 }
 
 /** Whether these steps take a sensitive cell far enough. */

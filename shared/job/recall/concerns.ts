@@ -1,74 +1,101 @@
-import type { Publication } from '../../memory/cell-memory.ts';
-import { unmatchedCells } from '../../memory/sides.ts';
-import type { ConcernCode, Finding } from '../../report/verdict.ts';
+import type { EarlierValue } from '../../memory/cell-history.ts';
+import { possiblyRenamed } from '../../memory/code-names.ts';
+import type { Publication } from '../../memory/publication.ts';
+import type { Finding } from '../../report/verdict.ts';
 import { toFloat } from '../../table/decimal.ts';
-import { Status } from '../../table/table.ts';
+import { Status, sensitiveCellsOf } from '../../table/table.ts';
 import type { TableModel } from '../adjust/table-model.ts';
-import type { Places, Prepared } from '../prepare.ts';
+import type { Choice } from '../choose.ts';
 import { stepsOf } from './constraints.ts';
-import type { Past } from './recall.ts';
+import type { Past } from './past.ts';
 
 /** A published value is remembered to about seven digits. */
 const SINGLE_PRECISION = 1e-7;
 
-/** What a reader of earlier releases learns from this one's value of a cell. `own` are the releases of this key. */
-function concernAt(
+const UNMATCHED = {
+  message: (cells: string): string =>
+    `An earlier version of the product published ${cells} in a table whose figures cannot be matched with these. If they are the same, this is a second table of them, and the two together can reveal true values.`,
+  fix: 'If the figures are the same, publish the earlier table and not this one. If they are new, nothing need be done, and giving the job a new name ends this concern.',
+};
+
+/** The concern, if any, for a cell that had the same true value in the `same` earlier tables. */
+function ofSameValue(
   plain: TableModel,
   cell: number,
   steps: number,
-  all: readonly Publication[],
-  own: readonly number[],
-): ConcernCode | undefined {
-  const { table, problem } = plain;
-  const isSensitive = table.status[cell] === Status.sensitive;
-  const same = all.filter(({ sameValue }) => sameValue);
-  if (same.length > 0) {
-    const repeated = same.filter((one) => stepsOf(plain, cell, one) === steps);
-    // A cell that keeps its value and its status tells nothing new.
-    if (repeated.some(({ sensitive }) => sensitive === isSensitive)) return undefined;
-    if (!isSensitive) return same.some(({ sensitive }) => sensitive) ? 'already-published' : undefined;
-    if (repeated.length > 0) return undefined;
-    return same.some(({ sensitive }) => sensitive) ? 'second-value' : 'already-published';
-  }
-  // Under another key, a revised value is as likely to be of an unrelated table.
-  const latest = all.find(({ release }) => own.includes(release));
-  if (!latest || latest.sensitive === isSensitive) return undefined;
-  const truth = toFloat(table.value[cell], table.scale);
-  const noise = SINGLE_PRECISION * Math.abs(latest.published);
-  if (isSensitive) {
-    const level = toFloat(
-      latest.published < truth ? table.lpl[cell] || table.upl[cell] : table.upl[cell] || table.lpl[cell],
-      table.scale,
-    );
-    return Math.abs(latest.published - truth) + noise < level ? 'already-published' : undefined;
-  }
-  const published = truth + ((steps - problem.origin[cell]) * Number(table.step)) / 10 ** table.decimals;
-  const earlierTruth = latest.published - latest.change;
-  return Math.abs(published - earlierTruth) + noise < Math.abs(latest.change) ? 'already-published' : undefined;
+  same: readonly EarlierValue[],
+): 'second-value' | 'already-published' | undefined {
+  const isSensitive = plain.table.status[cell] === Status.sensitive;
+  const wasSensitive = same.some(({ sensitive }) => sensitive);
+  const repeated = same.filter(({ change }) => stepsOf(plain, cell, change) === steps);
+  // A cell that keeps its value and its status tells nothing new.
+  if (repeated.some(({ sensitive }) => sensitive === isSensitive)) return undefined;
+  if (!isSensitive) return wasSensitive ? 'already-published' : undefined;
+  if (repeated.length > 0) return undefined;
+  return wasSensitive ? 'second-value' : 'already-published';
 }
 
-/** Compares a table with what other releases have published. A retry finds what its first attempt found. */
-export function compareWithPast(
-  { secret }: Places,
-  { plain, identity, input }: Prepared,
-  past: Past,
-  steps: readonly Float64Array[],
-): Finding[] {
-  const { latest, releases = [] } = past.ledger;
-  const isOther = ({ release }: Publication): boolean => release !== identity.tag;
-  const earlierCodes = latest?.release === identity.id ? latest.codesBefore : latest?.codes;
-  return plain.flatMap((model, variable) => {
-    const found = new Map<ConcernCode, number[]>([
-      ['second-value', []],
-      ['already-published', []],
-    ]);
-    for (let cell = 0; cell < model.table.size; cell++) {
-      const all = past.histories[variable].of(cell);
-      const code = all.length > 0 && concernAt(model, cell, steps[variable][cell], all.filter(isOther), releases);
-      if (code) found.get(code)?.push(cell);
-    }
-    if (earlierCodes && !input.settings.previous)
-      found.set('sides-lost', unmatchedCells(secret, model.table, earlierCodes));
-    return [...found].map(([code, cells]) => ({ code, variable, cells }));
+/** Whether a revised cell has turned sensitive or safe, and its safe value is within the level of its sensitive one. */
+function isGivenAway({ table }: TableModel, cell: number, change: number, before: EarlierValue): boolean {
+  if (before.sensitive === (table.status[cell] === Status.sensitive)) return false;
+  const truth = toFloat(table.value[cell], table.scale);
+  const noise = SINGLE_PRECISION * Math.abs(before.published);
+  if (before.sensitive) {
+    const earlierTruth = before.published - before.change;
+    return Math.abs(truth + change - earlierTruth) + noise < Math.abs(before.change);
+  }
+  const [lpl, upl] = [table.lpl[cell], table.upl[cell]];
+  const level = toFloat(before.published < truth ? lpl || upl : upl || lpl, table.scale);
+  return Math.abs(before.published - truth) + noise < level;
+}
+
+/** The concerns about one value column, by their cells, and whether any of its figures revises one of this job's own. */
+function compareColumn({ ownTables, histories }: Past, { id, prepared, release, columns }: Choice, v: number) {
+  const plain = prepared.plain[v];
+  const found = { 'second-value': [] as number[], 'already-published': [] as number[], unmatched: [] as number[] };
+  let isRevision = false;
+  for (let cell = 0; cell < plain.table.size; cell++) {
+    const all = histories[v].of(cell).filter(({ table }) => table !== id);
+    if (all.length === 0) continue;
+    // Under another job's name, a cell whose true value differs or is unknown is as likely to be of an unrelated table. So
+    // only this job's own count as revised, and another's unmatched table counts only until the cell is published again.
+    const isUnmatched = ({ isUnmatched, table, number }: EarlierValue): boolean =>
+      Boolean(isUnmatched) && (ownTables.has(table) || number === all[0].number);
+    if (plain.table.status[cell] === Status.sensitive && all.some(isUnmatched)) found.unmatched.push(cell);
+
+    const same = all.filter(({ sameValue }) => sameValue);
+    const code = same.length > 0 && ofSameValue(plain, cell, release.adjustments[v].steps[cell], same);
+    if (code) found[code].push(cell);
+    const revised =
+      same.length === 0 && all.find(({ table, published }) => ownTables.has(table) && !Number.isNaN(published));
+    if (revised && isGivenAway(plain, cell, columns[v].changes[cell], revised)) found['already-published'].push(cell);
+    isRevision ||= Boolean(revised);
+  }
+  return { ...found, isRevision };
+}
+
+/** Compares a table with what other tables have published. A table that is given again is not compared with itself. */
+export async function compareWithPast(past: Past, choice: Choice): Promise<Finding[]> {
+  const { memory, own } = past;
+  const { id, isReused, prepared, columns } = choice;
+  const latest = own.findLast(({ tables }) => tables.at(-1) !== id);
+  const before = latest && (await memory.log.entry<Publication>(latest.number)).body;
+  const earlierCodes = prepared.input.settings.previous ? undefined : before?.codes;
+  const compared = columns.map((_, v) => compareColumn(past, choice, v));
+  // If a migrated table is neither recognised nor revised, these may be its figures, which were read otherwise then.
+  const isReadOtherwise = before?.hasEarlierRules && !compared.some(({ isRevision }) => isRevision);
+  return compared.flatMap((found, variable): Finding[] => {
+    const { table } = prepared.plain[variable];
+    const sensitive = sensitiveCellsOf(table);
+    const renamed = earlierCodes ? possiblyRenamed(memory.secret, table, sensitive, earlierCodes) : [];
+    const unmatched = isReadOtherwise ? sensitive : found.unmatched;
+    return [
+      { code: 'second-value', variable, cells: found['second-value'] },
+      { code: 'already-published', variable, cells: found['already-published'] },
+      { code: 'sides-lost', variable, cells: renamed },
+      isReused
+        ? { code: 'earlier-release', variable, cells: columns[variable].shortfalls ?? [] }
+        : { code: 'earlier-release', variable, cells: unmatched, ...UNMATCHED },
+    ];
   });
 }

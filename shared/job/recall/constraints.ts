@@ -1,5 +1,5 @@
-import type { Publication } from '../../memory/cell-memory.ts';
-import { UNTAGGED } from '../../memory/release-identity.ts';
+import type { EarlierValue } from '../../memory/cell-history.ts';
+import { DRAW_UNKNOWN } from '../../memory/cell-rows.ts';
 import { smaller, toFloat } from '../../table/decimal.ts';
 import { partsOf } from '../../table/frame.ts';
 import type { Table } from '../../table/table.ts';
@@ -18,8 +18,8 @@ export interface Recalled extends Constraints {
 /** A float's error in a change, as a share of it, and what rounding a true value to six decimals can hide. */
 const NOISE = { relative: 1e-12, absolute: 1e-6 };
 
-/** The steps that would make the same change again, or NaN if that would leave today's grid. */
-export function stepsOf({ table, problem }: TableModel, cell: number, { change }: Publication): number {
+/** The steps that would make this change, or NaN if it would take the cell off today's grid. */
+export function stepsOf({ table, problem }: TableModel, cell: number, change: number): number {
   const unit = Number(table.step) / 10 ** table.decimals;
   const steps = change / unit + problem.origin[cell];
   const isOnGrid = Math.abs(steps - Math.round(steps)) <= NOISE.relative * Math.abs(steps) + NOISE.absolute / unit;
@@ -57,38 +57,53 @@ export function constraintsOf(plain: TableModel, ownSides: Int8Array, history?: 
 }
 
 function constrainSafe(plain: TableModel, cell: number, history: History, recalled: Recalled): void {
-  const same = history.of(cell).filter(({ sameValue }) => sameValue);
+  const same = history.repeatable(cell);
   const earlier = same.find(({ sensitive }) => sensitive) ?? same.at(0);
-  const steps = earlier ? stepsOf(plain, cell, earlier) : Number.NaN;
+  const steps = earlier ? stepsOf(plain, cell, earlier.change) : Number.NaN;
   if (steps >= plain.problem.min[cell] && steps <= plain.problem.max[cell])
     recalled[earlier?.sensitive ? 'sensitiveValues' : 'safeValues'][cell] = steps;
 }
 
 function constrainSensitive(plain: TableModel, cell: number, history: History, recalled: Recalled): void {
   const { keptSides, preferredSides, sensitiveValues, draws } = recalled;
-  const inThisPeriod = history.of(cell);
-  const all = inThisPeriod.concat(history.inAnyPeriod(cell));
-  const same = inThisPeriod.filter(({ sameValue }) => sameValue);
-  const repeatable = (same.length > 0 ? same : all).find(
-    (one) => one.sameValue && one.change * keptSides[cell] >= 0 && isProtected(plain, cell, stepsOf(plain, cell, one)),
+  const all = [...history.of(cell), ...history.inAnyPeriod(cell)];
+  const same = history.repeatable(cell);
+  const repeated = (same.length > 0 ? same : all).find(
+    ({ sameValue, change }) =>
+      sameValue && change * keptSides[cell] >= 0 && isProtected(plain, cell, stepsOf(plain, cell, change)),
   );
-  const earlier = repeatable ?? same.find(({ sensitive }) => sensitive);
-  if (!earlier) {
-    const latest = all.find(({ sensitive }) => sensitive);
-    if (keptSides[cell] === 0) preferredSides[cell] = Math.sign(latest?.change ?? 0);
-    draws[cell] = latest?.draw ?? 0;
-    return;
+  const tooClose = same.find(({ sensitive }) => sensitive);
+  if (repeated) {
+    keptSides[cell] = Math.sign(repeated.change);
+    sensitiveValues[cell] = stepsOf(plain, cell, repeated.change);
+    draws[cell] = lastDraw(all.filter(({ sameValue, change }) => sameValue && change === repeated.change));
+  } else if (tooClose) {
+    keptSides[cell] = Math.sign(tooClose.change);
+    draws[cell] = lastDraw(same) + Number(!metSymmetricLevel(plain.table, cell, tooClose));
+  } else {
+    if (keptSides[cell] === 0) preferredSides[cell] = Math.sign(all.find(({ sensitive }) => sensitive)?.change ?? 0);
+    draws[cell] = lastDraw(all);
   }
-  keptSides[cell] = Math.sign(earlier.change);
-  if (repeatable) sensitiveValues[cell] = stepsOf(plain, cell, repeatable);
-  draws[cell] = repeatable
-    ? repeatable.draw
-    : Math.max(...same.map(({ draw }) => draw)) + Number(!metSymmetricLevel(plain.table, cell, earlier));
 }
 
-/** Whether a table of format version 1 misses only the level of its side. Its shares carry into revisions. */
-function metSymmetricLevel({ lpl, upl, scale }: Table, cell: number, { change, release }: Publication): boolean {
-  return release === UNTAGGED && Math.abs(change) >= toFloat(smaller(lpl[cell], upl[cell]), scale);
+function lastDraw(values: readonly EarlierValue[]): number {
+  return values.reduce((last, { draw }) => Math.max(last, draw), 0);
+}
+
+/**
+ * A value from a `cells.csv` that meets the smaller of a cell's two levels was made with symmetric ones. The level of its
+ * side differs from that by an amount that a reader does not know, so the cell can keep its share of the margin.
+ */
+function metSymmetricLevel({ lpl, upl, scale }: Table, cell: number, { change, draw }: EarlierValue): boolean {
+  return draw === DRAW_UNKNOWN && Math.abs(change) >= toFloat(smaller(lpl[cell], upl[cell]), scale);
+}
+
+/** The draws that the sensitive cells had when they were given these steps. */
+export function drawsOf(plain: TableModel, steps: Float64Array, history: History): Uint8Array {
+  return plain.table.status.map((status, cell) => {
+    const same = status === Status.sensitive ? history.repeatable(cell) : [];
+    return lastDraw(same.filter(({ change }) => stepsOf(plain, cell, change) === steps[cell]));
+  });
 }
 
 /**

@@ -1,61 +1,107 @@
-import type { CellMemory, Entering, Publication } from '../../memory/cell-memory.ts';
-import type { ValueColumn } from '../../table/table.ts';
+import type { CellValue, EarlierValue } from '../../memory/cell-history.ts';
+import { CellHistory } from '../../memory/cell-history.ts';
+import type { CellRows } from '../../memory/cell-rows.ts';
+import type { Figures } from '../../memory/figures.ts';
+import type { Memory } from '../../memory/publication.ts';
+import type { Secret } from '../../memory/secret.ts';
 import { fold } from '../../table/words.ts';
+import type { PreviousCells } from './previous.ts';
 
-/** What has been published of one value column's cells, from wherever that is known. */
+/** What has been published of one value column's cells, under any of the names that they may have had. */
 export class History {
   /** Under the names of its dimensions and, where those differ, under the names of their columns. */
-  readonly #memories: CellMemory[];
-  /** The same cells with no period, which is how a table of one period has them. */
-  readonly #overPeriods?: CellMemory;
-  /** The same cells under the column's name in this job's earlier release. */
-  readonly #renamed?: CellMemory;
-  readonly #file?: ReadonlyMap<number, Publication>;
+  readonly #current: CellHistory[];
+  /** Under the names that the value column had in this job's earlier tables. These are read, and not added to. */
+  readonly #former: CellHistory[];
+  /** Without their period, which is how a table of a single period has the same cells. */
+  readonly #overPeriods: CellHistory[];
+  readonly #previous?: PreviousCells;
+  readonly #size: number;
+  #revisedTables?: Set<number>;
 
-  /** `file` is a `cells.csv`, which counts as the latest release. */
+  /** `previous` counts as the latest release. */
   constructor(
-    open: (column: ValueColumn, variable: string, overPeriods: boolean) => CellMemory,
-    column: ValueColumn,
-    formerName?: string,
-    file?: ReadonlyMap<number, Publication>,
+    secret: Secret,
+    figures: Figures,
+    jobName: string,
+    formerNames: readonly string[],
+    previous?: PreviousCells,
   ) {
-    const name = column.variable.toLowerCase();
-    const dimensions = column.dimensions.map((own) => ({ ...own, name: own.column ?? own.name }));
-    const isAliased = dimensions.some((own, d) => fold(own.name) !== fold(column.dimensions[d].name));
-    this.#memories = [column, ...(isAliased ? [{ ...column, dimensions }] : [])].map((own) => open(own, name, false));
-    this.#overPeriods = column.dimensions.some(({ period }) => period) ? open(column, name, true) : undefined;
-    this.#renamed = formerName !== undefined && formerName !== name ? open(column, formerName, false) : undefined;
-    this.#file = file;
+    const under = (names: Partial<Figures>, overPeriods = false): CellHistory =>
+      new CellHistory(secret, { ...figures, ...names }, jobName, overPeriods);
+    const dimensions = figures.dimensions.map((own) => ({ ...own, name: own.column ?? own.name }));
+    const hasOtherNames = dimensions.some((own, d) => fold(own.name) !== fold(figures.dimensions[d].name));
+    this.#current = [under({}), ...(hasOtherNames ? [under({ dimensions })] : [])];
+    this.#former = formerNames.map((variable) => under({ variable }));
+    this.#overPeriods = dimensions.some(({ period }) => period) ? [under({}, true)] : [];
+    this.#previous = previous;
+    this.#size = figures.size;
   }
 
-  async read(): Promise<this> {
-    for (const memory of [...this.#memories, this.#overPeriods, this.#renamed]) await memory?.read();
-    return this;
+  get #all(): CellHistory[] {
+    return [...this.#current, ...this.#former, ...this.#overPeriods];
   }
 
-  /** A cell's publications, the latest first. */
-  of(cell: number): Publication[] {
-    const stated = this.#file?.get(cell);
-    let all = this.#memories[0].of(cell);
-    if (this.#memories[1]) all = all.concat(this.#memories[1].of(cell));
+  get topics(): string[] {
+    return this.#all.flatMap(({ topics }) => topics);
+  }
+
+  /** Reads what the log has gained since the last call. */
+  async read(memory: Memory): Promise<void> {
+    for (const history of this.#all) await history.read(memory);
+  }
+
+  /** A cell's earlier values, the latest first. */
+  of(cell: number): EarlierValue[] {
+    const all =
+      this.#current.length + this.#former.length === 1
+        ? this.#current[0].of(cell)
+        : [...this.#current, ...this.#former]
+            .flatMap((history) => history.of(cell))
+            .sort((a, b) => b.number - a.number);
+    const stated = this.#previous?.get(cell);
     if (stated && !all.some(({ sameValue, change }) => sameValue === stated.sameValue && change === stated.change))
       all.unshift(stated);
-    if (this.#renamed) all = all.concat(this.#renamed.of(cell));
     return all;
   }
 
-  /** The publications of a sensitive cell with no period, or in another. */
-  inAnyPeriod(cell: number): Publication[] {
-    return this.#overPeriods?.of(cell) ?? [];
+  /** The earlier values of a sensitive cell in any period, or in a table that has none. */
+  inAnyPeriod(cell: number): EarlierValue[] {
+    return this.#overPeriods.at(0)?.of(cell) ?? [];
   }
 
-  /** Enters a release, after what the file says of the same true values. False if another job has got in between. */
-  async remember(release: Entering): Promise<boolean> {
-    const stated: Entering = (cell) => (this.#file?.get(cell)?.sameValue ? this.#file.get(cell) : undefined);
-    const ifSensitive: Entering = (cell) => (release(cell)?.sensitive ? release(cell) : undefined);
-    for (const memory of this.#memories) {
-      if (!(await memory.remember(this.#file ? [stated, release] : [release]))) return false;
+  /**
+   * The earlier values that a cell could repeat, because it had the same true value then. Those of a table in which no
+   * figure has been revised since come first: they are known to add up with each other.
+   */
+  repeatable(cell: number): EarlierValue[] {
+    const same = this.of(cell).filter(({ sameValue }) => sameValue);
+    if (same.length < 2) return same;
+    if (!this.#revisedTables) {
+      this.#revisedTables = new Set();
+      for (let other = 0; other < this.#size; other++) {
+        for (const { sameValue, published, table } of this.of(other))
+          if (!sameValue && !Number.isNaN(published)) this.#revisedTables.add(table);
+      }
     }
-    return this.#overPeriods?.remember([ifSensitive]) ?? true;
+    const isRevised = ({ table }: EarlierValue): number => Number(this.#revisedTables?.has(table));
+    return same.sort((a, b) => isRevised(a) - isRevised(b));
+  }
+
+  /** The rows that record a table, after those for what `previous` says of the same true values. */
+  rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): [string, CellRows][] {
+    const stated = (cell: number): CellValue | undefined => {
+      const own = this.#previous?.get(cell);
+      return own?.sameValue && this.of(cell).includes(own) ? own : undefined;
+    };
+    const ifSensitive = (cell: number): CellValue | undefined => {
+      const own = valueAt(cell);
+      return own?.sensitive ? own : undefined;
+    };
+    return [
+      ...this.#current.flatMap((history) => (this.#previous ? history.rowsFor(stated, ownTables) : [])),
+      ...this.#current.flatMap((history) => history.rowsFor(valueAt, ownTables)),
+      ...this.#overPeriods.flatMap((history) => history.rowsFor(ifSensitive, ownTables)),
+    ];
   }
 }

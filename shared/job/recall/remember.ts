@@ -1,64 +1,88 @@
-import type { Entering } from '../../memory/cell-memory.ts';
-import type { Release } from '../../memory/releases.ts';
-import { saveRelease } from '../../memory/releases.ts';
-import { listCodes, listSides } from '../../memory/sides.ts';
-import { shortest, toFloat } from '../../table/decimal.ts';
-import { gridUnit, Status } from '../../table/table.ts';
-import type { TableModel } from '../adjust/table-model.ts';
-import { sidesOf } from '../adjust/table-model.ts';
-import type { Places, Prepared } from '../prepare.ts';
-import type { Past } from './recall.ts';
+import type { CellValue, EarlierValue } from '../../memory/cell-history.ts';
+import { repeats } from '../../memory/cell-history.ts';
+import { listCodes } from '../../memory/code-names.ts';
+import type { FiguresPosting, JobPosting, Publication } from '../../memory/publication.ts';
+import { commit, jobTopic } from '../../memory/publication.ts';
+import { Status, sensitiveCellsOf } from '../../table/table.ts';
+import type { Choice } from '../choose.ts';
+import type { Proposal } from '../propose.ts';
+import type { Past } from './past.ts';
+import { termsOf } from './same-table.ts';
 
-function entering({ table, base }: TableModel, steps: Float64Array, draws: Uint8Array, release: number): Entering {
-  const unit = gridUnit(table);
-  return (cell) => {
-    if (table.status[cell] === Status.empty) return undefined;
-    const units = unit === 1n && steps[cell] === 0 ? 0n : (base[cell] + BigInt(steps[cell])) * unit - table.value[cell];
-    const change = units === 0n ? { units, scale: 0 } : shortest({ units, scale: table.scale });
-    return {
-      change: toFloat(change.units, change.scale),
-      sensitive: table.status[cell] === Status.sensitive,
-      draw: draws[cell],
-      release,
-    };
-  };
+/** What a table makes of each cell of one value column. */
+function valuesOf({ id, columns }: Choice, v: number): (cell: number) => CellValue | undefined {
+  const { model, changes, draws } = columns[v];
+  const { status } = model.table;
+  return (cell) =>
+    status[cell] === Status.empty
+      ? undefined
+      : { change: changes[cell], sensitive: status[cell] === Status.sensitive, draw: draws[cell], table: id };
+}
+
+/** How a table's value of a cell can stand to a value that another job has entered since the table was made. */
+export const CLASHES = {
+  /** The other gives the same true value another published value, or moves the sensitive cell the other way. */
+  disagrees: (own: CellValue, other: EarlierValue): boolean =>
+    other.sameValue ? !repeats(own, other) : own.sensitive && other.sensitive && own.change * other.change < 0,
+  /** The other would have constrained this one, whether or not they agree. */
+  overlaps: (own: CellValue, other: EarlierValue): boolean => other.sameValue || (own.sensitive && other.sensitive),
+};
+
+/**
+ * Whether a table that was made when the log had `logLength` entries can still be published. It cannot if a later entry is
+ * of the same job or the same figures, or `clashes` with it in some cell.
+ */
+export async function fitsLaterEntries(
+  past: Past,
+  choice: Choice,
+  logLength: number,
+  clashes = CLASHES.disagrees,
+): Promise<boolean> {
+  const { memory, jobName, fingerprint, histories } = past;
+  for (const topic of [jobTopic(memory.secret, jobName), fingerprint.topic]) {
+    if ((await memory.log.postings(topic)).some(({ number }) => number > logLength)) return false;
+  }
+  for (const [v, history] of histories.entries()) {
+    await history.read(memory);
+    const valueAt = valuesOf(choice, v);
+    for (let cell = 0; cell < fingerprint.order.length; cell++) {
+      const own = valueAt(cell);
+      if (!own) continue;
+      const others = own.sensitive ? [...history.of(cell), ...history.inAnyPeriod(cell)] : history.of(cell);
+      if (others.some((other) => other.number > logLength && clashes(own, other))) return false;
+    }
+  }
+  return true;
 }
 
 /**
- * Enters a release in the key's ledger, in the memory of cells and under its input. Resolves to false if another job got
- * to one of them first with other sides or values. What was entered by then stays, and binds later jobs like any release.
+ * Enters a table in the log, after which it binds every later job. Resolves to false, having entered nothing, if another job
+ * has meanwhile entered a table that this one does not agree with.
  */
-export async function remember(
-  { reports, secret }: Places,
-  { plain, identity }: Prepared,
-  past: Past,
-  release: Release,
-  draws: readonly Uint8Array[],
-): Promise<boolean> {
-  const tables = plain.map(({ table }) => table);
-  const steps = release.adjustments.map((adjustment) => adjustment.steps);
-  const { latest, releases = [] } = past.ledger;
-  const entered = await past.replaceLedger({
-    ...past.ledger,
-    earlierSides: past.settledSides,
-    latest: {
-      release: identity.id,
-      sides: listSides(
-        secret,
-        tables,
-        plain.map(({ problem }, v) => sidesOf(problem, steps[v])),
-      ),
-      codes: listCodes(secret, tables),
-      codesBefore: latest?.release === identity.id ? latest.codesBefore : latest?.codes,
-    },
-    releases: [...new Set([...releases, identity.tag])],
-  });
-  if (!entered) return false;
-  const byName = [...tables.keys()].sort((a, b) =>
-    tables[a].variable.toLowerCase() < tables[b].variable.toLowerCase() ? -1 : 1,
-  );
-  for (const v of byName) {
-    if (!(await past.histories[v].remember(entering(plain[v], steps[v], draws[v], identity.tag)))) return false;
-  }
-  return past.recorded !== undefined || saveRelease(reports, identity, release);
+export async function remember({ past, choice, cleared }: Proposal): Promise<boolean> {
+  const { memory, jobName, fingerprint, histories, own, ownTables, logLength } = past;
+  const { id, isReused, prepared, release, columns } = choice;
+  const tables = columns.map(({ model }) => model.table);
+  const rows = histories.flatMap((history, v) => history.rowsFor(valuesOf(choice, v), new Set([...ownTables, id])));
+  if (own.at(-1)?.tables.at(-1) === id && rows.every(([, { tag }]) => tag.length === 0)) return true;
+
+  const adjustments = release.adjustments.map(({ steps: _, ...search }, v) => ({
+    ...search,
+    changes: isReused ? [] : Array.from(fingerprint.order, (cell) => columns[v].changes[cell]),
+  }));
+  const body: Publication = {
+    job: jobName,
+    at: new Date().toISOString(),
+    table: id,
+    codes: listCodes(memory.secret, tables[0], tables.flatMap(sensitiveCellsOf)),
+    release: isReused ? undefined : { ...release, adjustments },
+  };
+  const job: JobPosting = {
+    tables: [id],
+    variables: tables.map(({ variable }) => variable.toLowerCase()),
+    outputs: cleared.files.map(({ key }) => key),
+  };
+  const postings: Record<string, JobPosting | FiguresPosting> = { [jobTopic(memory.secret, jobName)]: job };
+  if (!isReused) postings[fingerprint.topic] = { terms: termsOf(memory.secret, prepared) };
+  return commit(memory, { body, rows, postings }, () => fitsLaterEntries(past, choice, logLength));
 }

@@ -19,6 +19,7 @@ const CAUSES: Record<FailureCode, string> = {
   'not-additive': 'Some totals are not the sum of their parts.',
   'over-limit': 'The input is over one of the limits.',
   'not-approved': 'The table that was held could not be approved.',
+  'memory-incomplete': 'A part of the memory of earlier releases is missing or damaged.',
   impossible: 'It is proved that no table meets all the conditions.',
   'sides-conflict': 'Some sensitive cells cannot move the way that they did in the earlier release.',
   'not-found': 'No valid table was found in the time allowed. One may still exist.',

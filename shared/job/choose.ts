@@ -1,0 +1,112 @@
+import { randomInt } from 'node:crypto';
+import type { HeldTable } from '../memory/held.ts';
+import type { Release } from '../memory/publication.ts';
+import type { Searched } from './adjust/adjust.ts';
+import type { ColumnTask } from './adjust/column-task.ts';
+import { recordedSidesDiffer } from './adjust/explain.ts';
+import type { TableModel } from './adjust/table-model.ts';
+import { changesOf, flippedCells, sidesOf } from './adjust/table-model.ts';
+import { Margins } from './margins.ts';
+import type { Prepared } from './prepare.ts';
+import type { Recalled } from './recall/constraints.ts';
+import { constraintsOf, drawsOf } from './recall/constraints.ts';
+import type { Past } from './recall/past.ts';
+import type { SameTable } from './recall/same-table.ts';
+import { findSameTable } from './recall/same-table.ts';
+
+/** Where a table comes from if the figures have none yet: a search, or the table that was held. */
+export type Origin = ((tasks: readonly ColumnTask[]) => Promise<Searched>) | HeldTable;
+
+interface ChosenColumn {
+  /** With the levels and sides that the audit is to enforce. */
+  readonly model: TableModel;
+  readonly keptSides: Int8Array;
+  readonly draws: Uint8Array;
+  /** The cells in which a table that is given again falls short of today's rules. */
+  readonly shortfalls?: readonly number[];
+}
+
+/** The table that a job is to get. It has not been audited yet. */
+export interface Choice {
+  readonly id: number;
+  /** Whether it is in the log already. */
+  readonly isReused: boolean;
+  readonly prepared: Prepared;
+  readonly release: Release;
+  readonly columns: readonly (ChosenColumn & { readonly changes: Float64Array })[];
+}
+
+type Chosen = { release: Release; columns: ChosenColumn[] };
+
+/** Gives the figures the table that they had before, or else takes one from `origin`. */
+export async function choose(past: Past, today: Prepared, origin: Origin): Promise<Choice> {
+  const same = await findSameTable(past, today);
+  const { release, columns } = same
+    ? givenAgain(past, same)
+    : typeof origin === 'function'
+      ? await searchedFor(past, today, origin)
+      : asHeld(past, today, origin);
+  return {
+    id: same?.id ?? randomInt(1, 2 ** 32),
+    isReused: same !== undefined,
+    prepared: same?.prepared ?? today,
+    release,
+    columns: columns.map((column, v) => ({
+      ...column,
+      changes: changesOf(column.model, release.adjustments[v].steps),
+    })),
+  };
+}
+
+/** A table that exists already may have had other limits, so its cells are not held to lie exactly on today's. */
+function marginsOf({ memory }: Past, { input, plain }: Prepared, isNew: boolean): Margins[] {
+  const policy = isNew ? input.settings : { ...input.settings, placement: 'at-least' as const };
+  return input.variables.map((raw, v) => new Margins(memory.secret, raw, policy, plain[v]));
+}
+
+function recalledOf({ ownSides, histories }: Past, { input, plain }: Prepared): Recalled[] {
+  const isFree = input.settings.previous === false;
+  return plain.map((model, v) => constraintsOf(model, ownSides[v], isFree ? undefined : histories[v]));
+}
+
+function givenAgain(past: Past, { release, prepared, shortfalls }: SameTable): Chosen {
+  const columns = marginsOf(past, prepared, false).map((margins, v) => {
+    const [plain, { steps }] = [prepared.plain[v], release.adjustments[v]];
+    const flipped = flippedCells(plain.problem, steps, past.ownSides[v]);
+    if (flipped.length > 0) throw recordedSidesDiffer(plain.table, past.ownSides[v], flipped);
+    const draws = drawsOf(plain, steps, past.histories[v]);
+    return {
+      model: margins.enforced(draws, steps),
+      keptSides: sidesOf(plain.problem, steps),
+      draws,
+      shortfalls: shortfalls[v],
+    };
+  });
+  return { release, columns };
+}
+
+function asHeld(past: Past, prepared: Prepared, held: HeldTable): Chosen {
+  const recalled = recalledOf(past, prepared);
+  const adjustments = held.release.adjustments.map((own) => ({ ...own, steps: Float64Array.from(own.steps) }));
+  const columns = marginsOf(past, prepared, false).map((margins, v) => {
+    const draws = Uint8Array.from(held.draws[v]);
+    return { model: margins.enforced(draws, adjustments[v].steps), keptSides: recalled[v].keptSides, draws };
+  });
+  return { release: { ...held.release, adjustments }, columns };
+}
+
+async function searchedFor(past: Past, prepared: Prepared, search: Exclude<Origin, HeldTable>): Promise<Chosen> {
+  const recalled = recalledOf(past, prepared);
+  const margins = marginsOf(past, prepared, true);
+  const tasks = recalled.map(({ draws, ...constraints }, v) => ({
+    ...constraints,
+    model: margins[v].enforced(draws, constraints.sensitiveValues),
+    fallback: margins[v].fallback(draws, constraints.sensitiveValues),
+  }));
+  const searched = await search(tasks);
+  const columns = searched.columns.map(({ model, keptSides, sensitiveValues }, v) => {
+    const hasFallenBack = (cell: number): boolean => !Object.is(sensitiveValues[cell], tasks[v].sensitiveValues[cell]);
+    return { model, keptSides, draws: recalled[v].draws.map((draw, cell) => draw + Number(hasFallenBack(cell))) };
+  });
+  return { release: searched.release, columns };
+}

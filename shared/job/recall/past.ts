@@ -1,0 +1,68 @@
+import type { Fingerprint } from '../../memory/figures.ts';
+import { figuresOf, fingerprintOf } from '../../memory/figures.ts';
+import type { Posting } from '../../memory/log-index.ts';
+import type { JobPosting, Memory } from '../../memory/publication.ts';
+import { jobTopic } from '../../memory/publication.ts';
+import { migrateJobs } from '../../migrate/migrate.ts';
+import { migrateCells } from '../../migrate/old-cells.ts';
+import type { Prepared } from '../prepare.ts';
+import { History } from './history.ts';
+import { readPrevious, sidesFrom } from './previous.ts';
+
+/** What the log says that bears on one job. */
+export interface Past {
+  readonly memory: Memory;
+  readonly jobName: string;
+  /** The length of the log when it was read. */
+  readonly logLength: number;
+  readonly fingerprint: Fingerprint;
+  /** The publications under this job's name, the oldest first, and the ids of their tables. */
+  readonly own: readonly Posting<JobPosting>[];
+  readonly ownTables: ReadonlySet<number>;
+  /** For each value column, what was published of its cells by any job. */
+  readonly histories: readonly History[];
+  /** For each value column, the sides that it had under this job's name, or else in the file that `previous` names. */
+  readonly ownSides: readonly Int8Array[];
+}
+
+/** Puts a job's questions to the log. It adds nothing to the log but the records that it migrates. */
+export async function recall(memory: Memory, jobName: string, prepared: Prepared): Promise<Past> {
+  const { input, plain } = prepared;
+  const { log, secret } = memory;
+  const tables = plain.map(({ table }) => table);
+  const figures = tables.map(figuresOf);
+  const previous = input.previous && (await readPrevious(input.previous, tables));
+  await log.catchUp();
+  await migrateJobs(memory, jobName, figures);
+
+  const logLength = log.length;
+  const own = await log.postings<JobPosting>(jobTopic(secret, jobName));
+  const ownTables = new Set(own.flatMap((posting) => posting.tables));
+  // A job's only value column is the same column under whatever name.
+  const onlyColumns = new Set(own.flatMap(({ variables }) => (variables.length === 1 ? variables : [])));
+  const formerNames = figures.length === 1 ? [...onlyColumns].filter((name) => name !== figures[0].variable) : [];
+  const histories = figures.map((column, v) => new History(secret, column, jobName, formerNames, previous?.[v]));
+  const hasMigrated = await migrateCells(
+    memory,
+    histories.flatMap(({ topics }) => topics),
+  );
+  if (hasMigrated) return recall(memory, jobName, prepared);
+  for (const history of histories) await history.read(memory);
+
+  const ownSides = tables.map((table, v) =>
+    sidesFrom(table, (cell) => {
+      if (input.settings.previous !== undefined) return previous?.[v].get(cell);
+      return histories[v].of(cell).find((earlier) => earlier.sensitive && ownTables.has(earlier.table));
+    }),
+  );
+  return {
+    memory,
+    jobName,
+    logLength,
+    fingerprint: fingerprintOf(secret, figures),
+    own,
+    ownTables,
+    histories,
+    ownSides,
+  };
+}

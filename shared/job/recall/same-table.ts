@@ -1,0 +1,111 @@
+import { auditTable } from '../../audit/audit.ts';
+import { auditColumnSums } from '../../audit/column-sums.ts';
+import { Findings } from '../../audit/findings.ts';
+import type { FiguresPosting, Publication, Release } from '../../memory/publication.ts';
+import type { Secret } from '../../memory/secret.ts';
+import { keyedHash } from '../../memory/secret.ts';
+import { underEarlierRules } from '../../migrate/earlier-rules.ts';
+import { toFloat } from '../../table/decimal.ts';
+import { unlessFailure } from '../../table/failure.ts';
+import { Status } from '../../table/table.ts';
+import { applySteps, sidesOf } from '../adjust/table-model.ts';
+import type { Prepared } from '../prepare.ts';
+import { prepare } from '../prepare.ts';
+import { stepsOf } from './constraints.ts';
+import type { Past } from './past.ts';
+
+/** The table that a job's figures were given before. */
+export interface SameTable {
+  readonly id: number;
+  readonly release: Release;
+  /** The job, under the rules that this table meets. */
+  readonly prepared: Prepared;
+  /** For each value column, the cells in which it falls short of today's rules. */
+  readonly shortfalls: readonly (readonly number[])[];
+}
+
+/**
+ * A digest of what a job asks of its table, which does not depend on the order of the cells. Safety does not rest on it: with
+ * other terms the search runs, and is still held to the earlier value of each cell.
+ */
+export function termsOf(secret: Secret, { input, plain }: Prepared): string {
+  const { preserve, margin, placement } = input.settings;
+  const columns = plain.map(({ table }) => {
+    const sum = (amounts: readonly (bigint | undefined)[]): number =>
+      toFloat(
+        amounts.reduce<bigint>((all, amount) => (amount ? all + amount : all), 0n),
+        table.scale,
+      );
+    const sums = [
+      table.cost.reduce((all, cost) => all + cost, 0),
+      ...[table.lpl, table.upl, table.lower, table.upper].map(sum),
+    ];
+    const fixed = table.status.reduce((count, status) => count + Number(status === Status.fixed), 0);
+    const counts = [table.decimals, table.step, table.unions.length, table.series.length, fixed];
+    return [...sums.map((amount) => amount.toPrecision(9)), ...counts].join();
+  });
+  return keyedHash(
+    secret,
+    'terms',
+    [preserve.toSorted(), margin, placement, input.sums.length].join(),
+    ...columns,
+  ).toString('base64url');
+}
+
+/** One input has one result: the first table that these figures were given on the same terms, and that passes the audit. */
+export async function findSameTable({ memory, fingerprint }: Past, today: Prepared): Promise<SameTable | undefined> {
+  const postings = await memory.log.postings<FiguresPosting>(fingerprint.topic);
+  const terms = postings.length > 0 ? termsOf(memory.secret, today) : undefined;
+  for (const { number } of postings.filter((posting) => (posting.terms ?? terms) === terms)) {
+    const { body } = await memory.log.entry<Publication>(number);
+    if (!body?.release) continue;
+    const { table: id, release: stored, hasEarlierRules } = body;
+    const onGridOf = ({ plain }: Prepared): Release => ({
+      ...stored,
+      adjustments: stored.adjustments.map(({ changes, ...search }, v) => {
+        const steps = new Float64Array(changes.length);
+        for (const [at, cell] of fingerprint.order.entries()) steps[cell] = stepsOf(plain[v], cell, changes[at]);
+        return { ...search, steps };
+      }),
+    });
+    const release = onGridOf(today);
+    // An open union is a concern and no fault. But the earlier rules had no unions, so there it is a shortfall.
+    const shortfalls = failingCells(today, release, Boolean(hasEarlierRules));
+    if (isEmpty(shortfalls)) return { id, release, prepared: today, shortfalls };
+
+    // Its values are public, and a second table would give more away. So it stands if it meets the rules of its time.
+    const then = hasEarlierRules ? prepareAsThen(today) : undefined;
+    if (then && isEmpty(failingCells(then, onGridOf(then), false)))
+      return { id, release: onGridOf(then), prepared: then, shortfalls };
+  }
+  return undefined;
+}
+
+const isEmpty = (columns: readonly (readonly number[])[]): boolean => columns.every((cells) => cells.length === 0);
+
+function prepareAsThen({ input }: Prepared): Prepared | undefined {
+  try {
+    return prepare(underEarlierRules(input));
+  } catch (error) {
+    return unlessFailure(error);
+  }
+}
+
+/** For each value column, the cells that are off the grid, or that fail the audit at the levels before any margin. */
+function failingCells({ input, plain }: Prepared, { adjustments }: Release, needsUnions: boolean): number[][] {
+  const offGrid = adjustments.map(({ steps }) => [...steps.keys()].filter((cell) => Number.isNaN(steps[cell])));
+  if (!isEmpty(offGrid)) return offGrid;
+  const tables = plain.map(({ table }) => table);
+  const columns = plain.map((model, v) => ({
+    scale: model.table.decimals,
+    value: applySteps(model, adjustments[v].steps),
+  }));
+  return tables.map((table, v) => {
+    const findings = new Findings(0);
+    const keptSides = sidesOf(plain[v].problem, adjustments[v].steps);
+    const ownSums = input.sums.filter(({ total }) => total === v);
+    auditTable(table, columns[v], findings, { keptSides, onOpenUnion: needsUnions ? undefined : () => {} });
+    auditColumnSums(tables, columns, ownSums, findings);
+    return [...findings.cells];
+  });
+}

@@ -1,0 +1,44 @@
+import type { Labelled } from './cell-identity.ts';
+import { identityOf, spelledCodes } from './cell-identity.ts';
+import type { Secret } from './secret.ts';
+import { keyedHash } from './secret.ts';
+
+/**
+ * Keyed hashes of a table's codes, and of those among them that a sensitive cell has. By them the job's next table shows
+ * whether a code has been renamed. Periods are left out, since they come and go.
+ */
+export interface CodeNames {
+  readonly all: readonly string[];
+  readonly sensitive: readonly string[];
+}
+
+export function hashedName(secret: Secret, name: string): string {
+  return keyedHash(secret, 'name', name).toString('base64url', 0, 9);
+}
+
+function namesOfCodes(secret: Secret, { dimensions }: Labelled): string[][] {
+  return dimensions.map((dimension) =>
+    spelledCodes(dimension).map((code) =>
+      code && !dimension.period ? hashedName(secret, identityOf([[dimension.name, code]])) : '',
+    ),
+  );
+}
+
+export function listCodes(secret: Secret, table: Labelled, sensitiveCells: readonly number[]): CodeNames {
+  const names = namesOfCodes(secret, table);
+  const sensitive = names.flatMap((own, d) => [...new Set(sensitiveCells.map((cell) => own[table.codes[d][cell]]))]);
+  return { all: names.flat().filter(Boolean), sensitive: sensitive.filter(Boolean) };
+}
+
+/** The sensitive cells that may be earlier ones under another name: they have a new code, and an earlier code has gone. */
+export function possiblyRenamed(
+  secret: Secret,
+  table: Labelled,
+  sensitiveCells: readonly number[],
+  earlier: CodeNames,
+): number[] {
+  const names = namesOfCodes(secret, table);
+  const [now, before] = [new Set(names.flat()), new Set(['', ...earlier.all])];
+  if (earlier.sensitive.every((name) => now.has(name))) return [];
+  return sensitiveCells.filter((cell) => names.some((own, d) => !before.has(own[table.codes[d][cell]])));
+}

@@ -1,0 +1,130 @@
+import { RECORDS } from '../storage/keys.ts';
+import type { Place } from '../storage/store.ts';
+import type { Entry } from './log.ts';
+import { ifUnchanged, inBatches, readRecord, untilWritten, writeRecord } from './records.ts';
+
+// The index lets a job read what the log says about its own topics, however long the log is. It has three levels:
+//
+//   the head      for each section, the number of the last entry that touched it
+//   a section     the same for each of its topics, which are those whose hashes begin alike
+//   a topic       its postings
+//
+// It holds nothing that the log does not. Each record says up to which entry it is complete, and the level above says how
+// far it should be. So a record that is lost, damaged or out of date is noticed, and is made again from the log.
+
+/** What one entry says about a topic. */
+export type Posting<Content = unknown> = Content & {
+  /** The entry's number. */
+  readonly number: number;
+  /** It includes all that the postings with these numbers said, so the index drops them. */
+  readonly replaces?: readonly number[];
+};
+
+interface Indexed<State> {
+  readonly upTo: number;
+  readonly state: State;
+}
+
+/** One record of the index, and how an entry changes it. */
+interface View<State> {
+  readonly name: string;
+  readonly empty: State;
+  apply(state: State, entry: Entry, number: number): State;
+}
+
+type LastEntries = Readonly<Record<string, number>>;
+
+const sectionOf = (topic: string): string => topic.slice(0, topic.indexOf('/') + 3);
+const sectionsOf = ({ postings }: Entry): string[] => [...new Set(Object.keys(postings).map(sectionOf))];
+
+function lastEntriesView(name: string, touchedBy: (entry: Entry) => string[]): View<LastEntries> {
+  return {
+    name,
+    empty: {},
+    apply: (state, entry, number) => ({
+      ...state,
+      ...Object.fromEntries(touchedBy(entry).map((one) => [one, number])),
+    }),
+  };
+}
+
+const HEAD = lastEntriesView('head', sectionsOf);
+
+function sectionView(section: string): View<LastEntries> {
+  return lastEntriesView(section, ({ postings }) =>
+    Object.keys(postings).filter((topic) => sectionOf(topic) === section),
+  );
+}
+
+function topicView(topic: string): View<Posting[]> {
+  return {
+    name: topic,
+    empty: [],
+    apply(state, { postings }, number) {
+      if (!postings[topic]) return state;
+      const { replaces, ...posting }: Posting = { ...postings[topic], number };
+      const replaced = new Set(replaces);
+      return [...state.filter((earlier) => !replaced.has(earlier.number)), posting];
+    },
+  };
+}
+
+export class LogIndex {
+  readonly #reports: Place;
+  readonly #entry: (number: number) => Promise<Entry>;
+  #head: Indexed<LastEntries> = { upTo: 0, state: HEAD.empty };
+
+  /** `entry` reads the log, and fails the job if that entry is missing. */
+  constructor(reports: Place, entry: (number: number) => Promise<Entry>) {
+    this.#reports = reports;
+    this.#entry = entry;
+  }
+
+  /** How many entries are indexed. */
+  get length(): number {
+    return this.#head.upTo;
+  }
+
+  async readHead(): Promise<void> {
+    this.#head = await this.#read(HEAD, 0);
+  }
+
+  async postings(topic: string): Promise<Posting[]> {
+    return (await this.#read(topicView(topic), await this.#lastEntryOn(topic))).state;
+  }
+
+  /** Indexes the next entry. Several jobs may do so at once, and one that is killed leaves it to the next. */
+  async add(entry: Entry): Promise<void> {
+    await inBatches(Object.keys(entry.postings), async (topic) =>
+      this.#read(topicView(topic), await this.#lastEntryOn(topic), entry),
+    );
+    await inBatches(sectionsOf(entry), (section) =>
+      this.#read(sectionView(section), this.#head.state[section] ?? 0, entry),
+    );
+    this.#head = await this.#read(HEAD, this.length, entry);
+  }
+
+  async #lastEntryOn(topic: string): Promise<number> {
+    const section = sectionOf(topic);
+    return (await this.#read(sectionView(section), this.#head.state[section] ?? 0)).state[topic] ?? 0;
+  }
+
+  /** Reads a record, and brings it up to the entry `expected`, and then to the `next` entry of the log if that is given. */
+  #read<State>(view: View<State>, expected: number, next?: Entry): Promise<Indexed<State>> {
+    const key = `${RECORDS}index/${view.name}.json.gz`;
+    const blank = { upTo: 0, state: view.empty };
+    return untilWritten(async () => {
+      const record = await readRecord<Indexed<State>>(this.#reports, key, blank);
+      const stored = record?.content ?? blank;
+      let { upTo, state } = stored;
+      // Only an entry that this job has not seen can have put a record ahead of the head, so that entry must exist.
+      if (upTo > this.length && view.name !== HEAD.name && !next) await this.#entry(this.length + 1);
+      while (upTo < expected) state = view.apply(state, await this.#entry(++upTo), upTo);
+      if (next && upTo <= this.length) [upTo, state] = [this.length + 1, view.apply(state, next, this.length + 1)];
+      if (upTo === stored.upTo) return stored;
+      return (await writeRecord(this.#reports, key, { upTo, state }, ifUnchanged(record)))
+        ? { upTo, state }
+        : undefined;
+    });
+  }
+}
