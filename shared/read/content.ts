@@ -77,14 +77,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
   const { settings } = plan;
   const notes = { faults: new FaultList('bad-input'), warnings: new Set<string>(), ignoredColumns: new Set<string>() };
   const read = await readTables(keys, files, plan, notes);
-  const context = {
-    files,
-    encoding: settings.encoding,
-    isMicrodata: read.isMicrodata,
-    notes,
-    version1: plan.version1,
-    apriori: plan.apriori,
-  };
+  const context = { files, encoding: settings.encoding, isMicrodata: read.isMicrodata, notes, apriori: plan.apriori };
   const { tables, unjudged, ...understood } = await assemble(read, settings, context);
   if (unjudged.length > 0 && !plan.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
   const isAlone = !files.isFolder && !settings.tables;

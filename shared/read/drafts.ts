@@ -146,7 +146,7 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   for (const source of sources) add(await readLongTable(source.records, source.plan, notes));
   for (const table of found) {
     if ('companions' in table) add(await readWideTable(table.grid, table.companions, plan, unnamed, notes));
-    else if (sdmxHeader(table.grid) && !plan.version1) add(await readSdmx(table.grid, table.header, plan, notes));
+    else if (sdmxHeader(table.grid)) add(await readSdmx(table.grid, table.header, plan, notes));
     else {
       const long = openLong(table);
       add(await readLongTable(long.records, long.plan, notes));
@@ -154,9 +154,6 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   }
   return {
     isMicrodata: false,
-    cuts: cutFiles(
-      plan.version1 ? drafts : matchLinks(withoutDerivedColumns(drafts, notes.warnings), settings, notes.warnings),
-      plan,
-    ),
+    cuts: cutFiles(matchLinks(withoutDerivedColumns(drafts, notes.warnings), settings, notes.warnings), plan),
   };
 }

@@ -17,7 +17,7 @@ import { refuseForeign, TEXT_EXTENSIONS } from './layouts/open-grids.ts';
 
 const DATA_EXTENSIONS = [...TEXT_EXTENSIONS, 'xlsx', 'parquet', 'jj', 'arb', ...TAU_EXTENSIONS];
 
-export interface ReadOptions extends Pick<Plan, 'version1' | 'needsNoSensitivity'> {
+export interface ReadOptions extends Pick<Plan, 'needsNoSensitivity'> {
   onProgress?(message: string): void;
   /** Hears of the settings in force before any table is read. */
   onSettings?(settingsKey: string | undefined, settings: Settings): void;
@@ -25,9 +25,7 @@ export interface ReadOptions extends Pick<Plan, 'version1' | 'needsNoSensitivity
 
 /** The files that may hold tables. The others in a folder are named in `warnings`. */
 async function dataKeys({ key }: JobSource, files: JobFiles, plan: Plan, warnings: string[]): Promise<string[]> {
-  const isData = (candidate: string): boolean =>
-    DATA_EXTENSIONS.includes(extensionOf(candidate)) &&
-    !(plan.version1 && ['arb', 'parquet'].includes(extensionOf(candidate)));
+  const isData = (candidate: string): boolean => DATA_EXTENSIONS.includes(extensionOf(candidate));
   const fix = `Use ${DATA_EXTENSIONS.map((extension) => `.${extension}`).join(', ')}, any of them gzipped, or a .zip of them.`;
   if (!files.isFolder) {
     refuseForeign(key);
@@ -93,7 +91,6 @@ export async function readJob(source: JobSource, options: ReadOptions = {}): Pro
     settingsKey,
     axes: axesOf(settings, settingsKey),
     amongOthers: false,
-    version1: options.version1,
     needsNoSensitivity: options.needsNoSensitivity,
   };
   const warnings: string[] = [];

@@ -116,8 +116,8 @@ export function deriveLevels(
   const withFallback = [...rules, ...fallback];
   const supplied: number[] = [];
   const unit = gridUnit(raw);
-  const mended = policy.nonAdditive === 'adjust' && !policy.version1 ? mendedValues(raw) : undefined;
-  const sizesZeros = raw.dimensions.length > 0 && !policy.version1;
+  const mended = policy.nonAdditive === 'adjust' ? mendedValues(raw) : undefined;
+  const sizesZeros = raw.dimensions.length > 0;
   const lpl = new Array<bigint>(raw.size).fill(0n);
   const upl = new Array<bigint>(raw.size).fill(0n);
 

@@ -62,7 +62,4 @@ export const policySchema = z.object({
     .describe('What to do with a total that is off by more than rounding explains.'),
 });
 
-export interface Policy extends z.output<typeof policySchema> {
-  /** Derive the levels as format version 1 did, to find a release that it stored. */
-  readonly version1?: boolean;
-}
+export type Policy = z.output<typeof policySchema>;

@@ -64,14 +64,9 @@ export function numberText(stored: string, { kind, width }: Style, from1904: boo
 export class RichText {
   /** Whether a raised footnote mark has been left out of any string. */
   hadMarks = false;
-  readonly #keepsMarks: boolean;
   #text = '';
   #isRaised = false;
   #isPhonetic = false;
-
-  constructor(keepsMarks: boolean) {
-    this.#keepsMarks = keepsMarks;
-  }
 
   open(name: string, { val }: Attributes): void {
     if (name === 'vertAlign') this.#isRaised = val === 'superscript';
@@ -84,7 +79,7 @@ export class RichText {
     if (name !== 't' || this.#isPhonetic) return;
     // Square metres and ordinals, as in 1st and 2e, are raised too.
     const isWording = /\b[kcd]?m$/.test(this.#text) || (/\d$/.test(this.#text) && /^(st|nd|rd|th|er|ème)\b/.test(text));
-    if (this.#isRaised && !this.#keepsMarks && !isWording) this.hadMarks = true;
+    if (this.#isRaised && !isWording) this.hadMarks = true;
     else this.#text += text;
   }
 

@@ -13,8 +13,8 @@ export interface Book {
   readonly strings: readonly string[];
   readonly styles: readonly Style[];
   readonly from1904: boolean;
-  /** Whether to read what is stored, and not what a person sees. */
-  readonly asStored: boolean;
+  /** Whether raised footnote marks were left out of `strings`. */
+  readonly hadMarks: boolean;
 }
 
 /** A cell's row from 1, and its column from 0. */
@@ -49,7 +49,7 @@ function fieldOf(
 class SheetReader implements XmlVisitor {
   readonly rows: string[][] = [];
   readonly looks = { hiddenRows: new Set<number>(), hiddenColumns: new Set<number>(), merges: [] as Merge[] };
-  readonly rich: RichText;
+  readonly rich = new RichText();
   width = 0;
   readonly #book: Book;
   #line = 0;
@@ -61,7 +61,6 @@ class SheetReader implements XmlVisitor {
 
   constructor(book: Book) {
     this.#book = book;
-    this.rich = new RichText(book.asStored);
   }
 
   open(name: string, attributes: Attributes): void {
@@ -104,7 +103,7 @@ class SheetReader implements XmlVisitor {
     checkLimit('cells', this.#line * Math.max(1, this.width / LIMITS.dimensions), file);
     const isFirst = !this.rows[this.#line - 1];
     const isLabel = isFirst || (this.#cell.t ?? 'n') !== 'n';
-    const depth = this.#book.asStored || !isLabel ? 0 : style.indent || (isFirst ? this.#outline : 0);
+    const depth = isLabel ? style.indent || (isFirst ? this.#outline : 0) : 0;
     this.rows[this.#line - 1] ??= [];
     this.rows[this.#line - 1][this.#column] = INDENT.repeat(depth) + field;
   }
@@ -128,7 +127,7 @@ export async function readSheet(part: ZipMember, sheet: string, isHidden: boolea
     file: book.file,
     sheet,
     head,
-    looks: book.asStored ? undefined : { ...looks, isHidden, hadMarks: rich.hadMarks },
+    looks: { ...looks, isHidden, hadMarks: book.hadMarks || rich.hadMarks },
     place: (line, column) =>
       `sheet ${sheet}, ${column === undefined ? `row ${line}` : `cell ${columnLetters(column)}${line}`}`,
     async scan(visit) {

@@ -6,7 +6,7 @@ import type { InputFile } from '../input-file.ts';
 import { readAll } from '../input-file.ts';
 import type { ZipMember } from '../zip.ts';
 import { readZip } from '../zip.ts';
-import { PLAIN, RichText, readStyles } from './cell-text.ts';
+import { RichText, readStyles } from './cell-text.ts';
 import { readSheet } from './read-sheet.ts';
 import type { Attributes } from './xml.ts';
 import { isSet, visitXml } from './xml.ts';
@@ -26,7 +26,7 @@ async function referencesOf(parts: Parts, path: string): Promise<Map<string, Zip
   return found;
 }
 
-async function readSheets(parts: Parts, file: string, asStored: boolean): Promise<Grid[]> {
+async function readSheets(parts: Parts, file: string): Promise<Grid[]> {
   const main = (await referencesOf(parts, '')).get('officeDocument') ?? parts.get('xl/workbook.xml');
   if (!main) throw new Error('No workbook');
   const references = await referencesOf(parts, main.path);
@@ -38,34 +38,29 @@ async function readSheets(parts: Parts, file: string, asStored: boolean): Promis
       from1904 ||= isSet(attributes.date1904);
     },
   });
-  const rich = new RichText(asStored);
+  const rich = new RichText();
   const strings: string[] = [];
   await visitXml(references.get('sharedStrings'), {
     open: (name, attributes) => rich.open(name, attributes),
     close: (name, text) => (name === 'si' ? strings.push(rich.take()) : rich.close(name, text)),
   });
-  const styles = (await readStyles(references.get('styles'))).map((style) =>
-    asStored && style.kind !== 'date' ? PLAIN : style,
-  );
+  const styles = await readStyles(references.get('styles'));
+  const book = { file, strings, styles, from1904, hadMarks: rich.hadMarks };
   const grids: Grid[] = [];
   for (const { name = '', state = 'visible', ...others } of sheets) {
     const part = references.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1] ?? '');
     if (!part) throw new Error('No sheet');
-    const grid = await readSheet(part, name, state !== 'visible', { file, strings, styles, from1904, asStored });
-    if (grid.head.length > 0)
-      grids.push(rich.hadMarks && grid.looks ? { ...grid, looks: { ...grid.looks, hadMarks: true } } : grid);
+    const grid = await readSheet(part, name, state !== 'visible', book);
+    if (grid.head.length > 0) grids.push(grid);
   }
   return grids;
 }
 
-/**
- * A grid for each sheet that is not empty, as a person sees it, or `asStored` with no regard to its looks. A formula
- * gives its saved result.
- */
-export async function openWorkbook(file: InputFile, asStored = false): Promise<Grid[]> {
+/** A grid for each sheet that is not empty, as a person sees it. A formula gives its saved result. */
+export async function openWorkbook(file: InputFile): Promise<Grid[]> {
   const members = await readZip(await readAll(file), file.name, 'unzippedWorkbookBytes');
   try {
-    return await readSheets(new Map(members.map((member) => [member.path, member])), file.name, asStored);
+    return await readSheets(new Map(members.map((member) => [member.path, member])), file.name);
   } catch (error) {
     if (error instanceof JobFailure) throw error;
     fail('bad-input', {

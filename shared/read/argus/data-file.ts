@@ -30,7 +30,7 @@ async function findRda(key: string, files: JobFiles): Promise<string> {
 
 /** Whether a text file has no header that names its values, and an `.rda` of its name describes it. */
 export async function isDescribed(grid: Grid | undefined, files: JobFiles, plan: Plan): Promise<boolean> {
-  if (!grid?.text || plan.version1 || findHeader(grid, valueNames(plan.settings), [])) return false;
+  if (!grid?.text || findHeader(grid, valueNames(plan.settings), [])) return false;
   return (await files.namesakesOf(grid.file)).some(
     (other) => extensionOf(other) === 'rda' && fold(stemOf(other)) === fold(stemOf(grid.file)),
   );

@@ -23,7 +23,6 @@ export interface Reading extends Pick<Inquiry, 'file' | 'title' | 'warnings'> {
   readonly keepsLabels: boolean;
   /** Picks the columns that identify a cell, among those that are labels. */
   choose(columns: readonly CodeColumn[]): CodeColumn[];
-  readonly version1?: boolean;
 }
 
 const at = (columns: readonly CodeColumn[], position: number): CodeColumn =>
@@ -90,7 +89,6 @@ function dimensionsOf(
   reading: Reading,
   outline: Outline | undefined,
   found: ReadonlyMap<number, Found>,
-  findsLevels: boolean,
 ) {
   const specFor = (columns: readonly CodeColumn[], name = 0): AxisSpec => {
     const headers = columns.map(({ header, position }) => header || `column ${Math.ceil(position) + 1}`);
@@ -107,7 +105,7 @@ function dimensionsOf(
     found.get(column.position)?.alsoTotal,
   ];
   const isPlain = (column: CodeColumn): boolean =>
-    !levels.includes(column) && !found.get(column.position)?.subtotals.length && findsLevels;
+    !levels.includes(column) && !found.get(column.position)?.subtotals.length;
   const inferred = groupLevels(
     free,
     totalOf,
@@ -132,31 +130,24 @@ export function understand(
   valuePosition: number,
   reading: Reading,
 ): { entries: Entries; axes: Axis[]; presentation: Presentation } {
-  const { named, acrossFrom, version1 } = reading;
+  const { named, acrossFrom } = reading;
   const isCrossTab = acrossFrom !== undefined;
   const tidied = given.labels.map((column) => recode(column, tidy));
   const [down, beyond] = blocksOf(tidied, acrossFrom ?? valuePosition);
-  const filled =
-    version1 && !isCrossTab
-      ? tidied
-      : [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
+  const filled = [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
   const chosen = reading.choose(filled);
   const specOf: Inquiry['specOf'] = ({ position }) =>
     named?.find(({ positions }) => positions.includes(position))?.spec;
   const totalOf = (column: CodeColumn): string => specOf(column)?.total ?? DEFAULT_TOTAL;
   const isShown = ({ position }: CodeColumn): boolean =>
     reading.keepsLabels || chosen.some((column) => column.position === position);
-  const codes = version1
-    ? chosen
-    : blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));
+  const codes = blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));
   const inquiry: Inquiry = { ...reading, specOf };
-  let entries: Entries = { ...given, codes, labels: given.labels.filter(isShown) };
-  if (!version1) entries = withoutDerived(entries, inquiry);
-  const outline = version1 ? undefined : findOutline(entries, reading, inquiry);
+  let entries = withoutDerived({ ...given, codes, labels: given.labels.filter(isShown) }, inquiry);
+  const outline = findOutline(entries, reading, inquiry);
   entries = outline?.entries ?? entries;
   const shown = entries.size;
-  const meanings =
-    version1 || (!outline && hasRepeats(entries)) ? new Map<CodeColumn, Meaning>() : findTotals(entries, inquiry);
+  const meanings = !outline && hasRepeats(entries) ? new Map<CodeColumn, Meaning>() : findTotals(entries, inquiry);
 
   const found = new Map<number, Found>();
   for (const [{ position }, meaning] of meanings) {
@@ -170,8 +161,8 @@ export function understand(
   }
   const isPivot =
     codes.some((column) => !chosen.includes(column)) || [...found.values()].some(({ total }) => total === '');
-  const axes = dimensionsOf(entries.codes, reading, outline, found, !(isCrossTab && version1)).map(
-    ({ spec, columns }) => axisOf(spec, columns, ({ position }) => found.get(position), reading.file),
+  const axes = dimensionsOf(entries.codes, reading, outline, found).map(({ spec, columns }) =>
+    axisOf(spec, columns, ({ position }) => found.get(position), reading.file),
   );
   // What is left when its percentages have gone, as `n` is, needs no total.
   const isLeftAlone = ({ position, texts }: CodeColumn): boolean =>
@@ -179,9 +170,7 @@ export function understand(
   const isOutlined = ({ position }: CodeColumn): boolean =>
     Boolean(outline?.levels.includes(position) || found.get(position)?.subtotals.length);
   const inFull = axes.flatMap(({ columns }) => columns);
-  const labels = entries.labels.map((column) =>
-    version1 ? (at(inFull, column.position) ?? column) : isOutlined(column) ? column : recode(column, tidy),
-  );
+  const labels = entries.labels.map((column) => (isOutlined(column) ? column : recode(column, tidy)));
   const aliases = labels.filter(({ position }) => !at(inFull, position));
   return {
     entries,
@@ -192,7 +181,6 @@ export function understand(
       labels,
       labelsInFull:
         aliases.length > 0 && !isCrossTab ? labels : [...inFull, ...aliases].sort((a, b) => a.position - b.position),
-      keepsBlanks: !version1,
       headings: outline?.headings ?? [],
       entries: shown,
       isClosed: isPivot || outline !== undefined || shown < entries.size,

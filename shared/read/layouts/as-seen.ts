@@ -40,9 +40,9 @@ function mergedTexts(
 export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: number) => boolean, notes: Notes): Grid {
   const { looks } = grid;
   const headers = header.fields.map(fold);
-  const ignored = plan.version1
-    ? []
-    : plan.settings.ignore.map(fold).filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
+  const ignored = plan.settings.ignore
+    .map(fold)
+    .filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
   // Looking through every record of microdata for a name would slow its reading by half.
   const labels = plan.settings.microdata ? [] : ignored;
   if (!looks && labels.length === 0) return grid;

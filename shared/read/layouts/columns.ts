@@ -63,7 +63,7 @@ export class Columns {
 
   #find(name: string): number {
     const column = this.#folded.indexOf(fold(name));
-    if (column < 0 && !this.#plan.version1) return this.#records.header.map(headerName).indexOf(fold(name));
+    if (column < 0) return this.#records.header.map(headerName).indexOf(fold(name));
     if (column !== this.#folded.lastIndexOf(fold(name)))
       this.fault(`Two columns are named ${name}.`, 'Rename or remove one.');
     return column;

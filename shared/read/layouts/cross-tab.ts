@@ -213,7 +213,6 @@ export async function readWideTable(
   const choose = (labels: readonly CodeColumn[]): CodeColumn[] => {
     // Rows may be numbered, but for the totals.
     const isNumbering = (column: CodeColumn, _: number, all: CodeColumn[]): boolean =>
-      !plan.version1 &&
       !isNamed(column) &&
       all.length > 1 &&
       column.texts.every((text) => /^[\d.]+$/.test(text)) &&
@@ -225,7 +224,7 @@ export async function readWideTable(
       2 * column.texts.length > table.rows.length;
     const down = labels.slice(0, acrossFrom).filter((...each) => !isNumbering(...each));
     const isKept = (column: CodeColumn): boolean =>
-      axes ? isNamed(column) : Boolean(plan.version1) || (column.texts.length === 1 && column.texts[0] !== '');
+      axes ? isNamed(column) : column.texts.length === 1 && column.texts[0] !== '';
     return [...withoutAliases(down, isKept).filter((column) => !axes || isNamed(column)), ...labels.slice(acrossFrom)];
   };
   const draft = await readLongTable(

@@ -49,8 +49,6 @@ export interface Plan {
   readonly apriori?: ReadonlyMap<string, number>;
   /** Read the job even if nothing says which cells are sensitive. */
   readonly needsNoSensitivity?: boolean;
-  /** Infer only what format version 1 did, to find a release that it stored. */
-  readonly version1?: boolean;
 }
 
 /** The dimensions that the settings list, or else those that their `tables` use. */
@@ -148,8 +146,6 @@ export interface Presentation {
   /** Whether it has no place for further totals, as a pivot table has none. */
   readonly isClosed: boolean;
   readonly merges?: boolean;
-  /** Whether a total of nothing stays blank, if it was. */
-  readonly keepsBlanks: boolean;
   /** For a cross-tab: the position of the first label across the top, and the fields above the labels down the side. */
   readonly across?: { readonly from: number; readonly corner: readonly (readonly string[])[] };
 }
@@ -182,8 +178,8 @@ export interface Draft<Body> extends Pick<Grid, 'file' | 'sheet' | 'text' | 'who
 const MISSING = ['NA', 'N/A', 'NaN', 'NULL', '.'];
 
 /** What stands for no value, no level or no holding, besides a blank. */
-export function missingMarks({ settings, version1 }: Plan): readonly string[] {
-  return settings.missing ?? (version1 ? [] : MISSING);
+export function missingMarks({ settings }: Plan): readonly string[] {
+  return settings.missing ?? MISSING;
 }
 
 export function numberStyleOf(plan: Plan): NumberStyle {

@@ -109,7 +109,7 @@ function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<strin
 /** A long table whose one column of figures has a name of its own, beside its levels or under rules for counts. */
 function withOwnValue(grid: Grid, plan: Plan): Found | undefined {
   const { settings } = plan;
-  if (plan.version1 || settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
+  if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
   const known = otherNames(plan).map(fold);
   const header =
     findHeader(
@@ -149,7 +149,7 @@ export async function findTables(
   const own = visible(all, plan, warnings);
   const codes = needsNoValue(settings) ? (plan.axes ?? []).flatMap(({ columns }) => columns) : [];
   const headerOf = (grid: Grid): Row | undefined =>
-    (plan.version1 ? undefined : sdmxHeader(grid)) ??
+    sdmxHeader(grid) ??
     findHeader(grid, [...valueNames(settings), ...codes], otherNames(plan), codes.length === 1 ? 1 : 2);
   const beside =
     files.isFolder || own.length === 0 ? [] : await companionsBeside(own[0], !own.some(headerOf), files, plan);
@@ -174,10 +174,7 @@ export async function findTables(
     const long = companions.size === 0 && !marksCells(grid) ? withOwnValue(grid, plan) : undefined;
     // A cross-tab of counts needs nothing beside it but a rule.
     const standsAlone =
-      settings.counts &&
-      !plan.version1 &&
-      !marksCells(grid) &&
-      grid.head.some(({ fields }) => fields.filter(isNumber).length > 1);
+      settings.counts && !marksCells(grid) && grid.head.some(({ fields }) => fields.filter(isNumber).length > 1);
     if (long || companions.size > 0 || standsAlone) found.push(long ?? { grid, companions });
     for (const used of companions.values()) claimed.add(used);
   }

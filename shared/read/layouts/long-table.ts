@@ -120,7 +120,6 @@ export async function readLongTable(
       choose,
       warnings: notes.warnings,
       keepsLabels: shape !== undefined,
-      version1: plan.version1,
     },
   );
   const isEmpty = (at: number): boolean =>

@@ -110,7 +110,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
       problem: 'There is no cross-tab here.',
       fix: 'Give it a header row of codes.',
     });
-  const top = plan.version1 ? [spanning] : headerRows(grid, spanning, holdsWords);
+  const top = headerRows(grid, spanning, holdsWords);
   const isMissing = missingTest(missingMarks(plan));
   const [next, ...later] = grid.head.filter(({ line }) => line > top[top.length - 1].line);
   // R's ftable and pandas name the labels across the top beside them, and those down the side in a row of their own.
@@ -129,8 +129,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
     next !== undefined &&
     isBare(next) &&
     !later.some((row, at) => isBare(row) && later.slice(at).some((own) => !isBare(own)));
-  const hasNamesRow =
-    !plan.version1 && (isFtable || (table ? table.hasNamesRow && next !== undefined && isBare(next) : isPandas));
+  const hasNamesRow = isFtable || (table ? table.hasNamesRow && next !== undefined && isBare(next) : isPandas);
   const header = hasNamesRow ? [...top, next] : top;
   const width = Math.max(...top.map(({ fields }) => extent(fields)));
   const last = {
@@ -151,7 +150,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
       !labelsAcross(header, [at])[0].some((label) => label && ignored.includes(fold(label))),
   );
   const isCode = (column: number): boolean =>
-    !plan.version1 && (CODE_HEADER.test(names[column]) || Boolean(hints.isRepeated?.(names[column], fieldsIn(column))));
+    CODE_HEADER.test(names[column]) || Boolean(hints.isRepeated?.(names[column], fieldsIn(column)));
   const isStub = (column: number): boolean =>
     plan.axes?.some((axis) => axis.columns.some((name) => fold(name) === names[column])) ||
     (fieldsIn(column).length > 0 && !holdsWords && (!fieldsIn(column).some(isNumber) || isCode(column))) ||
@@ -164,7 +163,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const shared =
     table &&
     columns.findIndex((column) => table.across.some((other) => fold(table.records.header[other]) === names[column]));
-  const split = shared === undefined ? own : shared > 0 && !plan.version1 ? shared : (table as Matrix).stubs.length;
+  const split = shared === undefined ? own : shared > 0 ? shared : (table as Matrix).stubs.length;
   const stubs = columns.slice(0, split);
   const isValue = (column: number): boolean => column > stubs[stubs.length - 1];
   const seen = asSeen(grid, last, plan, (column) => table !== undefined && isValue(column), notes);
@@ -180,7 +179,6 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const across = columns.slice(split).filter((column) => !isRemark(column));
   // A row's number says nothing, and may show an order by size.
   const isIndex = (column: number): boolean =>
-    !plan.version1 &&
     stubs.length > 1 &&
     /^(|unnamed: 0|x|\.\.\.1)$/.test(names[column]) &&
     rows.every(({ fields }) => /^(0|[1-9]\d{0,6})$/.test(tidy(fields[column]))) &&

@@ -68,12 +68,8 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
     };
     const holdingOf = (field: string): number => {
       // pandas writes 7.0 for 7 in a column that has gaps.
-      const name = /^\d+$/.test(field)
-        ? field
-        : plan.version1
-          ? fold(field)
-          : fold(field).replace(/^(\d+)[.,]0+$/, '$1');
-      if (plan.version1 ? name === '' : numbers.isMissing(name)) return -1;
+      const name = /^\d+$/.test(field) ? field : fold(field).replace(/^(\d+)[.,]0+$/, '$1');
+      if (numbers.isMissing(name)) return -1;
       if (!holdings.has(name)) holdings.set(detach(name), holdings.size);
       return holdings.get(name) as number;
     };

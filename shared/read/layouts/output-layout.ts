@@ -13,7 +13,7 @@ function slotOf(table: Tabulated, variable: number, cell: number): number {
   const { mark, roundings } = table.facts[variable];
   return mark[cell] === Mark.empty &&
     roundings[cell] === 0 &&
-    (table.frame.definition[cell] < 0 || table.draft.presentation?.keepsBlanks)
+    (table.frame.definition[cell] < 0 || table.draft.presentation)
     ? Slot.blank
     : Slot.given;
 }

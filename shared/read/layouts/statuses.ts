@@ -99,11 +99,9 @@ export function applyStatuses(
     notes.warnings.add(`${title}: a protection level makes ${counted(overruled, 'cell')} of status safe sensitive.`);
 
   const p = column?.texts.findIndex((text) => fold(text) === 'p') ?? -1;
-  const isExplained =
-    plan.version1 ||
-    Object.keys(plan.settings.statuses ?? {})
-      .map(fold)
-      .includes('p');
+  const isExplained = Object.keys(plan.settings.statuses ?? {})
+    .map(fold)
+    .includes('p');
   if (
     column &&
     p >= 0 &&
@@ -136,7 +134,7 @@ export function applyFlags(
   return spare.filter((column) => {
     const { header, texts, ids } = column;
     const name = fold(header);
-    if (texts.length > MOST_MARKS || plan.version1 || (SAYS_OTHER.test(name) && !SAYS_SECRET.test(name))) return false;
+    if (texts.length > MOST_MARKS || (SAYS_OTHER.test(name) && !SAYS_SECRET.test(name))) return false;
     const meanings = meaningsOf(column, plan);
     const isLegible = !meanings.includes(undefined);
     const known = new Set([...ids.keys()].filter(isKnown).map((entry) => ids[entry]));

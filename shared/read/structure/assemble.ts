@@ -115,10 +115,10 @@ function warnOfTwins(tables: readonly Tabulated[], { dimensions, placed }: Share
 function safeOrder(
   table: Tabulated,
   shared: Shared,
-  { isMicrodata, version1, notes }: Context,
+  { isMicrodata, notes }: Context,
 ): { cells: Int32Array; isReordered: boolean } {
   const own = orderCells(table, shared, isMicrodata ? 'codes' : 'given');
-  if (isMicrodata || version1 || !isSortedByValue(table)) return { cells: own, isReordered: false };
+  if (isMicrodata || !isSortedByValue(table)) return { cells: own, isReordered: false };
   const byName = orderCells(table, shared, 'names');
   const [before, after] = [own, byName].map((cells) => cells.filter((cell) => table.frame.definition[cell] < 0));
   if (before.every((cell, at) => cell === after[at])) return { cells: own, isReordered: false };

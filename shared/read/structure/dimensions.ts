@@ -30,7 +30,6 @@ export interface Context extends Pick<Plan, 'apriori'> {
   readonly encoding?: string;
   readonly isMicrodata: boolean;
   readonly notes: Notes;
-  readonly version1?: boolean;
 }
 
 interface Use {
@@ -183,7 +182,7 @@ async function place(uses: readonly Use[], isInEveryTable: boolean, context: Con
       ids.map((id) => codes[id]),
     );
   }
-  const period = spec.period ?? (!context.version1 && looksLikePeriod(spec.name, list.codes.slice(1)));
+  const period = spec.period ?? looksLikePeriod(spec.name, list.codes.slice(1));
   // A linked table that lacks a dimension stands at its total.
   const statesTotal = !isInEveryTable || [...codesOf.values()].some((codes) => codes.includes(0));
   const addsUp = spec.addsUp ?? (!period || statesTotal);

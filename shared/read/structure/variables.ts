@@ -69,12 +69,11 @@ export function describeVariables(
 ): { variables: RawTable[]; sums: ColumnSum[] } {
   const { structure, facts, tables } = linked;
   const { settings } = shared;
-  const { notes, version1 } = context;
-  const sums = version1 ? [] : sumsOf(linked, shared, context);
+  const { notes } = context;
+  const sums = sumsOf(linked, shared, context);
   const grids = shared.variables.map(({ scale, written }, v) => {
-    const decimals = Math.min(MOST_DECIMALS, written);
-    if (settings.decimals !== undefined || version1) return gridOfDecimals(settings.decimals ?? decimals);
-    return findGrid(facts[v].value, structure.inner, scale, decimals);
+    if (settings.decimals !== undefined) return gridOfDecimals(settings.decimals);
+    return findGrid(facts[v].value, structure.inner, scale, Math.min(MOST_DECIMALS, written));
   });
   const groups = summedGroups(sums, grids.length);
   const variables = shared.variables.map(({ variable, scale: own, written }, v) => {
@@ -88,7 +87,7 @@ export function describeVariables(
         `${variable} is published in steps of ${formatDecimal(grid.step, grid.decimals)}, the grid of its figures, so that the moved ones do not stand out. "decimals" sets another.`,
       );
     }
-    const counts = settings.counts ?? (!version1 && areCounts(facts[v], scale));
+    const counts = settings.counts ?? areCounts(facts[v], scale);
     const negative = counts ? facts[v].value.findIndex((value) => (value ?? 0n) < 0n) : -1;
     if (negative >= 0) {
       const fix = 'Correct it, or remove "counts" from the settings.';
