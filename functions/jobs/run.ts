@@ -5,7 +5,7 @@ import { Cutoff } from '../../shared/storage/cutoff.ts';
 import { extensionOf } from '../../shared/storage/keys.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import type { JobFailure } from '../../shared/table/failure.ts';
-import { cellWatch, LIMITS } from '../../shared/table/limits.ts';
+import { LIMITS } from '../../shared/table/limits.ts';
 import type { Snapshot } from '../inputs/snapshot.ts';
 import { megabytesFor, megabytesToRead, twoWay, withHeadroom } from '../memory-need.ts';
 import { note } from '../telemetry.ts';
@@ -28,7 +28,7 @@ export async function run(
     if (megabytesFor(size) > megabytes) throw failures.tooLarge(key, megabytes, withHeadroom(megabytesFor(size)));
   };
   // A table that cannot even be read is judged by its part so far. A JJ problem gives its size first.
-  const onCells = (cells: number): void => {
+  const onCellsRead = (cells: number): void => {
     if (megabytesToRead(cells) <= megabytes) return;
     onSize(twoWay(Math.min(cells / (extensionOf(key) === 'jj' ? 1 : inbox.shareRead), LIMITS.cells)));
   };
@@ -38,18 +38,17 @@ export async function run(
   const timedOut = new Promise<JobFailure>((resolve) => {
     timer = setTimeout(() => resolve(failures.timedOut(key)), invocation.patienceSeconds() * 1000);
   });
-  const job = cellWatch.run(onCells, () =>
-    runJob({
-      source: inbox.source,
-      store: cutoff.store,
-      hold: services.hold,
-      defaultTimeLimit: DEFAULT_TIME_LIMIT,
-      hardSeconds: invocation.searchSeconds(),
-      onSize,
-      // The likeliest cause of a kill is memory, and each worker takes more.
-      workers: (cells) => (wasKilled ? 1 : invocation.workersFor(cells)),
-    }),
-  );
+  const job = runJob({
+    source: inbox.source,
+    store: cutoff.store,
+    hold: services.hold,
+    defaultTimeLimit: DEFAULT_TIME_LIMIT,
+    hardSeconds: invocation.searchSeconds(),
+    onCellsRead,
+    onSize,
+    // The likeliest cause of a kill is memory, and each worker takes more.
+    workers: (cells) => (wasKilled ? 1 : invocation.workersFor(cells)),
+  });
   const result = await Promise.race([job, timedOut]).finally(() => clearTimeout(timer));
   if ('status' in result) return result;
   await cutoff.close();

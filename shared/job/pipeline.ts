@@ -58,6 +58,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   say('reading', 'Reading the input');
   warmWorker();
   const input = await readJob(request.source, {
+    onCellsRead: request.onCellsRead,
     onProgress: (message) => say('reading', message),
     onSettings: (settingsKey, settings) => Object.assign(facts, { settingsKey: settingsKey ?? null, settings }),
   });

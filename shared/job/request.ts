@@ -40,6 +40,8 @@ export interface JobRequest {
   readonly method?: Method;
   /** Whether to hold the table for approval, and publish nothing: always, or if there is a concern. @default 'never' */
   readonly hold?: 'never' | 'on-concern' | 'always';
+  /** Is called with the number of cells read so far, and may throw a `JobFailure` to stop before memory runs out. */
+  onCellsRead?(cells: number): void;
   /** Hears of the job's size as soon as it has been read, and may throw a `JobFailure` to refuse it. */
   onSize?(size: JobSize): void;
   onProgress?(event: JobProgress): void;

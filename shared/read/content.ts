@@ -22,7 +22,8 @@ type Content = Pick<
 
 const PLAIN_CSV: Dialect = { ...PLAIN_TEXT, separator: ',', mark: '.' };
 
-async function readProblem(keys: readonly string[], files: JobFiles, settings: Settings): Promise<Content> {
+async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
+  const { settings } = plan;
   const [key, other] = keys.filter((member) => extensionOf(member) !== 'txt');
   const apriori = (await files.namesakesOf(key)).find(
     (beside) => extensionOf(beside) === 'hst' && (files.isFolder || stemOf(beside) === stemOf(key)),
@@ -44,7 +45,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, settings: S
   );
   const { raw, withheld } = await readJj(
     new TextFile(await files.open(key, 'fileBytes'), settings.encoding),
-    settings,
+    plan,
     warnings,
   );
   const name = stemOf(key);
@@ -74,10 +75,10 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
 }
 
 async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
-  const { settings } = plan;
+  const { settings, apriori, onCellsRead } = plan;
   const notes = { faults: new FaultList('bad-input'), warnings: new Set<string>(), ignoredColumns: new Set<string>() };
   const read = await readTables(keys, files, plan, notes);
-  const context = { files, encoding: settings.encoding, isMicrodata: read.isMicrodata, notes, apriori: plan.apriori };
+  const context = { files, encoding: settings.encoding, isMicrodata: read.isMicrodata, notes, apriori, onCellsRead };
   const { tables, unjudged, ...understood } = await assemble(read, settings, context);
   if (unjudged.length > 0 && !plan.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
   const isAlone = !files.isFolder && !settings.tables;
@@ -138,5 +139,5 @@ async function readEitherWay(keys: readonly string[], files: JobFiles, plan: Pla
 /** Turns a job's data files into its cells, and the layouts of the files that will hold them. */
 export function readContent(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
   const isProblem = keys.some((key) => extensionOf(key) === 'jj');
-  return isProblem ? readProblem(keys, files, plan.settings) : readEitherWay(keys, files, plan);
+  return isProblem ? readProblem(keys, files, plan) : readEitherWay(keys, files, plan);
 }

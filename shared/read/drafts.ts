@@ -1,7 +1,7 @@
 import type { Grid, Row } from '../files/grid.ts';
 import { extensionOf, stemOf } from '../storage/keys.ts';
 import { FaultList, fail } from '../table/fault-list.ts';
-import { checkLimit } from '../table/limits.ts';
+import { checkCells } from '../table/limits.ts';
 import type { Tally } from '../table/tally.ts';
 import { fold, suggest } from '../table/words.ts';
 import { isDescribed, openTau } from './argus/data-file.ts';
@@ -136,11 +136,8 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   const drafts: Draft<CellColumns>[] = [];
   const add = (draft: Draft<CellColumns>): void => {
     drafts.push(draft);
-    checkLimit(
-      'cells',
-      drafts.reduce((sum, { entries }) => sum + entries, 0),
-      draft.file,
-    );
+    const cells = drafts.reduce((sum, { entries }) => sum + entries, 0);
+    checkCells(cells, plan.onCellsRead, draft.file);
   };
   const unnamed = new UnnamedDimensions();
   for (const source of sources) add(await readLongTable(source.records, source.plan, notes));

@@ -17,7 +17,7 @@ import { refuseForeign, TEXT_EXTENSIONS } from './layouts/open-grids.ts';
 
 const DATA_EXTENSIONS = [...TEXT_EXTENSIONS, 'xlsx', 'parquet', 'jj', 'arb', ...TAU_EXTENSIONS];
 
-export interface ReadOptions extends Pick<Plan, 'needsNoSensitivity'> {
+export interface ReadOptions extends Pick<Plan, 'needsNoSensitivity' | 'onCellsRead'> {
   onProgress?(message: string): void;
   /** Hears of the settings in force before any table is read. */
   onSettings?(settingsKey: string | undefined, settings: Settings): void;
@@ -92,6 +92,7 @@ export async function readJob(source: JobSource, options: ReadOptions = {}): Pro
     axes: axesOf(settings, settingsKey),
     amongOthers: false,
     needsNoSensitivity: options.needsNoSensitivity,
+    onCellsRead: options.onCellsRead,
   };
   const warnings: string[] = [];
   const { keys, plan } = await planJob(source, files, given, warnings);

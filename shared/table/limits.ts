@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { JobFailure } from './failure.ts';
 
 const MIB = 2 ** 20;
@@ -55,16 +54,19 @@ const WORDING: Record<Exclude<keyof typeof LIMITS, 'anyRatioBytes' | 'digits'>, 
   columns: ['columns', 'Give the table in long form, with one row for each cell.'],
 };
 
-/** Within its `run`, this hears how many cells have been read so far, and may throw to stop the reading. */
-export const cellWatch = new AsyncLocalStorage<(cells: number) => void>();
-
 /** Refuses an input as soon as `amount` passes a limit. */
 export function checkLimit(limit: keyof typeof WORDING, amount: number, file: string, place?: string): void {
-  if (amount <= LIMITS[limit]) {
-    if (limit === 'cells') cellWatch.getStore()?.(amount);
-    return;
-  }
+  if (amount <= LIMITS[limit]) return;
   const [unit, fix] = WORDING[limit];
   const problem = `The input is over the limit of ${LIMITS[limit].toLocaleString('en')} ${unit}.`;
   throw new JobFailure('over-limit', [{ file, place, problem, fix }]);
+}
+
+/** Is called with the number of cells read so far. It may throw to stop the job before memory runs out. */
+export type OnCellsRead = (cells: number) => void;
+
+/** Checks the limit on cells, and passes the count on to the caller's own check. */
+export function checkCells(cells: number, onCellsRead: OnCellsRead | undefined, file: string, place?: string): void {
+  checkLimit('cells', cells, file, place);
+  onCellsRead?.(cells);
 }

@@ -1,4 +1,4 @@
-import { checkLimit, LIMITS } from '../../table/limits.ts';
+import { checkCells, checkLimit, LIMITS, type OnCellsRead } from '../../table/limits.ts';
 import type { Grid, Merge, Row } from '../grid.ts';
 import { extent, HEAD_ROWS } from '../grid.ts';
 import type { ZipMember } from '../zip.ts';
@@ -15,6 +15,7 @@ export interface Book {
   readonly from1904: boolean;
   /** Whether raised footnote marks were left out of `strings`. */
   readonly hadMarks: boolean;
+  readonly onCellsRead?: OnCellsRead;
 }
 
 /** A cell's row from 1, and its column from 0. */
@@ -93,14 +94,14 @@ class SheetReader implements XmlVisitor {
   }
 
   #endCell(): void {
-    const { file, styles } = this.#book;
+    const { file, styles, onCellsRead } = this.#book;
     const style = styles[Number(this.#cell.s ?? 0)] ?? PLAIN;
     const field = fieldOf(this.#book, this.#cell.t, this.#stored, this.#hasFormula, style);
     if (field === '') return;
     this.width = Math.max(this.width, this.#column + 1);
     checkLimit('columns', this.width, file);
     // A long table has a few fields for each of its cells.
-    checkLimit('cells', this.#line * Math.max(1, this.width / LIMITS.dimensions), file);
+    checkCells(this.#line * Math.max(1, this.width / LIMITS.dimensions), onCellsRead, file);
     const isFirst = !this.rows[this.#line - 1];
     const isLabel = isFirst || (this.#cell.t ?? 'n') !== 'n';
     const depth = isLabel ? style.indent || (isFirst ? this.#outline : 0) : 0;

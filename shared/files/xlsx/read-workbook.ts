@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { JobFailure } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
+import type { OnCellsRead } from '../../table/limits.ts';
 import type { Grid } from '../grid.ts';
 import type { InputFile } from '../input-file.ts';
 import { readAll } from '../input-file.ts';
@@ -26,7 +27,7 @@ async function referencesOf(parts: Parts, path: string): Promise<Map<string, Zip
   return found;
 }
 
-async function readSheets(parts: Parts, file: string): Promise<Grid[]> {
+async function readSheets(parts: Parts, file: string, onCellsRead?: OnCellsRead): Promise<Grid[]> {
   const main = (await referencesOf(parts, '')).get('officeDocument') ?? parts.get('xl/workbook.xml');
   if (!main) throw new Error('No workbook');
   const references = await referencesOf(parts, main.path);
@@ -45,7 +46,7 @@ async function readSheets(parts: Parts, file: string): Promise<Grid[]> {
     close: (name, text) => (name === 'si' ? strings.push(rich.take()) : rich.close(name, text)),
   });
   const styles = await readStyles(references.get('styles'));
-  const book = { file, strings, styles, from1904, hadMarks: rich.hadMarks };
+  const book = { file, strings, styles, from1904, hadMarks: rich.hadMarks, onCellsRead };
   const grids: Grid[] = [];
   for (const { name = '', state = 'visible', ...others } of sheets) {
     const part = references.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1] ?? '');
@@ -57,10 +58,10 @@ async function readSheets(parts: Parts, file: string): Promise<Grid[]> {
 }
 
 /** A grid for each sheet that is not empty, as a person sees it. A formula gives its saved result. */
-export async function openWorkbook(file: InputFile): Promise<Grid[]> {
+export async function openWorkbook(file: InputFile, onCellsRead?: OnCellsRead): Promise<Grid[]> {
   const members = await readZip(await readAll(file), file.name, 'unzippedWorkbookBytes');
   try {
-    return await readSheets(new Map(members.map((member) => [member.path, member])), file.name);
+    return await readSheets(new Map(members.map((member) => [member.path, member])), file.name, onCellsRead);
   } catch (error) {
     if (error instanceof JobFailure) throw error;
     fail('bad-input', {

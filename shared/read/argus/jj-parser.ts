@@ -1,7 +1,7 @@
 import { abs, type Decimal, difference, parseDecimal, powerOfTen, shortest, toFloat } from '../../table/decimal.ts';
 import { DecimalColumn } from '../../table/decimal-column.ts';
 import { FaultList } from '../../table/fault-list.ts';
-import { checkLimit, LIMITS } from '../../table/limits.ts';
+import { checkCells, checkLimit, LIMITS, type OnCellsRead } from '../../table/limits.ts';
 import { quote } from '../../table/words.ts';
 
 const STATUSES = ['s', 'u', 'z', 'm', 'x', 'w'];
@@ -28,6 +28,7 @@ export class JjParser {
   readonly terms = { start: [0], cell: [] as number[], coefficient: [] as number[], line: [] as number[] };
   readonly rhs = new DecimalColumn();
   readonly #file: string;
+  readonly #onCellsRead?: OnCellsRead;
   readonly #faults = new FaultList('bad-input');
   #line = 0;
   #hasBegun = false;
@@ -37,8 +38,9 @@ export class JjParser {
   /** The words of a relation that goes on in the next line. */
   #open: string[] = [];
 
-  constructor(file: string) {
+  constructor(file: string, onCellsRead?: OnCellsRead) {
     this.#file = file;
+    this.#onCellsRead = onCellsRead;
   }
 
   read(written: string, line: number): void {
@@ -52,7 +54,7 @@ export class JjParser {
     } else if (this.#size === undefined) {
       this.#size = this.#count(words, 'cells');
       if (this.#size === 0) this.#stop('The problem has no cells.', 'Export it again.');
-      checkLimit('cells', this.#size, this.#file, `line ${line}`);
+      checkCells(this.#size, this.#onCellsRead, this.#file, `line ${line}`);
       this.#lineOf = new Int32Array(this.#size);
     } else if (this.cells.index.length < this.#size) this.#readCell(words);
     else if (this.#relations === undefined) this.#relations = this.#count(words, 'relations');

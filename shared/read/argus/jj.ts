@@ -1,5 +1,4 @@
 import type { TextFile } from '../../files/text-file.ts';
-import type { Settings } from '../../settings/schema.ts';
 import { brokenRelations, MOST_DECIMALS, roundingOf } from '../../table/additivity.ts';
 import { formatDecimal, shortest, toFloat } from '../../table/decimal.ts';
 import { blankFacts, type Facts, toRawTable } from '../../table/facts.ts';
@@ -7,6 +6,7 @@ import { counted, FaultList } from '../../table/fault-list.ts';
 import { innerCells, totalOf } from '../../table/frame.ts';
 import { Mark, type RawTable } from '../../table/raw-table.ts';
 import type { Relations } from '../../table/table.ts';
+import type { Plan } from '../layouts/draft.ts';
 import { gridOfDecimals } from '../structure/value-grid.ts';
 import { JjParser } from './jj-parser.ts';
 
@@ -44,11 +44,11 @@ function describeExcess(
 /** Reads a JJ problem. `withheld` are its `w` cells, which are never published. */
 export async function readJj(
   text: TextFile,
-  settings: Settings,
+  { settings, onCellsRead }: Plan,
   warnings: Set<string>,
 ): Promise<{ raw: RawTable; withheld: number[] }> {
   const file = text.name;
-  const parser = new JjParser(file);
+  const parser = new JjParser(file, onCellsRead);
   await text.eachLine((written, line) => parser.read(written, line));
   parser.finish();
   const { cells, terms, rhs } = parser;

@@ -4,6 +4,7 @@ import type { Settings } from '../../settings/schema.ts';
 import type { DecimalColumn } from '../../table/decimal-column.ts';
 import type { Fault } from '../../table/failure.ts';
 import type { Where } from '../../table/fault-list.ts';
+import type { OnCellsRead } from '../../table/limits.ts';
 import type { Dimension } from '../../table/table.ts';
 import { detach, fold, tidy } from '../../table/words.ts';
 
@@ -49,6 +50,7 @@ export interface Plan {
   readonly apriori?: ReadonlyMap<string, number>;
   /** Read the job even if nothing says which cells are sensitive. */
   readonly needsNoSensitivity?: boolean;
+  readonly onCellsRead?: OnCellsRead;
 }
 
 /** The dimensions that the settings list, or else those that their `tables` use. */

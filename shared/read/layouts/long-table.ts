@@ -1,6 +1,6 @@
 import { withNumbers } from '../../files/numbers.ts';
 import { needsOf } from '../../rules/catalogue.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { checkCells, checkLimit } from '../../table/limits.ts';
 import { tidy } from '../../table/words.ts';
 import { chooseColumns } from '../labels/choose-columns.ts';
 import type { Reading } from '../labels/understand.ts';
@@ -45,7 +45,7 @@ async function readRows(
     for (const column of [...wanted, ...columns.spare]) column.ids = [];
     await records.scan((fields, line) => {
       const entry = lines.push(line) - 1;
-      checkLimit('cells', lines.length, records.file);
+      checkCells(lines.length, plan.onCellsRead, records.file);
       for (const column of wanted) column.ids[entry] = column.idOf(fields[column.position]);
       for (const column of columns.spare)
         if (column.texts.length <= MOST_MARKS) column.ids[entry] = column.idOf(fields[column.position]);

@@ -2,7 +2,7 @@ import type { Grid, Row } from '../../files/grid.ts';
 import { commonest, extent, filled, isBlank } from '../../files/grid.ts';
 import { isNumber, missingTest } from '../../files/numbers.ts';
 import { fail } from '../../table/fault-list.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { checkCells } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { isYear } from '../arithmetic/names.ts';
 import { asSeen } from './as-seen.ts';
@@ -170,7 +170,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const records = recordsOf(seen, { ...last, rows: header.length }, isValue, notes, knownCodes);
   const rows: Row[] = [];
   await records.scan((fields, line) =>
-    checkLimit('cells', rows.push({ fields, line }) * (columns.length - split), grid.file),
+    checkCells(rows.push({ fields, line }) * (columns.length - split), plan.onCellsRead, grid.file),
   );
   const isRemark = (column: number): boolean =>
     !holdsWords &&

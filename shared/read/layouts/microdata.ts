@@ -2,7 +2,7 @@ import { withNumbers } from '../../files/numbers.ts';
 import { needsOf } from '../../rules/catalogue.ts';
 import type { Decimal } from '../../table/decimal.ts';
 import { counted, fail, type Where } from '../../table/fault-list.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { checkCells, checkLimit } from '../../table/limits.ts';
 import { Tally } from '../../table/tally.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 import { detach, fold, quote } from '../../table/words.ts';
@@ -91,7 +91,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
         if (entry < 0) {
           for (let c = 0; c < codes.length; c++) tuple[c] = codes[c].idOf(fields[codes[c].position]);
           entry = entries.add(tuple);
-          if (entry === lines.length) checkLimit('cells', lines.push(line), file);
+          if (entry === lines.length) checkCells(lines.push(line), plan.onCellsRead, file);
         }
         written[v] = Math.max(written[v], amount.scale);
         tallies[v].add(entry, amount, copies, holding < 0 ? -1 : holdingOf(fields[holding]));

@@ -38,7 +38,7 @@ function watched(file: InputFile): InputFile {
 export async function openGrids(key: string, files: JobFiles, plan: Plan): Promise<Grid[]> {
   const extension = extensionOf(key);
   const file = watched(await files.open(key, ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes'));
-  if (extension === 'xlsx') return openWorkbook(file);
+  if (extension === 'xlsx') return openWorkbook(file, plan.onCellsRead);
   if (extension === 'parquet') return [await openParquet(file)];
   return [
     await openCsv(new TextFile(file, plan.settings.encoding), [...valueNames(plan.settings), ...otherNames(plan)]),

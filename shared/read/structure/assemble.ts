@@ -4,7 +4,7 @@ import { extensionOf, stemOf } from '../../storage/keys.ts';
 import type { Fault } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
 import type { Layout } from '../../table/layout.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { checkCells } from '../../table/limits.ts';
 import type { RawTable } from '../../table/raw-table.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import { fold } from '../../table/words.ts';
@@ -34,7 +34,7 @@ async function share(cuts: readonly Cut<unknown>[], settings: Settings, context:
     const written = Math.max(...own.map((variable) => variable.written));
     return { variable: header, written, scale: Math.max(settings.decimals ?? 0, ...own.map(({ scale }) => scale)) };
   });
-  return { settings, placed, dimensions, variables, faults: context.notes.faults };
+  return { settings, placed, dimensions, variables, faults: context.notes.faults, onCellsRead: context.onCellsRead };
 }
 
 /** Applies each `.hst` file to its table, and returns the instructions that each table was given. */
@@ -150,7 +150,7 @@ export async function assemble(
   const tables = pending.map((finish) => {
     const table = finish();
     cells += table.frame.cells.size;
-    checkLimit('cells', cells, table.draft.file);
+    checkCells(cells, context.onCellsRead, table.draft.file);
     return table;
   });
   const instructions = await applyAprioriFiles(tables, shared, context);

@@ -25,7 +25,7 @@ export interface Placed {
   spell(code: number, columns: number): string[];
 }
 
-export interface Context extends Pick<Plan, 'apriori'> {
+export interface Context extends Pick<Plan, 'apriori' | 'onCellsRead'> {
   readonly files: JobFiles;
   readonly encoding?: string;
   readonly isMicrodata: boolean;
@@ -89,7 +89,7 @@ async function listCodes(spec: AxisSpec, uses: readonly Use[], paths: Path[], co
         await files.open(await files.require(name, namedIn), 'sideFileBytes'),
         context.encoding,
       );
-      read.push(await readHierarchy(text, { lead, isTotal, isUsed: (code) => used.has(fold(code)) }, notes.faults));
+      read.push(await readHierarchy(text, { lead, isTotal, isUsed: (code) => used.has(fold(code)) }, context));
     }
     return listFromFiles(read, { ...spec, total: spelt ?? spec.total }, used, notes.faults);
   }

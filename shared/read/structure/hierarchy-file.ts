@@ -3,9 +3,10 @@ import type { Grid } from '../../files/grid.ts';
 import { extent, filled } from '../../files/grid.ts';
 import type { TextFile } from '../../files/text-file.ts';
 import { extensionOf } from '../../storage/keys.ts';
-import { type FaultList, fail } from '../../table/fault-list.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { fail } from '../../table/fault-list.ts';
+import { checkCells, checkLimit } from '../../table/limits.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
+import type { Context } from './dimensions.ts';
 
 const CODE_HEADERS = ['code', 'child', 'id'];
 const PARENT_HEADERS = ['parent', 'parent_code', 'parent code', 'parentcode', 'parent_id'];
@@ -23,21 +24,21 @@ class Reader {
   readonly parents = new Map<string, string>();
   readonly #lines = new Map<string, number>();
   readonly #file: string;
-  readonly #faults: FaultList;
+  readonly #context: Context;
 
-  constructor(file: string, faults: FaultList) {
+  constructor(file: string, context: Context) {
     this.#file = file;
-    this.#faults = faults;
+    this.#context = context;
   }
 
   fault(line: number | undefined, problem: string, fix: string, detail: string): void {
-    this.#faults.add({ file: this.#file, place: `line ${line}`, problem, fix, detail });
+    this.#context.notes.faults.add({ file: this.#file, place: `line ${line}`, problem, fix, detail });
   }
 
   add(code: string, parent: string, line: number): void {
     const earlier = this.parents.get(code);
     if (earlier === undefined) {
-      checkLimit('cells', this.parents.set(code, parent).size, this.#file);
+      checkCells(this.parents.set(code, parent).size, this.#context.onCellsRead, this.#file);
       this.#lines.set(code, line);
     } else if (earlier !== parent) {
       this.fault(
@@ -117,9 +118,9 @@ async function readDepths(grid: Grid, column: number, reader: Reader): Promise<H
 export async function readHierarchy(
   text: TextFile,
   codes: { lead?: string; isUsed(code: string): boolean; isTotal(code: string): boolean },
-  faults: FaultList,
+  context: Context,
 ): Promise<HierarchyFile> {
-  const reader = new Reader(text.name, faults);
+  const reader = new Reader(text.name, context);
   let namesParents = false;
   if (codes.lead || extensionOf(text.name) === 'hrc') await readIndented(text, codes.lead || '@', reader);
   else {

@@ -5,7 +5,7 @@ import { abs, formatDecimal, larger } from '../../table/decimal.ts';
 import { blankFacts, completeTotals, type Facts } from '../../table/facts.ts';
 import type { FaultList, Where } from '../../table/fault-list.ts';
 import { buildFrame, type Frame } from '../../table/frame.ts';
-import { checkLimit } from '../../table/limits.ts';
+import { checkCells, type OnCellsRead } from '../../table/limits.ts';
 import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import type { Tally } from '../../table/tally.ts';
@@ -23,6 +23,7 @@ export interface Shared {
   /** `written` is how many decimals the input wrote. */
   readonly variables: readonly { readonly variable: string; readonly scale: number; readonly written: number }[];
   readonly faults: FaultList;
+  readonly onCellsRead?: OnCellsRead;
 }
 
 /** A table to make of a draft: all of a file of cells, or some dimensions of microdata. */
@@ -42,7 +43,7 @@ export interface Tabulated extends Part, Cut<unknown> {
 }
 
 /** Finds the cell of each entry. `ordinal` is the table's position in the job. */
-function locateCells({ draft, axes }: Cut<unknown>, ordinal: number, { placed, dimensions }: Shared) {
+function locateCells({ draft, axes }: Cut<unknown>, ordinal: number, { placed, dimensions, onCellsRead }: Shared) {
   const along = axes.map((axis) => placed.findIndex(({ codesOf }) => codesOf.has(axis)));
   const columns = dimensions.map(
     (_, d) =>
@@ -53,7 +54,7 @@ function locateCells({ draft, axes }: Cut<unknown>, ordinal: number, { placed, d
   const describe = (cell: number): string =>
     along.map((d) => `${dimensions[d].name}=${dimensions[d].codes[cells.at(cell, d)]}`).join(', ');
   const isPlaced = (entry: number): boolean => columns.every((codes) => codes[entry] >= 0);
-  const grow = (): Frame => buildFrame(dimensions, cells, (size) => checkLimit('cells', size, draft.file));
+  const grow = (): Frame => buildFrame(dimensions, cells, (size) => checkCells(size, onCellsRead, draft.file));
   return { along, given: cells.size, cellOf, describe, isPlaced, grow };
 }
 
