@@ -6,18 +6,18 @@ import { runsOf } from './proposals.ts';
 
 const MOST_BREAKDOWNS = 12;
 /** Two sums of many figures lie nearer to each other by chance than two figures do, by about this many digits. */
-const NARROWNESS = 0.5;
+const SUM_PENALTY = 0.5;
 
 /** Cuts `order` into `count` stretches of equal size, if it can be. */
 function cutEvenly(figures: Figures, order: readonly number[], count: number): number[][] | undefined {
   const share = order.reduce((sum, line) => sum + figures.sizes[line], 0) / count;
-  const slack =
-    figures.slack(order.length, share) *
+  const tolerance =
+    figures.tolerance(order.length, share) *
     Math.max(...order.slice(0, 100).map((line) => figures.contextsOf(line).length));
   const blocks: number[][] = [[]];
   let size = 0;
   for (const line of order) {
-    if (Math.abs(size - share) <= slack && Math.abs(size + figures.sizes[line] - share) > Math.abs(size - share)) {
+    if (Math.abs(size - share) <= tolerance && Math.abs(size + figures.sizes[line] - share) > Math.abs(size - share)) {
       blocks.push([]);
       size = 0;
     }
@@ -35,7 +35,7 @@ export function findBreakdowns(
   figures: Figures,
   order: readonly number[],
   isSubtotal: (line: number) => boolean,
-): { total?: number; breakdowns: number[][]; digits: number } | undefined {
+): { total?: number; breakdowns: number[][]; logOdds: number } | undefined {
   for (let count = 2; count <= Math.min(MOST_BREAKDOWNS, order.length) && !figures.hasNegatives; count++) {
     const blocks = cutEvenly(figures, order, count);
     const filled = blocks?.map((block) => block.filter((line) => figures.sizes[line] > 0));
@@ -43,12 +43,12 @@ export function findBreakdowns(
     if (!blocks || !filled || lone.length > 1 || count - lone.length < 2 || filled.some((block) => block.length === 0))
       continue;
     const [[line, ...beside], ...others] = filled;
-    const evidence = others.map((block) => figures.weigh(line, block, beside));
-    const digits =
-      evidence.reduce((sum, own) => sum + own.digits - NARROWNESS * own.tested - Math.log10(order.length), 0) - 1;
+    const evidence = others.map((block) => figures.testSum(line, block, beside));
+    const logOdds =
+      evidence.reduce((sum, own) => sum + own.logOdds - SUM_PENALTY * own.tested - Math.log10(order.length), 0) - 1;
     const total = lone[0]?.[0];
-    if (evidence.every(holds) && digits >= EVIDENT)
-      return { total, digits, breakdowns: blocks.filter((_, at) => filled[at] !== lone[0]) };
+    if (evidence.every(holds) && logOdds >= EVIDENT)
+      return { total, logOdds, breakdowns: blocks.filter((_, at) => filled[at] !== lone[0]) };
   }
   return undefined;
 }
@@ -63,10 +63,10 @@ export function groupsBetween(
   let next = 0;
   for (const line of coarse.filter((own) => figures.sizes[own] > 0)) {
     const parts = [...runsOf(figures, line, (distance) => fine[next + distance] ?? -1)].findLast((run) =>
-      holds(figures.weigh(line, run)),
+      holds(figures.testSum(line, run)),
     );
     if (!parts) return undefined;
-    groups.push({ line, parts, digits: 0 });
+    groups.push({ line, parts, logOdds: 0 });
     next += parts.length;
   }
   return groups;

@@ -8,12 +8,12 @@ export const EVIDENT = 4;
 export const DOUBTFUL = 3;
 
 /** `log10(n!)`. */
-export function digitsOfFactorial(n: number): number {
+export function log10Factorial(n: number): number {
   // Stirling's series, which is within 0.001 from 1 on.
   return n < 2 ? 0 : (n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + 1 / (12 * n)) / Math.LN10;
 }
 
 /** `log10` of the ways to choose `k` of `n`. */
-export function digitsOfChoices(n: number, k: number): number {
-  return digitsOfFactorial(n) - digitsOfFactorial(k) - digitsOfFactorial(n - k);
+export function log10Choose(n: number, k: number): number {
+  return log10Factorial(n) - log10Factorial(k) - log10Factorial(n - k);
 }

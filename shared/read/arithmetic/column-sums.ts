@@ -2,7 +2,7 @@ import { MOST_DECIMALS, roundingExplains } from '../../table/additivity.ts';
 import { abs, larger, powerOfTen, smaller } from '../../table/decimal.ts';
 import type { Facts } from '../../table/facts.ts';
 import type { ColumnSum } from '../../table/table.ts';
-import { BEYOND_CHANCE, digitsOfChoices } from './chance.ts';
+import { BEYOND_CHANCE, log10Choose } from './chance.ts';
 
 // Two untouched columns that add up to a third give it away, so such a sum is a relation like any other.
 
@@ -17,7 +17,7 @@ interface Column {
 }
 
 /** Tests `total = parts` in every cell. Gives nothing as soon as it has failed too often. */
-function testSum(columns: readonly Column[], total: number, parts: readonly number[], inner: Uint8Array) {
+function testColumnSum(columns: readonly Column[], total: number, parts: readonly number[], inner: Uint8Array) {
   const scale = Math.max(...columns.map((column) => column.scale));
   const amount = (v: number, cell: number): bigint =>
     (columns[v].facts.value[cell] ?? 0n) * powerOfTen(scale - columns[v].scale);
@@ -28,7 +28,7 @@ function testSum(columns: readonly Column[], total: number, parts: readonly numb
   };
   const holds = new Uint8Array(inner.length);
   const seen = new Set<bigint>();
-  let [tested, failing, digits] = [0, 0, 0];
+  let [tested, failing, logOdds] = [0, 0, 0];
   for (let cell = 0; cell < inner.length; cell++) {
     const own = amount(total, cell);
     const excess = parts.reduce((sum, v) => sum + amount(v, cell), -own);
@@ -46,9 +46,9 @@ function testSum(columns: readonly Column[], total: number, parts: readonly numb
     if (!holds[cell] || seen.has(own) || seen.size > 1000) continue;
     seen.add(own);
     const size = least > 2n * abs(excess) ? abs(own) : 0n;
-    digits += Math.log10(Number(size + rounding.unit) / Number(2n * abs(excess) + rounding.unit));
+    logOdds += Math.log10(Number(size + rounding.unit) / Number(2n * abs(excess) + rounding.unit));
   }
-  const isEvident = digits - digitsOfChoices(tested, failing) > BEYOND_CHANCE / 2 + Math.log10(2 ** columns.length);
+  const isEvident = logOdds - log10Choose(tested, failing) > BEYOND_CHANCE / 2 + Math.log10(2 ** columns.length);
   return isEvident && failing <= Math.max(1, MOST_FAILING * tested) ? holds : undefined;
 }
 
@@ -64,7 +64,7 @@ export function findColumnSums(columns: readonly Column[], inner: Uint8Array): C
     if (sums.some(({ total, parts }) => [total, ...parts].every((v) => members.includes(v)))) continue;
     for (const total of members) {
       const parts = members.filter((v) => v !== total);
-      const holds = testSum(columns, total, parts, inner);
+      const holds = testColumnSum(columns, total, parts, inner);
       if (!holds) continue;
       sums.push({ total, parts, holds });
       break;

@@ -1,5 +1,5 @@
 import { commonest } from '../../files/grid.ts';
-import { BEYOND_CHANCE, digitsOfChoices } from './chance.ts';
+import { BEYOND_CHANCE, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import { holds } from './forest.ts';
 import { isNamedDerived, isNamedPercent, isYear, mentionsTotal } from './names.ts';
@@ -57,18 +57,18 @@ function* ratios(operands: readonly Vector[], wholes: readonly Vector[]): Genera
 }
 
 /** The digits for `own` being the result of a formula, rounded to `unit`. A corner of two derived lines may fail. */
-function weighFormula(own: Vector, unit: number, grain: number, { at, spread }: Formula): number {
+function scoreFormula(own: Vector, unit: number, step: number, { at, spread }: Formula): number {
   const seen = new Set<number>();
-  let [digits, failing] = [0, 0];
+  let [logOdds, failing] = [0, 0];
   for (const [context, value] of own.entries()) {
     const miss = Math.abs(at(context) - value);
     if (!(miss <= 0.501 * unit + 1e-9 * Math.abs(value))) {
       if (3 * ++failing > own.length) return 0;
     } else if (!seen.has(value))
-      digits += Math.log10(Math.min(Math.abs(value), spread?.(context) ?? Infinity) / Math.max(unit, grain) + 1);
+      logOdds += Math.log10(Math.min(Math.abs(value), spread?.(context) ?? Infinity) / Math.max(unit, step) + 1);
     seen.add(value);
   }
-  return digits - digitsOfChoices(own.length, failing);
+  return logOdds - log10Choose(own.length, failing);
 }
 
 /** What kind of formula makes `line` from the `base` lines and the `total`, if any does beyond chance. */
@@ -123,7 +123,7 @@ function formulaFor(
   return families.flatMap(
     (formulas) =>
       formulas.find(
-        (formula) => weighFormula(own, unit, figures.grain, formula) - Math.log10(formulas.length) >= needed,
+        (formula) => scoreFormula(own, unit, figures.step, formula) - Math.log10(formulas.length) >= needed,
       ) ?? [],
   )[0]?.kind;
 }
@@ -140,7 +140,7 @@ export function findDerived(
 ): Map<number, string> {
   const all = [...lines.keys()].filter((line) => line !== total && figures.sizes[line] > 0);
   const derived = new Map<number, string>();
-  if (all.length < 2 || (total !== undefined && holds(figures.weigh(total, all)))) return derived;
+  if (all.length < 2 || (total !== undefined && holds(figures.testSum(total, all)))) return derived;
   const units = new Map(all.map((line) => [line, unitOf(figures, line)]));
   const isPercent = (line: number): boolean => percents.has(line) || isNamedPercent(lines[line].label);
   const isNamed = (line: number): boolean => isPercent(line) || isNamedDerived(lines[line].label);

@@ -1,10 +1,10 @@
 import { bucket } from '../../table/tuple-index.ts';
-import { digitsOfChoices } from './chance.ts';
+import { log10Choose } from './chance.ts';
 
 /** What the figures say of one proposed relation. */
 export interface Evidence {
   /** The odds against chance, in digits, less what its failures take away. */
-  readonly digits: number;
+  readonly logOdds: number;
   /** In how many contexts it could be tested, and in how many of those it fails. */
   readonly tested: number;
   readonly failing: number;
@@ -35,12 +35,12 @@ export class Figures {
   /** The sum of each line's absolute figures. */
   readonly sizes: Float64Array;
   /** Whole thousands add up by chance as easily as units do. */
-  readonly grain: number;
+  readonly step: number;
   readonly #start: Int32Array;
   readonly #context: Int32Array;
   readonly #value: Float64Array;
   /** For each context, how many lines have a figure in it. */
-  readonly #crowd: Int32Array;
+  readonly #lineCounts: Int32Array;
   readonly #sum: Float64Array;
   readonly #shape: Float64Array;
 
@@ -55,7 +55,7 @@ export class Figures {
     this.#start = new Int32Array(lines + 1);
     this.#context = new Int32Array(values.length);
     this.#value = new Float64Array(values.length);
-    this.#crowd = new Int32Array(contexts);
+    this.#lineCounts = new Int32Array(contexts);
     this.sizes = new Float64Array(lines);
     let size = 0;
     for (let line = 0; line < lines; line++) {
@@ -64,7 +64,7 @@ export class Figures {
         if (Number.isNaN(values[entry])) continue;
         if (size === this.#start[line] || this.#context[size - 1] !== contextOf[entry]) {
           this.#context[size++] = contextOf[entry];
-          this.#crowd[contextOf[entry]]++;
+          this.#lineCounts[contextOf[entry]]++;
         }
         this.#value[size - 1] += values[entry];
         this.sizes[line] += Math.abs(values[entry]);
@@ -74,7 +74,7 @@ export class Figures {
     this.lines = lines;
     this.unit = unit;
     this.hasNegatives = this.#value.some((value) => value < 0);
-    this.grain = unit * commonFactor(values, unit);
+    this.step = unit * commonFactor(values, unit);
     this.#sum = new Float64Array(contexts);
     this.#shape = new Float64Array(contexts);
   }
@@ -104,7 +104,7 @@ export class Figures {
     const [contexts, values] = [this.contextsOf(line), this.valuesOf(line)];
     const usable: number[] = [];
     for (let at = 0; at < contexts.length; at++) {
-      if (values[at] !== 0 && this.#crowd[contexts[at]] > 1) usable.push(contexts[at]);
+      if (values[at] !== 0 && this.#lineCounts[contexts[at]] > 1) usable.push(contexts[at]);
     }
     return [...new Set([0, 0.4, 0.7].map((share) => usable[Math.floor(share * usable.length)]))].filter(
       (context) => context !== undefined,
@@ -112,19 +112,19 @@ export class Figures {
   }
 
   /** How far the sum of `parts` rounded figures can be from their rounded total. */
-  slack(parts: number, total: number): number {
+  tolerance(parts: number, total: number): number {
     return ((parts + 1) / 2 + 1e-6) * this.unit + NOISE * parts * Math.abs(total);
   }
 
   /** The most digits that any sum can have for this line. */
-  mostDigits(line: number): number {
-    let digits = 0;
-    for (const value of this.valuesOf(line)) digits += Math.log10(Math.abs(value) / this.grain + 1);
-    return digits;
+  maxLogOdds(line: number): number {
+    let logOdds = 0;
+    for (const value of this.valuesOf(line)) logOdds += Math.log10(Math.abs(value) / this.step + 1);
+    return logOdds;
   }
 
   /** Tests that `line` is the sum of `parts`, wherever it has a figure beside others. `beside` are added to the line. */
-  weigh(line: number, parts: readonly number[], beside: readonly number[] = []): Evidence {
+  testSum(line: number, parts: readonly number[], beside: readonly number[] = []): Evidence {
     const [contexts, values] = [this.contextsOf(line), this.valuesOf(line)];
     for (const context of contexts) this.#sum[context] = this.#shape[context] = 0;
     for (const [position, part] of parts.entries()) {
@@ -135,25 +135,25 @@ export class Figures {
     }
     // A modelled table repeats one accident, so figures in the same proportions count once.
     const shapes = new Set<number>();
-    let [digits, tested, failing, fitsWithin] = [0, 0, 0, true];
+    let [logOdds, tested, failing, fitsWithin] = [0, 0, 0, true];
     for (let at = 0; at < contexts.length; at++) {
       const context = contexts[at];
       const sum = this.#sum[context];
       let own = values[at];
       for (const other of beside) own += this.at(other, context);
-      if (this.#crowd[context] < 2 || (own === 0 && sum === 0)) continue;
+      if (this.#lineCounts[context] < 2 || (own === 0 && sum === 0)) continue;
       tested++;
-      if (Math.abs(sum - own) > this.slack(parts.length + beside.length, own)) {
+      if (Math.abs(sum - own) > this.tolerance(parts.length + beside.length, own)) {
         failing++;
         fitsWithin &&= sum < own && sum >= 0;
         continue;
       }
       const miss = Math.max(0, Math.abs(sum - own) - NOISE * parts.length * Math.abs(own));
-      const odds = Math.log10((Math.abs(own) + this.grain) / (2 * miss + this.grain));
+      const odds = Math.log10((Math.abs(own) + this.step) / (2 * miss + this.step));
       const shape = parts.length > 1 ? Math.round((200 * this.#shape[context]) / own) : own;
-      if (odds < 0 || !shapes.has(shape)) digits += odds;
+      if (odds < 0 || !shapes.has(shape)) logOdds += odds;
       shapes.add(shape);
     }
-    return { digits: digits - digitsOfChoices(tested, failing), tested, failing, fitsWithin };
+    return { logOdds: logOdds - log10Choose(tested, failing), tested, failing, fitsWithin };
   }
 }

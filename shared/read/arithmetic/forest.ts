@@ -1,4 +1,4 @@
-import { DOUBTFUL, digitsOfChoices, EVIDENT } from './chance.ts';
+import { DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
 import type { Evidence, Figures } from './figures.ts';
 import { mentionsTotal } from './names.ts';
 import type { Line, Proposals } from './proposals.ts';
@@ -8,7 +8,7 @@ import { runsOf, subsetsOf } from './proposals.ts';
 export interface Group {
   readonly line: number;
   readonly parts: readonly number[];
-  readonly digits: number;
+  readonly logOdds: number;
   readonly hasRest?: boolean;
   /** Whether only its place among its neighbours proposed it. */
   readonly isRun?: boolean;
@@ -20,8 +20,8 @@ const BONUS = { name: 3, nesting: 1 };
 const FEW_LINES = 60;
 
 /** Whether a relation holds everywhere, or so nearly that the rest must be mistakes. */
-export function holds({ digits, tested, failing }: Evidence): boolean {
-  return tested > 0 && (failing === 0 || (2 * failing <= tested && digits >= EVIDENT));
+export function holds({ logOdds, tested, failing }: Evidence): boolean {
+  return tested > 0 && (failing === 0 || (2 * failing <= tested && logOdds >= EVIDENT));
 }
 
 export function nameBonus({ label }: Line): number {
@@ -67,32 +67,33 @@ export class Forest {
   /** Says in so many words that they are parts, so whatever the figures. If they exceed the whole, it will not add up. */
   addNamedParts(proposals: Proposals): void {
     for (const [line, parts] of proposals) {
-      const { failing, fitsWithin } = this.#figures.weigh(line, parts);
-      this.add({ line, parts, digits: EVIDENT, hasRest: failing > 0 && fitsWithin });
+      const { failing, fitsWithin } = this.#figures.testSum(line, parts);
+      this.add({ line, parts, logOdds: EVIDENT, hasRest: failing > 0 && fitsWithin });
     }
   }
 
   /**
-   * Takes the proposals of one kind that hold. If most do, or with `trust`, the others are taken too: as a few of the parts
+   * Takes the proposals of one kind that hold. If most do, or with `trustsNesting`, the others are taken too: as a few of the parts
    * where they fall short throughout, and otherwise as sums with a mistake.
    */
-  addNested(proposals: Proposals, trust: boolean): void {
-    const weighed = [...proposals]
+  addNested(proposals: Proposals, trustsNesting: boolean): void {
+    const scored = [...proposals]
       .filter(
         ([line, parts]) =>
           !this.groups.has(line) && !parts.some((part) => this.#isPart.has(part) || this.#isAbove(part, line)),
       )
-      .map(([line, parts]) => ({ line, parts, evidence: this.#figures.weigh(line, parts) }));
-    const holding = weighed.filter(({ evidence }) => holds(evidence));
-    const isBorneOut =
-      2 * holding.length >= weighed.length &&
-      holding.reduce((sum, { evidence }) => sum + evidence.digits + BONUS.nesting, 0) >= DOUBTFUL;
-    for (const { line, parts, evidence } of weighed) {
-      const { digits, tested, failing, fitsWithin } = evidence;
+      .map(([line, parts]) => ({ line, parts, evidence: this.#figures.testSum(line, parts) }));
+    const holding = scored.filter(({ evidence }) => holds(evidence));
+    const isConfirmed =
+      2 * holding.length >= scored.length &&
+      holding.reduce((sum, { evidence }) => sum + evidence.logOdds + BONUS.nesting, 0) >= DOUBTFUL;
+    for (const { line, parts, evidence } of scored) {
+      const { logOdds, tested, failing, fitsWithin } = evidence;
       const hasRest =
-        fitsWithin && failing > 0 && (parts.length === 1 || (2 * failing > tested && (tested > 1 || !isBorneOut)));
-      if (holds(evidence)) this.add({ line, parts, digits: digits + BONUS.nesting + nameBonus(this.#lines[line]) });
-      else if (isBorneOut || (trust && (hasRest || tested === 0))) this.add({ line, parts, digits: 0, hasRest });
+        fitsWithin && failing > 0 && (parts.length === 1 || (2 * failing > tested && (tested > 1 || !isConfirmed)));
+      if (holds(evidence)) this.add({ line, parts, logOdds: logOdds + BONUS.nesting + nameBonus(this.#lines[line]) });
+      else if (isConfirmed || (trustsNesting && (hasRest || tested === 0)))
+        this.add({ line, parts, logOdds: 0, hasRest });
     }
   }
 
@@ -105,13 +106,13 @@ export class Forest {
   ): Group | undefined {
     let best: (Group & Evidence) | undefined;
     for (const parts of proposals) {
-      const evidence = this.#figures.weigh(line, parts);
+      const evidence = this.#figures.testSum(line, parts);
       // Two lines that are equal nearly everywhere are a steady series, and no total.
       if (!holds(evidence) || (evidence.failing > 0 && parts.length === 1)) continue;
-      const digits = evidence.digits - penalty(parts) + nameBonus(this.#lines[line]);
+      const logOdds = evidence.logOdds - penalty(parts) + nameBonus(this.#lines[line]);
       const isBetter =
-        !best || evidence.failing < best.failing || (evidence.failing === best.failing && digits > best.digits - 0.2);
-      if (digits >= least && isBetter) best = { ...evidence, line, parts, digits };
+        !best || evidence.failing < best.failing || (evidence.failing === best.failing && logOdds > best.logOdds - 0.2);
+      if (logOdds >= least && isBetter) best = { ...evidence, line, parts, logOdds };
     }
     return best;
   }
@@ -125,7 +126,7 @@ export class Forest {
       const line = roots[at];
       const find = (neighbour: (distance: number) => number): Group | undefined =>
         this.#best(line, runsOf(this.#figures, line, neighbour), penalty, least);
-      const isFree = !this.groups.has(line) && this.#figures.mostDigits(line) + BONUS.name >= least;
+      const isFree = !this.groups.has(line) && this.#figures.maxLogOdds(line) + BONUS.name >= least;
       // Among few figures a part may equal the next few by chance, which must not hide the sum that they all are in.
       const group =
         isFree &&
@@ -153,11 +154,11 @@ export class Forest {
           (other) => other !== line && figures.sizes[other] > 0 && figures.sizes[other] <= figures.sizes[line],
         );
         const penalty = (parts: number[]): number =>
-          digitsOfChoices(others.length, parts.length) + Math.log10(this.#order.length * others.length);
+          log10Choose(others.length, parts.length) + Math.log10(this.#order.length * others.length);
         if (
           this.groups.has(line) ||
           others.length < 2 ||
-          figures.mostDigits(line) + BONUS.name < DOUBTFUL + penalty([0, 0])
+          figures.maxLogOdds(line) + BONUS.name < DOUBTFUL + penalty([0, 0])
         )
           continue;
         const group = this.#best(line, subsetsOf(figures, line, others), penalty, DOUBTFUL);

@@ -62,9 +62,9 @@ export function* runsOf(figures: Figures, line: number, neighbour: (distance: nu
     let [isHit, isOpen] = [false, figures.hasNegatives];
     for (const [at, context] of probes.entries()) {
       sums[at] += figures.at(next, context);
-      const slack = figures.slack(run.length, wanted[at]);
-      isHit ||= Math.abs(sums[at] - wanted[at]) <= slack;
-      isOpen ||= sums[at] <= wanted[at] + slack;
+      const tolerance = figures.tolerance(run.length, wanted[at]);
+      isHit ||= Math.abs(sums[at] - wanted[at]) <= tolerance;
+      isOpen ||= sums[at] <= wanted[at] + tolerance;
     }
     if (isHit) yield [...run];
     if (!isOpen) return;
@@ -76,9 +76,11 @@ export function subsetsOf(figures: Figures, line: number, others: readonly numbe
   const contexts = [...new Set([...figures.probesOf(line), ...figures.contextsOf(line).subarray(0, 5)])];
   const vectorOf = (own: number): number[] => contexts.map((context) => figures.at(own, context));
   const rest = vectorOf(line);
-  const slack = rest.map((total) => figures.slack(others.length, total));
+  const tolerance = rest.map((total) => figures.tolerance(others.length, total));
   const choices = others
-    .filter((other) => figures.sizes[other] > 0 && vectorOf(other).every((value, at) => value <= rest[at] + slack[at]))
+    .filter(
+      (other) => figures.sizes[other] > 0 && vectorOf(other).every((value, at) => value <= rest[at] + tolerance[at]),
+    )
     .sort((a, b) => figures.sizes[b] - figures.sizes[a]);
   const vectors = choices.map(vectorOf);
   /** What all the choices from each one on could still add. */
@@ -87,12 +89,12 @@ export function subsetsOf(figures: Figures, line: number, others: readonly numbe
   const found: number[][] = [];
   let tries = 0;
   const search = (from: number, chosen: number[], left: number[]): void => {
-    if (chosen.length > 1 && left.every((value, at) => Math.abs(value) <= figures.slack(chosen.length, rest[at])))
+    if (chosen.length > 1 && left.every((value, at) => Math.abs(value) <= figures.tolerance(chosen.length, rest[at])))
       found.push(chosen);
     for (let next = from; next < choices.length && tries++ < MOST_SUBSETS; next++) {
-      if (left.some((value, at) => value > reach[next][at] + slack[at])) return;
+      if (left.some((value, at) => value > reach[next][at] + tolerance[at])) return;
       const less = left.map((value, at) => value - vectors[next][at]);
-      if (less.every((value, at) => value >= -slack[at])) search(next + 1, [...chosen, choices[next]], less);
+      if (less.every((value, at) => value >= -tolerance[at])) search(next + 1, [...chosen, choices[next]], less);
     }
   };
   search(0, [], rest);

@@ -1,5 +1,5 @@
 import { findBreakdowns, groupsBetween } from './breakdowns.ts';
-import { BEYOND_CHANCE, DOUBTFUL, digitsOfChoices, EVIDENT } from './chance.ts';
+import { BEYOND_CHANCE, DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import type { Group } from './forest.ts';
 import { Forest, holds, nameBonus } from './forest.ts';
@@ -13,12 +13,12 @@ export interface Sums {
   readonly total?: number;
   readonly groups: readonly Group[];
   /** Where the total is broken down in several ways, the parts of each. */
-  readonly breakdowns?: readonly Omit<Group, 'line' | 'digits'>[];
+  readonly breakdowns?: readonly Omit<Group, 'line' | 'logOdds'>[];
   /** The odds against chance of all that was not known before. */
-  readonly digits: number;
+  readonly logOdds: number;
 }
 
-const NONE: Sums = { groups: [], digits: 0 };
+const NONE: Sums = { groups: [], logOdds: 0 };
 /** A line that is named like a total, and is this near to the sum of the others, is one with a mistake in it. */
 const NEAR = 0.1;
 
@@ -45,24 +45,24 @@ function totalAmong(figures: Figures, lines: readonly Line[], leaves: readonly n
   const named = leaves.find((line) => nameBonus(lines[line]) > 0) ?? last;
   const found = [...new Set([largest, first, last, named])].map((total): Sums => {
     const parts = leaves.filter((line) => line !== total);
-    const evidence = figures.weigh(total, parts);
+    const evidence = figures.testSum(total, parts);
     const isSum =
       holds(evidence) && parts.filter((part) => figures.sizes[part] > 0).length > (nameBonus(lines[total]) ? 0 : 1);
     // By chance, any of the lines could have been the largest.
     const place = total === first || total === last ? Math.log10(leaves.length / 2) : 0;
-    return isSum ? { total, groups: [], digits: evidence.digits + place + nameBonus(lines[total]) } : NONE;
+    return isSum ? { total, groups: [], logOdds: evidence.logOdds + place + nameBonus(lines[total]) } : NONE;
   });
-  return found.reduce((best, sums) => (sums.digits > best.digits ? sums : best), NONE);
+  return found.reduce((best, sums) => (sums.logOdds > best.logOdds ? sums : best), NONE);
 }
 
 /** Of many lines some add up by chance. Gives the digits of the best few runs, and what the weakest of those has. */
-function weighRuns(groups: readonly Group[], lines: number): { digits: number; least: number } {
-  const sorted = groups.map(({ digits }) => digits).sort((a, b) => b - a);
-  let [sum, best] = [0, { digits: 0, least: Infinity }];
+function scoreRuns(groups: readonly Group[], lines: number): { logOdds: number; least: number } {
+  const sorted = groups.map(({ logOdds }) => logOdds).sort((a, b) => b - a);
+  let [sum, best] = [0, { logOdds: 0, least: Infinity }];
   for (const [at, least] of sorted.entries()) {
     sum += least;
-    const digits = sum - digitsOfChoices(lines, at + 1) - Math.log10(2);
-    if (digits > best.digits) best = { digits, least };
+    const logOdds = sum - log10Choose(lines, at + 1) - Math.log10(2);
+    if (logOdds > best.logOdds) best = { logOdds, least };
   }
   return best;
 }
@@ -73,27 +73,27 @@ function partLeftOut(figures: Figures, total: number, leaves: readonly number[])
   const excess = leaves.reduce((sum, line) => sum + figures.at(line, probe), -figures.at(total, probe));
   const sorted = leaves.toSorted((a, b) => a - b);
   const suspects = sorted.filter(
-    (line, at) => at > 0 && Math.abs(figures.at(line, probe) - excess) <= figures.slack(leaves.length, excess),
+    (line, at) => at > 0 && Math.abs(figures.at(line, probe) - excess) <= figures.tolerance(leaves.length, excess),
   );
   for (const part of suspects.slice(0, 10)) {
     const line = sorted[sorted.indexOf(part) - 1];
-    const { digits, tested, failing } = figures.weigh(
+    const { logOdds, tested, failing } = figures.testSum(
       total,
       leaves.filter((other) => other !== part),
     );
     // A formula that stops short of the last row is a mistake.
     const isMeant =
-      failing === 0 && (part !== sorted.at(-1) || tested > 3) && digits - Math.log10(leaves.length) >= DOUBTFUL - 1;
-    if (isMeant && figures.weigh(line, [part]).fitsWithin) return { line, parts: [part], digits: 0, hasRest: true };
+      failing === 0 && (part !== sorted.at(-1) || tested > 3) && logOdds - Math.log10(leaves.length) >= DOUBTFUL - 1;
+    if (isMeant && figures.testSum(line, [part]).fitsWithin) return { line, parts: [part], logOdds: 0, hasRest: true };
   }
   return undefined;
 }
 
-interface Reading {
+interface Hypothesis {
   /** Whether subtotals stand below their parts. */
   readonly isReversed: boolean;
   /** Whether indents and prefixes are believed where the parts fall short. */
-  readonly trusts: boolean;
+  readonly trustsNesting: boolean;
 }
 
 /** One reading of the lines besides `stated`, the known total. Runs count from `least` digits. */
@@ -102,39 +102,41 @@ function sumsUnder(
   lines: readonly Line[],
   given: readonly number[],
   stated: number | undefined,
-  reading: Reading,
+  hypothesis: Hypothesis,
   least = 1,
 ): Sums {
-  const order = reading.isReversed ? given.toReversed() : given;
+  const order = hypothesis.isReversed ? given.toReversed() : given;
   const forest = new Forest(figures, lines, order);
   forest.addNamedParts(byOfWhich(lines, given));
-  forest.addNested(byIndent(lines, order), reading.trusts);
+  forest.addNested(byIndent(lines, order), hypothesis.trustsNesting);
   const isIndented = [...forest.groups.values()].some(
     ({ line, parts }) => lines[parts[0]].indent > lines[line].indent + 1,
   );
-  forest.addNested(byPrefix(lines, order), reading.trusts && stated !== undefined);
+  forest.addNested(byPrefix(lines, order), hypothesis.trustsNesting && stated !== undefined);
   const free = forest.roots.length;
   forest.addRuns(least);
   forest.addScattered();
   const leftOut =
-    stated !== undefined && !holds(figures.weigh(stated, forest.leaves)) && partLeftOut(figures, stated, forest.leaves);
+    stated !== undefined &&
+    !holds(figures.testSum(stated, forest.leaves)) &&
+    partLeftOut(figures, stated, forest.leaves);
   if (leftOut) forest.add(leftOut);
 
   const { roots, leaves } = forest;
   const groups = [...forest.groups.values()];
-  const sum = (some: Group[]): number => some.reduce((all, { digits }) => all + digits, 0);
+  const sum = (some: Group[]): number => some.reduce((all, { logOdds }) => all + logOdds, 0);
   const several = groups.length > 1 && findBreakdowns(figures, roots, (line) => forest.groups.has(line));
   if (several)
     return {
       total: stated ?? several.total,
       groups,
       breakdowns: several.breakdowns.map((parts) => ({ parts })),
-      digits: several.digits,
+      logOdds: several.logOdds,
     };
   if (stated !== undefined) {
     // Read flat, the table does not add up, so a reading under which it does needs few digits more.
-    const evidence = figures.weigh(stated, leaves);
-    if (holds(evidence)) return { total: stated, groups, digits: sum(groups) + evidence.digits + EVIDENT - 2 };
+    const evidence = figures.testSum(stated, leaves);
+    if (holds(evidence)) return { total: stated, groups, logOdds: sum(groups) + evidence.logOdds + EVIDENT - 2 };
   }
   // Lines that are merely equal are a structure only beside real sums.
   const runs = groups.filter(({ isRun }) => isRun);
@@ -142,24 +144,24 @@ function sumsUnder(
   if (runs.length === groups.length && runs.every(isEqual)) return { ...NONE, total: stated };
   const top = stated === undefined && leaves.length > 2 ? totalAmong(figures, lines, leaves) : NONE;
   const isWhole = roots.every((line) => forest.groups.has(line) || line === top.total || figures.sizes[line] === 0);
-  const weighed = weighRuns(
+  const scored = scoreRuns(
     runs.filter((run) => !isEqual(run)),
     free,
   );
-  if (!isWhole && top === NONE && runs.some(({ digits }) => digits < weighed.least) && least < weighed.least) {
-    return sumsUnder(figures, lines, given, stated, reading, weighed.least);
+  if (!isWhole && top === NONE && runs.some(({ logOdds }) => logOdds < scored.least) && least < scored.least) {
+    return sumsUnder(figures, lines, given, stated, hypothesis, scored.least);
   }
   // With no total to ask, a clear indent is believed.
-  const isBelieved = reading.trusts && !reading.isReversed && isIndented && stated === undefined;
-  const digits =
-    (isWhole || top !== NONE ? sum(runs) - Math.log10(runs.length > 0 ? 2 : 1) : weighed.digits) +
+  const isBelieved = hypothesis.trustsNesting && !hypothesis.isReversed && isIndented && stated === undefined;
+  const logOdds =
+    (isWhole || top !== NONE ? sum(runs) - Math.log10(runs.length > 0 ? 2 : 1) : scored.logOdds) +
     sum(groups.filter(({ isRun }) => !isRun)) +
-    top.digits;
+    top.logOdds;
   const [only] = roots.length === 1 && stated === undefined && !forest.groups.get(roots[0])?.hasRest ? roots : [];
   return {
     total: stated ?? top.total ?? only,
     groups: groups.filter(({ line }) => line !== only),
-    digits: isBelieved ? Math.max(digits, EVIDENT) : digits,
+    logOdds: isBelieved ? Math.max(logOdds, EVIDENT) : logOdds,
   };
 }
 
@@ -180,9 +182,9 @@ export function findSums(figures: Figures, lines: readonly Line[], known?: numbe
     known,
   );
   if (stated === undefined || !ofTotal) return sums;
-  const { failing, fitsWithin } = figures.weigh(stated, ofTotal);
+  const { failing, fitsWithin } = figures.testSum(stated, ofTotal);
   const breakdowns = [...(sums.breakdowns ?? []), { parts: ofTotal, hasRest: failing > 0 && fitsWithin }];
-  return { ...sums, breakdowns, digits: Math.max(sums.digits, EVIDENT) };
+  return { ...sums, breakdowns, logOdds: Math.max(sums.logOdds, EVIDENT) };
 }
 
 function asBreakdowns(figures: Figures, order: readonly number[], stated?: number): Sums | undefined {
@@ -191,7 +193,7 @@ function asBreakdowns(figures: Figures, order: readonly number[], stated?: numbe
   const [fine, ...others] = several.breakdowns.toSorted((a, b) => b.length - a.length);
   const nested = others.length === 1 ? groupsBetween(figures, others[0], fine) : undefined;
   const breakdowns = nested ? undefined : several.breakdowns.map((parts) => ({ parts }));
-  return { total: stated ?? several.total, groups: nested ?? [], breakdowns, digits: several.digits };
+  return { total: stated ?? several.total, groups: nested ?? [], breakdowns, logOdds: several.logOdds };
 }
 
 function sumsAmong(
@@ -203,26 +205,26 @@ function sumsAmong(
 ): Sums {
   const byName =
     known === undefined && stated !== undefined
-      ? { ...NONE, total: stated, digits: EVIDENT }
+      ? { ...NONE, total: stated, logOdds: EVIDENT }
       : { ...NONE, total: stated };
   if (order.length < 2) return byName;
-  if (stated !== undefined && holds(figures.weigh(stated, order))) {
+  if (stated !== undefined && holds(figures.testSum(stated, order))) {
     // The lines add up as they stand, so none is a subtotal, unless the total was summed over subtotals too.
     const [twice] = [false, true]
-      .map((isReversed) => sumsUnder(figures, lines, order, undefined, { isReversed, trusts: false }))
-      .sort((a, b) => b.digits - a.digits);
-    return twice.digits >= BEYOND_CHANCE && twice.groups.length > 1 ? { ...twice, total: stated } : byName;
+      .map((isReversed) => sumsUnder(figures, lines, order, undefined, { isReversed, trustsNesting: false }))
+      .sort((a, b) => b.logOdds - a.logOdds);
+    return twice.logOdds >= BEYOND_CHANCE && twice.groups.length > 1 ? { ...twice, total: stated } : byName;
   }
   const flat = stated === undefined ? totalAmong(figures, lines, order) : NONE;
-  if (flat.digits >= EVIDENT) return flat;
+  if (flat.logOdds >= EVIDENT) return flat;
   const isNested = lines.some(({ indent }) => indent !== lines[0].indent) || stated !== undefined;
-  const readings = (isNested ? [false, true] : [false]).flatMap((trusts) =>
-    [false, true].map((isReversed) => ({ isReversed, trusts })),
+  const hypotheses = (isNested ? [false, true] : [false]).flatMap((trustsNesting) =>
+    [false, true].map((isReversed) => ({ isReversed, trustsNesting })),
   );
-  const best = readings
-    .map((reading) => sumsUnder(figures, lines, order, stated, reading))
-    .reduce((so, sums) => (sums.digits > so.digits + 1e-9 ? sums : so), asBreakdowns(figures, order, stated) ?? flat);
-  return stated !== undefined && best.digits < EVIDENT && known === undefined
+  const best = hypotheses
+    .map((hypothesis) => sumsUnder(figures, lines, order, stated, hypothesis))
+    .reduce((so, sums) => (sums.logOdds > so.logOdds + 1e-9 ? sums : so), asBreakdowns(figures, order, stated) ?? flat);
+  return stated !== undefined && best.logOdds < EVIDENT && known === undefined
     ? byName
     : { ...best, total: stated ?? best.total };
 }

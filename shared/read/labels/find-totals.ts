@@ -125,7 +125,7 @@ function sumsAlong(entries: Entries, column: CodeColumn, inquiry: Inquiry): Mean
   const spec = inquiry.specOf(column);
   const known = knownTotal(column, inquiry);
   const { lines, figures } = along(entries, column);
-  const { total, groups: nested, breakdowns = [], digits } = findSums(figures, lines, known);
+  const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, lines, known);
   const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))];
   const isNew = total !== undefined && total !== known;
   const subtotals = groups.map(
@@ -139,11 +139,11 @@ function sumsAlong(entries: Entries, column: CodeColumn, inquiry: Inquiry): Mean
   const meaning = { total: isNew ? lines[total].label : undefined, subtotals };
   if (!isNew && groups.length === 0) return meaning;
   const isInsisted = spec?.total === DEFAULT_TOTAL;
-  if (digits >= EVIDENT && !isInsisted) return meaning;
+  if (logOdds >= EVIDENT && !isInsisted) return meaning;
   const members = new Set(isNew ? lines.keys() : groups.flatMap(({ line, parts }) => [line, ...parts]));
-  if (digits >= DOUBTFUL && !isInsisted && bearsOnSafety(entries, column, members))
+  if (logOdds >= DOUBTFUL && !isInsisted && bearsOnSafety(entries, column, members))
     refuseDoubt(entries, column, meaning, inquiry);
-  if (digits > 0) {
+  if (logOdds > 0) {
     inquiry.warnings.add(
       groups.length === 0
         ? `One code of ${nameOf(column)} equals the sum of the others. If it is the total, name it with "total".`
@@ -184,8 +184,8 @@ function isLoneTotal(
     lineOf,
     3,
     entries.codes.filter((column) => !lone.includes(column)),
-  ).weigh(0, [1]);
-  return holds(evidence) && evidence.digits + nameBonus({ label: labels[labels.length - 1], indent: 0 }) >= DOUBTFUL;
+  ).testSum(0, [1]);
+  return holds(evidence) && evidence.logOdds + nameBonus({ label: labels[labels.length - 1], indent: 0 }) >= DOUBTFUL;
 }
 
 /** Finds each column's total and subtotals from the figures, the finest column first. */

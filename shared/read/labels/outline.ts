@@ -72,8 +72,8 @@ function pathsUnderHeadings(rows: readonly Stretch[], isHeading: (row: number) =
 
 /** The labels above each row, by the sums among the rows. Nothing, if there are none beyond chance. */
 function pathsUnderSums(figures: Figures, rows: readonly Stretch[]): string[][] | undefined {
-  const { total, groups, breakdowns, digits } = findSums(figures, rows);
-  if (groups.length === 0 || breakdowns || groups.some(({ hasRest }) => hasRest) || digits < EVIDENT) return undefined;
+  const { total, groups, breakdowns, logOdds } = findSums(figures, rows);
+  if (groups.length === 0 || breakdowns || groups.some(({ hasRest }) => hasRest) || logOdds < EVIDENT) return undefined;
   const parentOf = new Map(groups.flatMap(({ line, parts }) => parts.map((part) => [part, line] as const)));
   // A row that is merely repeated is no outline.
   const loose = new Set(

@@ -71,22 +71,22 @@ function pairCodes(own: Margins, theirs: Margins, unit: number) {
   const [mine, others] = [left(own, (code) => pairs.has(code)), left(theirs, (code) => taken.has(code))];
   const agree = (a: Margin, b: Margin): boolean =>
     Math.abs(a.sum - b.sum) <= (unit * (a.figures + b.figures)) / 2 + 1e-12 * Math.abs(a.sum);
-  let [digits, differing, next] = [0, 0, 0];
+  let [logOdds, differing, next] = [0, 0, 0];
   for (const [code, margin] of mine) {
     while (next < others.length && others[next][1].sum < margin.sum && !agree(margin, others[next][1])) next++;
     if (!others[next] || !agree(margin, others[next][1]) || (others[next + 1] && agree(margin, others[next + 1][1])))
       continue;
     pairs.set(code, others[next++][0]);
-    digits -= Math.log10(others.length);
+    logOdds -= Math.log10(others.length);
   }
   const isWhole = pairs.size - spelt === Math.min(mine.length, others.length);
   for (const [code, other] of pairs) {
     const [a, b] = [own.get(code), theirs.get(other)] as Margin[];
     const miss = Math.abs(a.sum - b.sum);
     if (!agree(a, b)) differing++;
-    else digits += Math.log10((Math.abs(a.sum) + unit) / (2 * miss + unit));
+    else logOdds += Math.log10((Math.abs(a.sum) + unit) / (2 * miss + unit));
   }
-  return { pairs, spelt, digits, differing, isWhole };
+  return { pairs, spelt, logOdds, differing, isWhole };
 }
 
 /** The axis under the name and the spellings of an `earlier` one, if the two are one dimension. */
@@ -100,12 +100,12 @@ function asEarlier(
   if (!isNamesake && draft.axes.some(({ spec }) => fold(spec.name) === fold(earlier.axis.spec.name))) return undefined;
   const [own, theirs] = [marginsOf(draft, axis), marginsOf(earlier.draft, earlier.axis)];
   const unit = Math.max(...[draft, earlier.draft].map(({ variables }) => floatsOf(variables[0].body.value).unit));
-  const { pairs, spelt, digits, differing, isWhole } = pairCodes(own, theirs, unit);
+  const { pairs, spelt, logOdds, differing, isWhole } = pairCodes(own, theirs, unit);
   const isSpeltAlike = spelt === pairs.size && 2 * spelt > Math.min(own.size, theirs.size);
   // Where a few margins differ, the tables are linked all the same, and then refused for disagreeing.
   const agrees = isSpeltAlike
-    ? isNamesake || (3 * differing <= spelt && digits >= 1)
-    : differing === 0 && isWhole && digits >= EVIDENT;
+    ? isNamesake || (3 * differing <= spelt && logOdds >= 1)
+    : differing === 0 && isWhole && logOdds >= EVIDENT;
   const respelt = new Map([...pairs].filter(([code, other]) => fold(code) !== fold(other)));
   if (!agrees || (isNamesake && respelt.size === 0)) return undefined;
   if (axis.columns.length > 1 || earlier.axis.columns.length > 1) {

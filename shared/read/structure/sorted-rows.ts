@@ -1,22 +1,22 @@
 import type { Amounts } from '../../table/facts.ts';
 import { partsOf } from '../../table/frame.ts';
-import { digitsOfFactorial } from '../arithmetic/chance.ts';
+import { log10Factorial } from '../arithmetic/chance.ts';
 import type { Tabulated } from './tabulate.ts';
 
 // Rows that come back in the order of their true values bracket each moved cell between its neighbours.
 
 /** Writing the rows in another order costs little, so 200 to 1 against chance is enough. */
-const ENOUGH_DIGITS = 2.3;
+const ENOUGH_LOG_ODDS = 2.3;
 
 /** How far from chance it is that the parts of a relation fall (or rise, for a `direction` of 1) in so few runs. */
-function weighOrder(parts: Int32Array, value: Amounts, direction: number): { digits: number; runs: number } {
+function scoreOrder(parts: Int32Array, value: Amounts, direction: number): { logOdds: number; runs: number } {
   let [length, runs] = [1, 1];
   for (let at = 1; at < parts.length; at++) {
     const [before, own] = [value[parts[at - 1]] ?? 0n, value[parts[at]] ?? 0n];
     if (own !== before) length++;
     if (direction > 0 ? own < before : own > before) runs++;
   }
-  return { digits: digitsOfFactorial(length) - length * Math.log10(runs), runs };
+  return { logOdds: log10Factorial(length) - length * Math.log10(runs), runs };
 }
 
 function followsValues(
@@ -30,17 +30,17 @@ function followsValues(
   for (let relation = 0; relation < relations.rhs.length; relation++) {
     const parts = partsOf(relations, relation);
     if (parts.length < 2 || cells.at(parts[0], d) === cells.at(parts[1], d)) continue;
-    const { digits, runs } = weighOrder(parts, value, direction);
+    const { logOdds, runs } = scoreOrder(parts, value, direction);
     lines++;
-    best = Math.max(best, digits);
+    best = Math.max(best, logOdds);
     if (parts[0] >= given || together < 0) continue;
     // Small, medium and large may rise in every region. An order of codes that recurs is evidence only once.
     const order = parts.map((part) => cells.at(part, d)).join();
     if (runs > 1) together = -1;
-    else if (!orders.has(order)) together += digits;
+    else if (!orders.has(order)) together += logOdds;
     orders.add(order);
   }
-  return Math.max(best - Math.log10(lines || 1), together) - Math.log10(2) > ENOUGH_DIGITS;
+  return Math.max(best - Math.log10(lines || 1), together) - Math.log10(2) > ENOUGH_LOG_ODDS;
 }
 
 /** Whether the order of a table's rows, or of a cross-tab's columns, follows its true values. */

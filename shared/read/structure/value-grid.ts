@@ -3,7 +3,7 @@ import { abs, divideNearest, powerOfTen, shortest } from '../../table/decimal.ts
 import type { Amounts } from '../../table/facts.ts';
 import { LIMITS } from '../../table/limits.ts';
 import type { ValueColumn } from '../../table/table.ts';
-import { BEYOND_CHANCE, digitsOfChoices } from '../arithmetic/chance.ts';
+import { BEYOND_CHANCE, log10Choose } from '../arithmetic/chance.ts';
 
 // If every true figure is a multiple of 1,000, the published ones that are not have been moved. So a table is
 // published on the grid that its figures lie on.
@@ -37,9 +37,9 @@ export function findGrid(values: Amounts, inner: Uint8Array, scale: number, deci
   const holds = (step: bigint, finer: bigint, isDecimal: boolean): boolean => {
     const strays = sample.filter((figure) => figure % step !== 0n).length;
     if (strays > Math.max(1, STRAY_SHARE * sample.length) || (strays > 0 && sample.length < 4)) return false;
-    const digits = (sample.length - strays) * Math.log10(Number(step / finer)) - digitsOfChoices(sample.length, strays);
+    const logOdds = (sample.length - strays) * Math.log10(Number(step / finer)) - log10Choose(sample.length, strays);
     // Rounding a stray to the decimals of the rest is harmless, and rounding it to thousands is not.
-    return digits > (isDecimal && (strays === 0 || step <= powerOfTen(decimals)) ? 1 : 2) * BEYOND_CHANCE;
+    return logOdds > (isDecimal && (strays === 0 || step <= powerOfTen(decimals)) ? 1 : 2) * BEYOND_CHANCE;
   };
   const isWhole = (step: bigint): boolean => sample.every((figure) => figure % step === 0n);
   let step = 1n;
