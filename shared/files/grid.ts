@@ -14,21 +14,21 @@ export const HEAD_ROWS = 100;
 export type Merge = Record<'first' | 'last', { readonly line: number; readonly column: number }>;
 
 /** What a person sees of a sheet, besides the text of its cells. */
-export interface Looks {
+export interface Formatting {
   readonly isHidden: boolean;
   readonly hiddenRows: ReadonlySet<number>;
   readonly hiddenColumns: ReadonlySet<number>;
   /** Their text is in their first cell. */
   readonly merges: readonly Merge[];
   /** Whether raised footnote marks were left out. */
-  readonly hadMarks: boolean;
+  readonly hadFootnotes: boolean;
 }
 
 /** The rows of a file or of a sheet, before anything is known of their meaning. */
 export interface Grid {
   readonly file: string;
   readonly sheet?: string;
-  readonly looks?: Looks;
+  readonly formatting?: Formatting;
   /** The columns of a Parquet file that hold whole numbers. */
   readonly wholeColumns?: readonly string[];
   /** Absent for a sheet and for Parquet, whose numbers have a decimal point. */

@@ -28,7 +28,7 @@ const FOOTNOTE = /(?<=[\d%])\s*([⁰¹²³⁴-⁹⁽⁾]+|†|\([per]\)|\[[per]\
 const SIGNED = new RegExp(`^([+-]?)\\s*(${CURRENCY})\\s*|\\s*(${CURRENCY}|%)$`, 'u');
 
 /** A figure as it is shown: its digits, and the currency or percent sign beside them. A footnote mark goes. */
-function undress(text: string): { field: string; sign?: string } {
+function stripSymbols(text: string): { field: string; sign?: string } {
   if (text.length > 3 * LIMITS.digits) return { field: '' };
   let sign: string | undefined;
   const plain = text.trim().replace(FOOTNOTE, '').normalize('NFKC').replace('−', '-').trim();
@@ -38,13 +38,13 @@ function undress(text: string): { field: string; sign?: string } {
   });
   // Accountants put a negative amount of money in brackets.
   const bracketed = /^\((.+)\)$/.exec(field);
-  const inside = bracketed && undress(bracketed[1]);
+  const inside = bracketed && stripSymbols(bracketed[1]);
   return inside && (sign ?? inside.sign) ? { field: `-${inside.field}`, sign: sign ?? inside.sign } : { field, sign };
 }
 
 /** Whether a field is a number under either decimal mark. */
 export function isNumber(text: string | undefined): boolean {
-  const { field } = undress(text ?? '');
+  const { field } = stripSymbols(text ?? '');
   return /\d/.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
 }
 
@@ -102,7 +102,7 @@ export class NumberReader {
       if (this.mark === ',' && PLAIN[','].test(text)) return parseDecimal(text.replace(',', '.'));
     }
     if (this.isMissing(text)) return undefined;
-    const { field, sign } = undress(text);
+    const { field, sign } = stripSymbols(text);
     if (sign === '%') {
       // A sheet's own percentages have a point, and no percentage has thousands.
       const percent = readAs(field.replace(',', '.'), '.');

@@ -86,7 +86,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
     isAlone && /\.xlsx$/i.test(keys[0])
       ? [{ format: 'xlsx', suffix: '', sheets: tables.map(({ layout }) => layout) }]
       : tables.map(({ name, layout }, at) => {
-          const { wholeColumns } = read.cuts[at].draft;
+          const { wholeColumns } = read.tableSpecs[at].draft;
           const isOwnName = isAlone && tables.length === 1;
           if (wholeColumns)
             return {
@@ -96,7 +96,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
               wholeColumns,
             };
           const suffix = !isOwnName ? `/${name}.csv` : /\.[ct]sv$/i.test(keys[0]) && !plan.batch ? '' : '.csv';
-          return { format: 'csv', suffix, layout, dialect: dialectOf(read.cuts[at].draft, settings) };
+          return { format: 'csv', suffix, layout, dialect: dialectOf(read.tableSpecs[at].draft, settings) };
         });
   return {
     ...understood,
@@ -109,23 +109,23 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
 }
 
 /** Where no number shows the decimal mark, the totals or the levels may: they then fit one reading, and not the other. */
-async function readEitherWay(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
+async function readWithEitherMark(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
   try {
     return await readLabelled(keys, files, plan);
-  } catch (doubt) {
-    if (!(doubt instanceof AmbiguousNumbers) || plan.settings.microdata) throw doubt;
+  } catch (ambiguity) {
+    if (!(ambiguity instanceof AmbiguousNumbers) || plan.settings.microdata) throw ambiguity;
     const attempt = (lastResort: Plan['lastResort']): Promise<Content | JobFailure> =>
       readLabelled(keys, files, { ...plan, lastResort }).catch((error) =>
         error instanceof JobFailure ? error : Promise.reject(error),
       );
-    const readings = [await attempt('.'), await attempt(',')];
-    const isUnlikely = (reading: Content | JobFailure): boolean =>
-      reading instanceof JobFailure
-        ? reading.code === 'not-additive'
-        : reading.variables.some(({ value, upl }) => value.some((own, cell) => own > 0n && upl[cell] > 10n * own));
-    const fitting = readings.find((reading) => !isUnlikely(reading));
-    if (!fitting || fitting instanceof JobFailure || !readings.some(isUnlikely)) throw doubt;
-    const mark = fitting === readings[0] ? 'point' : 'comma';
+    const outcomes = [await attempt('.'), await attempt(',')];
+    const isUnlikely = (outcome: Content | JobFailure): boolean =>
+      outcome instanceof JobFailure
+        ? outcome.code === 'not-additive'
+        : outcome.variables.some(({ value, upl }) => value.some((own, cell) => own > 0n && upl[cell] > 10n * own));
+    const fitting = outcomes.find((outcome) => !isUnlikely(outcome));
+    if (!fitting || fitting instanceof JobFailure || !outcomes.some(isUnlikely)) throw ambiguity;
+    const mark = fitting === outcomes[0] ? 'point' : 'comma';
     return {
       ...fitting,
       warnings: [
@@ -139,5 +139,5 @@ async function readEitherWay(keys: readonly string[], files: JobFiles, plan: Pla
 /** Turns a job's data files into its cells, and the layouts of the files that will hold them. */
 export function readContent(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
   const isProblem = keys.some((key) => extensionOf(key) === 'jj');
-  return isProblem ? readProblem(keys, files, plan) : readEitherWay(keys, files, plan);
+  return isProblem ? readProblem(keys, files, plan) : readWithEitherMark(keys, files, plan);
 }

@@ -10,7 +10,7 @@ import { asSeen } from './layouts/as-seen.ts';
 import { valueNames } from './layouts/columns.ts';
 import { readWideTable, UnnamedDimensions } from './layouts/cross-tab.ts';
 import type { CellColumns, Draft, Plan } from './layouts/draft.ts';
-import type { Found } from './layouts/find-tables.ts';
+import type { FoundTable } from './layouts/find-tables.ts';
 import { findTables } from './layouts/find-tables.ts';
 import { readLongTable } from './layouts/long-table.ts';
 import { readMicrodata } from './layouts/microdata.ts';
@@ -19,20 +19,20 @@ import { headerName, type Notes, type Records, recordsOf, titleOf } from './layo
 import { readSdmx, sdmxHeader } from './layouts/sdmx.ts';
 import { withoutDerivedColumns } from './structure/derived-columns.ts';
 import { matchLinks } from './structure/match-links.ts';
-import type { Cut } from './structure/tabulate.ts';
+import type { TableSpec } from './structure/tabulate.ts';
 
 export const TAU_EXTENSIONS = ['asc', 'tab'];
 
 export type Tables =
-  | { readonly isMicrodata: true; readonly cuts: Cut<Tally>[] }
-  | { readonly isMicrodata: false; readonly cuts: Cut<CellColumns>[] };
+  | { readonly isMicrodata: true; readonly tableSpecs: TableSpec<Tally>[] }
+  | { readonly isMicrodata: false; readonly tableSpecs: TableSpec<CellColumns>[] };
 
 /** One table for each entry of `tables`, or one of all the dimensions. */
-function cutMicrodata(draft: Draft<Tally>, { settings, settingsKey }: Plan): Cut<Tally>[] {
+function microdataTables(draft: Draft<Tally>, { settings, settingsKey }: Plan): TableSpec<Tally>[] {
   if (!settings.tables) return [{ name: stemOf(draft.file), draft, axes: draft.axes }];
   const faults = new FaultList('bad-settings');
   const known = draft.axes.map(({ spec }) => spec.name);
-  const cuts = Object.entries(settings.tables).map(([name, dimensions]) => {
+  const tableSpecs = Object.entries(settings.tables).map(([name, dimensions]) => {
     const axes = dimensions.flatMap((wanted, at) => {
       const axis = draft.axes.find(({ spec }) => [spec.name, spec.columns.join()].map(fold).includes(fold(wanted)));
       const isRepeated = dimensions.map(fold).indexOf(fold(wanted)) < at;
@@ -48,19 +48,19 @@ function cutMicrodata(draft: Draft<Tally>, { settings, settingsKey }: Plan): Cut
     return { name, draft, axes };
   });
   faults.check();
-  return cuts;
+  return tableSpecs;
 }
 
 /** A table is named after its file, and after its sheet too where a workbook has several. */
-function cutFiles(drafts: readonly Draft<CellColumns>[], plan: Plan): Cut<CellColumns>[] {
-  const cuts = drafts.map((draft) => {
+function fileTables(drafts: readonly Draft<CellColumns>[], plan: Plan): TableSpec<CellColumns>[] {
+  const tableSpecs = drafts.map((draft) => {
     const hasSiblings = drafts.some((other) => other !== draft && other.file === draft.file);
     const name = hasSiblings
       ? `${stemOf(draft.file)}-${draft.sheet?.replace(/[/\\\p{Cc}]/gu, '_')}`
       : stemOf(draft.file);
     return { name, draft, axes: draft.axes };
   });
-  const twin = cuts.find(({ name }, at) => cuts.findIndex((other) => fold(other.name) === fold(name)) < at);
+  const twin = tableSpecs.find(({ name }, at) => tableSpecs.findIndex((other) => fold(other.name) === fold(name)) < at);
   if (twin)
     fail('bad-input', {
       file: twin.draft.file,
@@ -78,7 +78,7 @@ function cutFiles(drafts: readonly Draft<CellColumns>[], plan: Plan): Cut<CellCo
       fix: 'Correct it, or add the missing table.',
     });
   }
-  return cuts;
+  return tableSpecs;
 }
 
 /** Reads a job's data files, which are all tables of cells, or one file of microdata. */
@@ -101,7 +101,7 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   const plan = { ...given, sheets, amongOthers: found.length + tauKeys.length > 1 };
   const sources: { records: Records; plan: Plan }[] = [];
   for (const key of tauKeys) sources.push(await openTau(key, files, plan, notes));
-  const openLong = ({ grid, header, value }: Extract<Found, { header: Row }>): (typeof sources)[number] => {
+  const openLong = ({ grid, header, value }: Extract<FoundTable, { header: Row }>): (typeof sources)[number] => {
     const own = value === undefined ? plan : { ...plan, settings: { ...settings, value } };
     if (value !== undefined) notes.warnings.add(`${titleOf(grid)}: the column ${value} was taken for the values.`);
     const values = valueNames(own.settings).map(headerName);
@@ -124,7 +124,7 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
     }
     return {
       isMicrodata: true,
-      cuts: cutMicrodata(await readMicrodata(sources[0].records, sources[0].plan, notes), plan),
+      tableSpecs: microdataTables(await readMicrodata(sources[0].records, sources[0].plan, notes), plan),
     };
   }
 
@@ -151,6 +151,6 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   }
   return {
     isMicrodata: false,
-    cuts: cutFiles(matchLinks(withoutDerivedColumns(drafts, notes.warnings), settings, notes.warnings), plan),
+    tableSpecs: fileTables(matchLinks(withoutDerivedColumns(drafts, notes.warnings), settings, notes.warnings), plan),
   };
 }

@@ -70,7 +70,7 @@ export function rescale(facts: Facts, digits: number): void {
 }
 
 /** Enters a contribution among a cell's largest, if it is one of them. */
-export function offer(largest: readonly Amounts[], cell: number, size: bigint): void {
+export function keepIfLargest(largest: readonly Amounts[], cell: number, size: bigint): void {
   let rank = largest.length;
   for (; rank > 0 && size > (largest[rank - 1][cell] ?? -1n); rank--) {
     if (rank < largest.length) largest[rank][cell] = largest[rank - 1][cell];
@@ -104,7 +104,7 @@ export function completeTotals(frame: Frame, facts: Facts): void {
     if (respondents) respondents[cell] = parts.reduce((sum, part) => sum + respondents[part], 0);
     if (largest.length === 0) continue;
     if (magnitude[cell] === undefined) {
-      for (const part of parts) for (const rank of largest) offer(largest, cell, rank[part] ?? 0n);
+      for (const part of parts) for (const rank of largest) keepIfLargest(largest, cell, rank[part] ?? 0n);
     }
     // Where contributions cancel, a total's own value understates their size.
     const cancels = parts.some((part) => (magnitude[part] ?? 0n) > abs(value[part] ?? 0n) || (value[part] ?? 0n) < 0n);

@@ -1,5 +1,5 @@
 import { abs, type Decimal, powerOfTen, toFloat } from './decimal.ts';
-import { type Amounts, blankFacts, completeTotals, type Facts, offer, shift } from './facts.ts';
+import { type Amounts, blankFacts, completeTotals, type Facts, keepIfLargest, shift } from './facts.ts';
 import { type Frame, partsOf } from './frame.ts';
 import { bucket, TupleIndex } from './tuple-index.ts';
 
@@ -28,7 +28,7 @@ export class Tally {
     this.#largest = Array.from({ length: ranks }, () => []);
   }
 
-  get shares(): number {
+  get holdingPairs(): number {
     return this.#pairs.size;
   }
 
@@ -58,13 +58,13 @@ export class Tally {
     const whole = powerOfTen(weight.scale);
     if (weight.units === whole) {
       this.#count[entry]++;
-      offer(this.#largest, entry, abs(weighted));
+      keepIfLargest(this.#largest, entry, abs(weighted));
       return;
     }
     this.#count[entry] += toFloat(weight.units, weight.scale);
     const copies = Math.min(Number(weight.units / whole), this.#largest.length);
-    for (let copy = 0; copy < copies; copy++) offer(this.#largest, entry, abs(unit) * whole);
-    offer(this.#largest, entry, abs(unit) * (weight.units % whole));
+    for (let copy = 0; copy < copies; copy++) keepIfLargest(this.#largest, entry, abs(unit) * whole);
+    keepIfLargest(this.#largest, entry, abs(unit) * (weight.units % whole));
   }
 
   /** Tabulates a table in whose inner cell `cellOf[entry]` each entry lies. `scale` is at least the tally's. */
@@ -82,7 +82,7 @@ export class Tally {
       const cell = cellOf[entry];
       contribute(facts, cell, value, this.#magnitude[entry], this.#count[entry]);
       respondents[cell] += this.#respondents[entry];
-      for (const rank of this.#largest) offer(facts.largest, cell, rank[entry] ?? 0n);
+      for (const rank of this.#largest) keepIfLargest(facts.largest, cell, rank[entry] ?? 0n);
     });
     const { start, items } = bucket(this.#pairs.column(0), this.#holdings);
     const spreadOut: Int32Array[] = [];
@@ -95,7 +95,7 @@ export class Tally {
         contribute(facts, cell, amount, abs(amount), Number(end - first === 1));
         if (end - first > 1) continue;
         respondents[cell]++;
-        offer(facts.largest, cell, abs(amount));
+        keepIfLargest(facts.largest, cell, abs(amount));
       }
     }
     completeTotals(frame, facts);
@@ -107,7 +107,7 @@ export class Tally {
       respondents[cell]++;
       // Amounts of opposite signs cancel within a holding, and their sizes have all been counted.
       facts.magnitude[cell] = (facts.magnitude[cell] ?? 0n) + abs(sum) - sizes;
-      offer(facts.largest, cell, abs(sum));
+      keepIfLargest(facts.largest, cell, abs(sum));
     });
     facts.spread = (cells) => {
       const sums = new Map([...cells].map((cell) => [cell, new Map<number, bigint>()]));

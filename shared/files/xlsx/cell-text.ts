@@ -63,7 +63,7 @@ export function numberText(stored: string, { kind, width }: Style, from1904: boo
 /** Gathers the runs of one string, as a visitor of the elements inside it. */
 export class RichText {
   /** Whether a raised footnote mark has been left out of any string. */
-  hadMarks = false;
+  hadFootnotes = false;
   #text = '';
   #isRaised = false;
   #isPhonetic = false;
@@ -79,7 +79,7 @@ export class RichText {
     if (name !== 't' || this.#isPhonetic) return;
     // Square metres and ordinals, as in 1st and 2e, are raised too.
     const isWording = /\b[kcd]?m$/.test(this.#text) || (/\d$/.test(this.#text) && /^(st|nd|rd|th|er|ème)\b/.test(text));
-    if (this.#isRaised && !isWording) this.hadMarks = true;
+    if (this.#isRaised && !isWording) this.hadFootnotes = true;
     else this.#text += text;
   }
 

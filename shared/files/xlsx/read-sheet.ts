@@ -14,7 +14,7 @@ export interface Book {
   readonly styles: readonly Style[];
   readonly from1904: boolean;
   /** Whether raised footnote marks were left out of `strings`. */
-  readonly hadMarks: boolean;
+  readonly hadFootnotes: boolean;
   readonly onCellsRead?: OnCellsRead;
 }
 
@@ -49,7 +49,7 @@ function fieldOf(
 
 class SheetReader implements XmlVisitor {
   readonly rows: string[][] = [];
-  readonly looks = { hiddenRows: new Set<number>(), hiddenColumns: new Set<number>(), merges: [] as Merge[] };
+  readonly formatting = { hiddenRows: new Set<number>(), hiddenColumns: new Set<number>(), merges: [] as Merge[] };
   readonly rich = new RichText();
   width = 0;
   readonly #book: Book;
@@ -65,7 +65,7 @@ class SheetReader implements XmlVisitor {
   }
 
   open(name: string, attributes: Attributes): void {
-    const { hiddenRows, hiddenColumns, merges } = this.looks;
+    const { hiddenRows, hiddenColumns, merges } = this.formatting;
     if (name === 'c') {
       this.#cell = attributes;
       this.#column = attributes.r ? addressOf(attributes.r).column : this.#column + 1;
@@ -118,7 +118,7 @@ export function columnLetters(column: number): string {
 export async function readSheet(part: ZipMember, sheet: string, isHidden: boolean, book: Book): Promise<Grid> {
   const reader = new SheetReader(book);
   await visitXml(part, reader);
-  const { rows, width, looks, rich } = reader;
+  const { rows, width, formatting, rich } = reader;
   const fieldsAt = (at: number): string[] => Array.from({ length: width }, (_, column) => rows[at]?.[column] ?? '');
   const head: Row[] = [];
   for (let at = 0; at < rows.length && head.length < HEAD_ROWS; at++) {
@@ -128,7 +128,7 @@ export async function readSheet(part: ZipMember, sheet: string, isHidden: boolea
     file: book.file,
     sheet,
     head,
-    looks: { ...looks, isHidden, hadMarks: book.hadMarks || rich.hadMarks },
+    formatting: { ...formatting, isHidden, hadFootnotes: book.hadFootnotes || rich.hadFootnotes },
     place: (line, column) =>
       `sheet ${sheet}, ${column === undefined ? `row ${line}` : `cell ${columnLetters(column)}${line}`}`,
     async scan(visit) {

@@ -46,7 +46,7 @@ async function readSheets(parts: Parts, file: string, onCellsRead?: OnCellsRead)
     close: (name, text) => (name === 'si' ? strings.push(rich.take()) : rich.close(name, text)),
   });
   const styles = await readStyles(references.get('styles'));
-  const book = { file, strings, styles, from1904, hadMarks: rich.hadMarks, onCellsRead };
+  const book = { file, strings, styles, from1904, hadFootnotes: rich.hadFootnotes, onCellsRead };
   const grids: Grid[] = [];
   for (const { name = '', state = 'visible', ...others } of sheets) {
     const part = references.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1] ?? '');

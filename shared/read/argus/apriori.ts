@@ -17,7 +17,13 @@ const NUMBERS = new Map([
   ['pl', 2],
 ]);
 
-function obey(instruction: string, numbers: readonly Decimal[], facts: Facts, cell: number, scale: number): void {
+function applyInstruction(
+  instruction: string,
+  numbers: readonly Decimal[],
+  facts: Facts,
+  cell: number,
+  scale: number,
+): void {
   if (instruction === 'u') facts.mark[cell] = Mark.sensitive;
   if (instruction === 'p') facts.mark[cell] = Mark.fixed;
   if (instruction === 'c') facts.cost[cell] = toFloat(numbers[0].units, numbers[0].scale);
@@ -40,7 +46,7 @@ export async function applyApriori(
   warnings: Set<string>,
 ): Promise<Set<string>> {
   const { cells } = table.frame;
-  const width = table.along.length;
+  const width = table.dimensionIds.length;
   const seen = new Set<string>();
   let [absent, released] = [0, 0];
   const grid = await openCsv(text, [...NUMBERS.keys()]);
@@ -56,14 +62,14 @@ export async function applyApriori(
       .filter(Boolean);
     const numbers = rest.flatMap((word) => parseDecimal(word.replace(',', '.')) ?? []);
     if (NUMBERS.get(instruction) !== rest.length || numbers.filter(({ units }) => units >= 0n).length < rest.length) {
-      const names = table.along.map((d) => shared.dimensions[d].name).join(', ');
+      const names = table.dimensionIds.map((d) => shared.dimensions[d].name).join(', ');
       return fault(
         'The line is not an instruction for a cell.',
         `Write the codes of ${names}, then S, U, P, C and a cost, or PL and two levels.`,
       );
     }
     const codes = cells.read(0, new Int32Array(cells.width));
-    for (const [at, d] of table.along.entries()) {
+    for (const [at, d] of table.dimensionIds.entries()) {
       const code = shared.placed[d].find(tidy(fields[at]));
       if (code === undefined)
         return fault(`A code is not one of ${shared.dimensions[d].name}.`, 'Correct it, or the order of the codes.');
@@ -73,7 +79,8 @@ export async function applyApriori(
     if (cell < 0) return void absent++;
     seen.add(instruction);
     if (instruction === 's') released++;
-    for (const [v, facts] of table.facts.entries()) obey(instruction, numbers, facts, cell, shared.variables[v].scale);
+    for (const [v, facts] of table.facts.entries())
+      applyInstruction(instruction, numbers, facts, cell, shared.variables[v].scale);
   });
   if (absent > 0)
     warnings.add(`${text.name}: passed over ${counted(absent, 'line')} for cells that the table does not have.`);

@@ -49,7 +49,7 @@ async function commandsOf(text: TextFile): Promise<Command[]> {
 const quoted = (text: string): string[] =>
   Array.from(text.matchAll(/"([^"]*)"/g), ([, word]) => word.trim()).filter(Boolean);
 
-async function obey(
+async function applyCommand(
   { name, text, line }: Command,
   batch: Batch,
   file: string,
@@ -120,7 +120,7 @@ export async function readBatch(
   for (const command of await commandsOf(
     new TextFile(await files.open(file, 'sideFileBytes'), plan.settings.encoding),
   )) {
-    await obey(command, batch, file, files, warnings);
+    await applyCommand(command, batch, file, files, warnings);
   }
   const { data, tables, apriori } = batch;
   const refuse = (problem: string, fix: string): never => fail('bad-input', { file, problem, fix });

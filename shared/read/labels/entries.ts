@@ -125,7 +125,7 @@ export function lineAt({ labels }: Entries, column: CodeColumn, entry: number): 
 }
 
 /** A column's codes as lines, in the order in which they first appear, and its figures along them. */
-export function along(entries: Entries, column: CodeColumn): { lines: Line[]; figures: Figures } {
+export function figuresAlong(entries: Entries, column: CodeColumn): { lines: Line[]; figures: Figures } {
   const lines: Line[] = [];
   for (let entry = 0; lines.length < column.texts.length; entry++) {
     if (column.ids[entry] === lines.length) lines.push(lineAt(entries, column, entry));

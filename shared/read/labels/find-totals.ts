@@ -9,11 +9,11 @@ import { findSums } from '../arithmetic/sums.ts';
 import type { AxisSpec } from '../layouts/draft.ts';
 import { type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
 import type { Entries } from './entries.ts';
-import { along, figuresOf, pickEntries, textAt } from './entries.ts';
+import { figuresAlong, figuresOf, pickEntries, textAt } from './entries.ts';
 import type { Subtotal } from './rests.ts';
 
 /** What the figures have shown of one column of codes. */
-export interface Meaning {
+export interface ColumnTotals {
   /** The code of its total, if that is not the one that the settings give. */
   readonly total?: string;
   /** Another code for it, in the row of the grand total. */
@@ -23,7 +23,7 @@ export interface Meaning {
 }
 
 /** One table that is being understood. */
-export interface Inquiry {
+export interface TableInfo {
   readonly file: string;
   readonly title: string;
   readonly warnings: Set<string>;
@@ -35,11 +35,11 @@ const MOST_NAMED = 3;
 const nameOf = ({ header, position }: CodeColumn): string => header || `column ${Math.ceil(position) + 1}`;
 
 /** Whether the settings have described the column's sums, or have said that there are none to find. */
-function isSettled(spec: AxisSpec | undefined): boolean {
+function hasStatedHierarchy(spec: AxisSpec | undefined): boolean {
   return Boolean(spec?.hierarchy ?? spec?.digits ?? spec?.subtotals);
 }
 
-function knownTotal(column: CodeColumn, { specOf }: Inquiry): number | undefined {
+function knownTotal(column: CodeColumn, { specOf }: TableInfo): number | undefined {
   const spec = specOf(column);
   const total = fold(spec?.total ?? DEFAULT_TOTAL);
   // Among the levels that the settings name, a blank is a total too.
@@ -49,25 +49,25 @@ function knownTotal(column: CodeColumn, { specOf }: Inquiry): number | undefined
 }
 
 /** Leaves out the rows and columns that are computed from others. */
-export function withoutDerived(given: Entries, inquiry: Inquiry): Entries {
+export function withoutDerived(given: Entries, table: TableInfo): Entries {
   let entries = given;
   for (const at of given.codes.keys()) {
     const column = entries.codes[at];
-    const spec = inquiry.specOf(column);
-    if (isSettled(spec) || spec?.total === DEFAULT_TOTAL) continue;
-    const { lines, figures } = along(entries, column);
+    const spec = table.specOf(column);
+    if (hasStatedHierarchy(spec) || spec?.total === DEFAULT_TOTAL) continue;
+    const { lines, figures } = figuresAlong(entries, column);
     const percents = new Set([...entries.bodies[0].percents].map((entry) => column.ids[entry]));
     // A column of percentages runs through every row.
-    const areOwn =
+    const areWholeLines =
       percents.size > 0 &&
       column.ids.every(
         (id, entry) =>
           !percents.has(id) || entries.bodies[0].percents.has(entry) || !entries.bodies[0].value.units[entry],
       );
-    const derived = findDerived(figures, lines, areOwn ? percents : new Set(), knownTotal(column, inquiry));
+    const derived = findDerived(figures, lines, areWholeLines ? percents : new Set(), knownTotal(column, table));
     for (const [line, kind] of derived) {
-      inquiry.warnings.add(
-        `${inquiry.title}: ${quote(lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
+      table.warnings.add(
+        `${table.title}: ${quote(lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
       );
     }
     if (derived.size > 0)
@@ -79,7 +79,7 @@ export function withoutDerived(given: Entries, inquiry: Inquiry): Entries {
   return entries;
 }
 
-function describe({ total, subtotals }: Meaning): string {
+function describe({ total, subtotals }: ColumnTotals): string {
   const sums = subtotals
     .slice(0, MOST_NAMED)
     .map(
@@ -92,7 +92,7 @@ function describe({ total, subtotals }: Meaning): string {
   );
 }
 
-function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: Meaning, { file }: Inquiry): never {
+function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: ColumnTotals, { file }: TableInfo): never {
   const setting = (own: unknown): string =>
     `"dimensions": ${JSON.stringify(codes.map((other) => (other === column ? own : nameOf(other))))}`;
   const subtotals = Object.fromEntries(meaning.subtotals.map(([code, parts]) => [code, parts]));
@@ -121,10 +121,10 @@ function bearsOnSafety({ bodies }: Entries, column: CodeColumn, lines: ReadonlyS
 }
 
 /** The sums along one column. What holds beyond chance is used, what is in doubt is refused, and the rest is a warning. */
-function sumsAlong(entries: Entries, column: CodeColumn, inquiry: Inquiry): Meaning {
-  const spec = inquiry.specOf(column);
-  const known = knownTotal(column, inquiry);
-  const { lines, figures } = along(entries, column);
+function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): ColumnTotals {
+  const spec = table.specOf(column);
+  const known = knownTotal(column, table);
+  const { lines, figures } = figuresAlong(entries, column);
   const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, lines, known);
   const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))];
   const isNew = total !== undefined && total !== known;
@@ -138,13 +138,13 @@ function sumsAlong(entries: Entries, column: CodeColumn, inquiry: Inquiry): Mean
   );
   const meaning = { total: isNew ? lines[total].label : undefined, subtotals };
   if (!isNew && groups.length === 0) return meaning;
-  const isInsisted = spec?.total === DEFAULT_TOTAL;
-  if (logOdds >= EVIDENT && !isInsisted) return meaning;
+  const isStatedFlat = spec?.total === DEFAULT_TOTAL;
+  if (logOdds >= EVIDENT && !isStatedFlat) return meaning;
   const members = new Set(isNew ? lines.keys() : groups.flatMap(({ line, parts }) => [line, ...parts]));
-  if (logOdds >= DOUBTFUL && !isInsisted && bearsOnSafety(entries, column, members))
-    refuseDoubt(entries, column, meaning, inquiry);
+  if (logOdds >= DOUBTFUL && !isStatedFlat && bearsOnSafety(entries, column, members))
+    refuseDoubt(entries, column, meaning, table);
   if (logOdds > 0) {
-    inquiry.warnings.add(
+    table.warnings.add(
       groups.length === 0
         ? `One code of ${nameOf(column)} equals the sum of the others. If it is the total, name it with "total".`
         : `A code of ${nameOf(column)} equals the sum of some others, and was read as a part. If it is a subtotal, give "hierarchy", or it may give a sensitive cell away.`,
@@ -189,12 +189,12 @@ function isLoneTotal(
 }
 
 /** Finds each column's total and subtotals from the figures, the finest column first. */
-export function findTotals(entries: Entries, inquiry: Inquiry): Map<CodeColumn, Meaning> {
-  const meanings = new Map<CodeColumn, Meaning>();
-  const open = entries.codes.filter((column) => !isSettled(inquiry.specOf(column))).reverse();
-  for (const column of open) meanings.set(column, sumsAlong(entries, column, inquiry));
+export function findTotals(entries: Entries, table: TableInfo): Map<CodeColumn, ColumnTotals> {
+  const meanings = new Map<CodeColumn, ColumnTotals>();
+  const open = entries.codes.filter((column) => !hasStatedHierarchy(table.specOf(column))).reverse();
+  for (const column of open) meanings.set(column, sumsAlong(entries, column, table));
   const totalOf = (column: CodeColumn): string | undefined =>
-    meanings.get(column)?.total ?? column.texts[knownTotal(column, inquiry) ?? -1];
+    meanings.get(column)?.total ?? column.texts[knownTotal(column, table) ?? -1];
   const isSum = (column: CodeColumn, code: string): boolean =>
     code === totalOf(column) || Boolean(meanings.get(column)?.subtotals.some(([own]) => own === code));
   for (const entry of entries.codes.length > 1 ? [entries.size - 1, 0] : []) {
@@ -211,9 +211,9 @@ export function findTotals(entries: Entries, inquiry: Inquiry): Map<CodeColumn, 
   }
   for (const [column, meaning] of meanings) {
     if (meaning.total !== undefined || meaning.subtotals.length > 0) {
-      inquiry.warnings.add(`${inquiry.title}: in ${nameOf(column)}, the figures show that ${describe(meaning)}.`);
-    } else if (knownTotal(column, inquiry) === undefined && column.texts.some((text) => /total/i.test(text))) {
-      inquiry.warnings.add(
+      table.warnings.add(`${table.title}: in ${nameOf(column)}, the figures show that ${describe(meaning)}.`);
+    } else if (knownTotal(column, table) === undefined && column.texts.some((text) => /total/i.test(text))) {
+      table.warnings.add(
         `A code of ${nameOf(column)} is named like a subtotal, and was read as a part. If it is a sum, give "hierarchy".`,
       );
     }

@@ -9,11 +9,11 @@ import { titleOf } from './records.ts';
 
 /** The text of each merged cell in the other cells that it covers, by their rows. */
 function mergedTexts(
-  { looks }: Grid,
+  { formatting }: Grid,
   header: Row,
   spreads: (column: number) => boolean,
 ): (fields: readonly string[], line: number) => readonly string[] {
-  const waiting = (looks?.merges ?? [])
+  const waiting = (formatting?.merges ?? [])
     .filter(({ first }) => first.line > header.line && spreads(first.column))
     .sort((a, b) => b.first.line - a.first.line);
   let open: (Merge & { text: string })[] = [];
@@ -38,16 +38,16 @@ function mergedTexts(
  * column that `spreads` holds for all that it covers, and anything hidden is refused: it may be a part of a total, or a secret.
  */
 export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: number) => boolean, notes: Notes): Grid {
-  const { looks } = grid;
+  const { formatting } = grid;
   const headers = header.fields.map(fold);
   const ignored = plan.settings.ignore
     .map(fold)
     .filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
   // Looking through every record of microdata for a name would slow its reading by half.
   const labels = plan.settings.microdata ? [] : ignored;
-  if (!looks && labels.length === 0) return grid;
+  if (!formatting && labels.length === 0) return grid;
   const width = extent(header.fields);
-  for (const column of looks?.hiddenColumns ?? []) {
+  for (const column of formatting?.hiddenColumns ?? []) {
     const name = tidy(header.fields[column] ?? '');
     const hasContent =
       name !== '' || grid.head.some(({ line, fields }) => line > header.line && !isBlank(fields[column]));
@@ -74,7 +74,7 @@ export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: nu
       await grid.scan((own, line) => {
         const fields = spread(own, line);
         if (line > header.line && isIgnored(fields, line)) return void leftOut++;
-        if (line > header.line && looks?.hiddenRows.has(line) && filled(fields) > 1) {
+        if (line > header.line && formatting?.hiddenRows.has(line) && filled(fields) > 1) {
           const fix = `Unhide it, with any filter or collapsed group, or leave it out with "ignore": ["row ${line}"].`;
           notes.faults.add({ file: grid.file, place: grid.place(line), problem: 'A row of the table is hidden.', fix });
         }

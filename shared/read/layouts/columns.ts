@@ -29,7 +29,7 @@ export function noteIgnored(records: Records, columns: readonly number[], notes:
 }
 
 /** The known column that a header may be a slip for. */
-function slipFor(header: string): string | undefined {
+function intendedRole(header: string): string | undefined {
   const letters = fold(header).replace(/[^a-z]/g, '');
   if (/^(is)?(sensitive|sensitivity|unsafe)$/.test(letters)) return 'status';
   if (/^(lower|upper)?prot(ect)?(levels?|lvl)?$|protection(levels?|lvl)?$/.test(letters)) return 'protection';
@@ -118,10 +118,10 @@ export class Columns {
   }
 
   /** Refuses to leave out a column whose name suggests that it marks sensitive cells. */
-  refuseSlips(columns: readonly number[], fix: (role: string) => string): void {
+  refuseNearMisses(columns: readonly number[], fix: (role: string) => string): void {
     for (const column of columns) {
       const header = this.#records.header[column];
-      const role = MARKING_COLUMNS.find((name) => name === this.#folded[column]) ?? slipFor(header);
+      const role = MARKING_COLUMNS.find((name) => name === this.#folded[column]) ?? intendedRole(header);
       if (role === undefined || this.#isIgnored(column)) continue;
       const isServed = this.#roles.has(role) || (role === 'protection' && this.#roles.has('lpl'));
       if (isServed && role !== this.#folded[column]) continue;

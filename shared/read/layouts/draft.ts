@@ -146,7 +146,7 @@ export interface Presentation {
   /** How many of the entries are in the file. Those after them are implied. */
   readonly entries: number;
   /** Whether it has no place for further totals, as a pivot table has none. */
-  readonly isClosed: boolean;
+  readonly hasFixedRows: boolean;
   readonly merges?: boolean;
   /** For a cross-tab: the position of the first label across the top, and the fields above the labels down the side. */
   readonly across?: { readonly from: number; readonly corner: readonly (readonly string[])[] };

@@ -15,7 +15,7 @@ import { findHeader, headerName, titleOf } from './records.ts';
 import { sdmxHeader } from './sdmx.ts';
 
 /** A long table or microdata, which has a header that names its values, or a cross-tab, which has companions. */
-export type Found = { readonly grid: Grid } & (
+export type FoundTable = { readonly grid: Grid } & (
   | { readonly header: Row /** The column to protect, if no setting names it. */; readonly value?: string }
   | { readonly companions: Map<string, Grid> }
 );
@@ -90,9 +90,9 @@ function refuseHeaderless(grid: Grid, plan: Plan): never {
 /** Leaves out the sheets that are ignored or hidden. One that is hidden and marks cells must be one or the other. */
 function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<string>): Grid[] {
   return grids.filter((grid) => {
-    const { sheet, looks } = grid;
+    const { sheet, formatting } = grid;
     if (sheet !== undefined && settings.ignore.map(fold).includes(fold(sheet))) return false;
-    if (!looks?.isHidden) return true;
+    if (!formatting?.isHidden) return true;
     if (companionRole(nameOf(grid), settings)) {
       const fix = `Unhide it, or leave it out with "ignore": ${JSON.stringify([sheet])}.`;
       fail('bad-input', {
@@ -107,7 +107,7 @@ function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<strin
 }
 
 /** A long table whose one column of figures has a name of its own, beside its levels or under rules for counts. */
-function withOwnValue(grid: Grid, plan: Plan): Found | undefined {
+function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
   const { settings } = plan;
   if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
   const known = otherNames(plan).map(fold);
@@ -125,11 +125,11 @@ function withOwnValue(grid: Grid, plan: Plan): Found | undefined {
     return !isTaken && column > 0 && fields.length > 0 && fields.every(isNumber) && !fields.every(isYear);
   });
   // A slip for "value" is more likely a table gone wrong.
-  const isSlip = figures.some(
+  const isTypo = figures.some(
     (name) => fold(name).length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1),
   );
   const value =
-    figures.length === 1 && !isSlip
+    figures.length === 1 && !isTypo
       ? figures[0]
       : figures.length === 0 && settings.counts
         ? header?.fields.find((name) => fold(name) === 'count')
@@ -144,7 +144,7 @@ export async function findTables(
   files: JobFiles,
   plan: Plan,
   warnings: Set<string>,
-): Promise<Found[]> {
+): Promise<FoundTable[]> {
   const { settings } = plan;
   const own = visible(all, plan, warnings);
   const codes = needsNoValue(settings) ? (plan.axes ?? []).flatMap(({ columns }) => columns) : [];
@@ -157,7 +157,7 @@ export async function findTables(
   const marksCells = (grid: Grid): boolean =>
     MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
   const claimed = new Set<Grid>();
-  const found: Found[] = [];
+  const found: FoundTable[] = [];
   for (const grid of own) {
     const header = headerOf(grid);
     if (header) found.push({ grid, header });
@@ -171,7 +171,7 @@ export async function findTables(
       if (other === grid || !role || !belongs) continue;
       if (!companions.has(role) || table === nameOf(grid)) companions.set(role, other);
     }
-    const long = companions.size === 0 && !marksCells(grid) ? withOwnValue(grid, plan) : undefined;
+    const long = companions.size === 0 && !marksCells(grid) ? withNamedValue(grid, plan) : undefined;
     // A cross-tab of counts needs nothing beside it but a rule.
     const standsAlone =
       settings.counts && !marksCells(grid) && grid.head.some(({ fields }) => fields.filter(isNumber).length > 1);

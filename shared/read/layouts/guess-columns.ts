@@ -18,7 +18,7 @@ const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
 const WEIGHT = /weight|wgt|gewicht|poids/;
 
 /** The rows that are looked at are enough. */
-class Enough extends Error {}
+class SampleComplete extends Error {}
 
 async function sampleOf(grid: Grid, header: Row): Promise<CodeColumn[]> {
   const columns = header.fields
@@ -29,10 +29,10 @@ async function sampleOf(grid: Grid, header: Row): Promise<CodeColumn[]> {
     .scan((fields, line) => {
       if (line <= header.line || filled(fields) < Math.min(2, columns.length)) return;
       for (const column of columns) column.ids[rows] = column.idOf(fields[column.position] ?? '');
-      if (++rows === SAMPLE) throw new Enough();
+      if (++rows === SAMPLE) throw new SampleComplete();
     })
     .catch((error) => {
-      if (!(error instanceof Enough)) throw error;
+      if (!(error instanceof SampleComplete)) throw error;
     });
   return columns.filter(({ header: name, texts }) => name !== '' && texts.length > 1);
 }

@@ -3,8 +3,8 @@ import { needsOf } from '../../rules/catalogue.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
 import { tidy } from '../../table/words.ts';
 import { chooseColumns } from '../labels/choose-columns.ts';
-import type { Reading } from '../labels/understand.ts';
-import { understand } from '../labels/understand.ts';
+import type { LabelOptions } from '../labels/interpret-labels.ts';
+import { interpretLabels } from '../labels/interpret-labels.ts';
 import { cellReader } from './cell-reader.ts';
 import { Columns, MARKING_COLUMNS, valueNames } from './columns.ts';
 import type { CellColumns, Draft, Plan } from './draft.ts';
@@ -16,7 +16,7 @@ import { findRoles } from './roles.ts';
 import { applyFlags, applyStatuses, MOST_MARKS } from './statuses.ts';
 
 /** What a layout that is read as a long table knows of its own labels. */
-export interface Shape extends Pick<Reading, 'acrossFrom' | 'choose'> {
+export interface LabelLayout extends Pick<LabelOptions, 'acrossFrom' | 'choose'> {
   /** The positions of its labels, all of which come back. */
   readonly labels: readonly number[];
 }
@@ -40,7 +40,7 @@ async function readRows(
   const { ranks } = needsOf(plan.settings);
   const wanted = [...columns.labels, ...columns.statuses];
   const { result, mark } = await withNumbers(records, numberStyleOf(plan), notes.faults, async (numbers) => {
-    const readers = roles.map((own) => cellReader(records, own, ranks, numbers, notes));
+    const cellReaders = roles.map((own) => cellReader(records, own, ranks, numbers, notes));
     const lines: number[] = [];
     for (const column of [...wanted, ...columns.spare]) column.ids = [];
     await records.scan((fields, line) => {
@@ -49,9 +49,9 @@ async function readRows(
       for (const column of wanted) column.ids[entry] = column.idOf(fields[column.position]);
       for (const column of columns.spare)
         if (column.texts.length <= MOST_MARKS) column.ids[entry] = column.idOf(fields[column.position]);
-      for (const reader of readers) reader.read(fields, line);
+      for (const reader of cellReaders) reader.read(fields, line);
     });
-    return { readers, lines: Int32Array.from(lines) };
+    return { cellReaders, lines: Int32Array.from(lines) };
   });
   for (const column of wanted) column.ids = Int32Array.from(column.ids);
   return { ...result, mark };
@@ -62,7 +62,7 @@ export async function readLongTable(
   records: Records,
   plan: Plan,
   notes: Notes,
-  shape?: Shape,
+  shape?: LabelLayout,
 ): Promise<Draft<CellColumns>> {
   const { file, header } = records;
   const title = titleOf(records);
@@ -84,9 +84,9 @@ export async function readLongTable(
     .filter((at) => at >= 0)
     .map((at) => new CodeColumn(header[at], at));
   const spare = columns.spare.filter((at) => !positions.includes(at)).map((at) => new CodeColumn(header[at], at));
-  const { readers, lines, mark } = await readRows(records, { labels, statuses, spare }, roles, plan, notes);
-  const bodies = readers.map(({ body }) => body);
-  for (const [v, reader] of readers.entries()) {
+  const { cellReaders, lines, mark } = await readRows(records, { labels, statuses, spare }, roles, plan, notes);
+  const bodies = cellReaders.map(({ body }) => body);
+  for (const [v, reader] of cellReaders.entries()) {
     const read = { ...reader, title, locate: (entry: number, column?: number) => records.locate(lines[entry], column) };
     applyStatuses(
       statuses.find(({ position }) => position === roles[v].status),
@@ -104,12 +104,12 @@ export async function readLongTable(
       ...spare,
     ];
     flags = applyFlags(unused, codes, bodies, plan, (problem, fix) => columns.fault(problem, fix));
-    const slips = unused.filter((column) => !flags.includes(column)).map(({ position }) => position);
-    columns.refuseSlips(slips, (role) => `Rename it ${role}, name it in "columns", or list it in "ignore".`);
+    const leftOut = unused.filter((column) => !flags.includes(column)).map(({ position }) => position);
+    columns.refuseNearMisses(leftOut, (role) => `Rename it ${role}, name it in "columns", or list it in "ignore".`);
     columns.check();
     return codes;
   };
-  const { entries, axes, presentation } = understand(
+  const { entries, axes, presentation } = interpretLabels(
     { size: lines.length, codes: [], labels, bodies, lines },
     values[0],
     {
@@ -147,7 +147,7 @@ export async function readLongTable(
       return { header: header[values[v]], position: values[v], written: body.value.scale, scale, body };
     }),
     markedBy: MARKING_COLUMNS.filter(
-      (role) => readers.some(({ markedBy }) => markedBy.has(role)) || (role === 'status' && flags.length > 0),
+      (role) => cellReaders.some(({ markedBy }) => markedBy.has(role)) || (role === 'status' && flags.length > 0),
     ),
     locate: (entry, column) =>
       records.locate(entries.lines[entry], column === undefined ? undefined : Math.ceil(column)),

@@ -44,7 +44,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
       'Name it in "holding", or remove the rule\'s "level".',
     );
   }
-  columns.refuseSlips(
+  columns.refuseNearMisses(
     columns.spare.filter((column) => fold(header[column]) !== 'status'),
     () => fix,
   );
@@ -95,7 +95,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
         }
         written[v] = Math.max(written[v], amount.scale);
         tallies[v].add(entry, amount, copies, holding < 0 ? -1 : holdingOf(fields[holding]));
-        checkLimit('holdings', tallies[v].shares, file);
+        checkLimit('holdings', tallies[v].holdingPairs, file);
       }
     });
     return { entries, tallies, written, lines, blanks };

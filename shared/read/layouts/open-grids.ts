@@ -20,7 +20,7 @@ export function refuseForeign(key: string, start?: Uint8Array): void {
 }
 
 /** The file, refused at its first bytes if they show another format than its name does. */
-function watched(file: InputFile): InputFile {
+function refusingForeign(file: InputFile): InputFile {
   return {
     name: file.name,
     async *open() {
@@ -37,7 +37,9 @@ function watched(file: InputFile): InputFile {
 /** A data file's grids: one, or one for each sheet. */
 export async function openGrids(key: string, files: JobFiles, plan: Plan): Promise<Grid[]> {
   const extension = extensionOf(key);
-  const file = watched(await files.open(key, ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes'));
+  const file = refusingForeign(
+    await files.open(key, ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes'),
+  );
   if (extension === 'xlsx') return openWorkbook(file, plan.onCellsRead);
   if (extension === 'parquet') return [await openParquet(file)];
   return [

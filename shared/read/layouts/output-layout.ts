@@ -9,7 +9,7 @@ import type { Shared, Tabulated } from '../structure/tabulate.ts';
 import type { CodeColumn, Presentation } from './draft.ts';
 
 function slotOf(table: Tabulated, variable: number, cell: number): number {
-  if (cell < 0 || cell >= table.given) return Slot.added;
+  if (cell < 0 || cell >= table.inputCells) return Slot.added;
   const { mark, roundings } = table.facts[variable];
   return mark[cell] === Mark.empty &&
     roundings[cell] === 0 &&
@@ -40,8 +40,8 @@ function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cell
   const spell = (cell: number): string => {
     if (at < 0) return '';
     const { columns, spelling, spec } = table.axes[at];
-    const code = table.frame.cells.at(cell, table.along[at]);
-    const own = placed[table.along[at]].spell(code, columns.length)[
+    const code = table.frame.cells.at(cell, table.dimensionIds[at]);
+    const own = placed[table.dimensionIds[at]].spell(code, columns.length)[
       columns.findIndex(({ position }) => position === column.position)
     ];
     return (
@@ -49,7 +49,7 @@ function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cell
       (code === 0 && spec.total !== undefined && fold(own) !== fold(spec.total) ? spec.total : own)
     );
   };
-  return Array.from(cells, (cell) => (cell < 0 ? '' : cell < table.given ? textAt(column, cell) : spell(cell)));
+  return Array.from(cells, (cell) => (cell < 0 ? '' : cell < table.inputCells ? textAt(column, cell) : spell(cell)));
 }
 
 /** The rows of a page, each by one of its cells, with -1 for each heading. And the headings' labels, by their rows. */
@@ -88,25 +88,25 @@ function placesByName({ codes, splits }: Dimension): Int32Array {
  * its own, and a table whose order must not show gets that of its codes' names.
  */
 export function orderCells(
-  { frame, along, given }: Tabulated,
+  { frame, dimensionIds, inputCells }: Tabulated,
   { dimensions }: Shared,
   order: 'given' | 'codes' | 'names',
 ): Int32Array {
   const cells = frame.order.map((_, cell) => cell);
-  const places = along.map((d) =>
+  const places = dimensionIds.map((d) =>
     order === 'names'
       ? placesByName(dimensions[d])
       : Int32Array.from(dimensions[d].codes, (_, code) => code || dimensions[d].codes.length),
   );
   const byCodes = (a: number, b: number): number => {
-    for (const [axis, d] of along.entries()) {
+    for (const [axis, d] of dimensionIds.entries()) {
       const difference = places[axis][frame.cells.at(a, d)] - places[axis][frame.cells.at(b, d)];
       if (difference !== 0) return difference;
     }
     return 0;
   };
-  if (order !== 'given') cells.subarray(0, given).sort(byCodes);
-  cells.subarray(given).sort(byCodes);
+  if (order !== 'given') cells.subarray(0, inputCells).sort(byCodes);
+  cells.subarray(inputCells).sort(byCodes);
   return cells;
 }
 
@@ -116,7 +116,7 @@ function microdataLayout(
   cellsOf: Int32Array,
   cells: Int32Array,
 ): Layout['columns'] {
-  const codes = table.along.map((d) => ({
+  const codes = table.dimensionIds.map((d) => ({
     header: dimensions[d].name,
     codes: Array.from(cells, (cell) => dimensions[d].codes[table.frame.cells.at(cell, d)]),
   }));
@@ -125,11 +125,11 @@ function microdataLayout(
 
 /** Numbers the rows or the columns of a cross-tab as they first appear, and keeps a cell of each. */
 function linesOf(
-  { frame, along }: Tabulated,
+  { frame, dimensionIds }: Tabulated,
   cells: Int32Array,
   isOwn: (axis: number) => boolean,
 ): { first: Int32Array; of: Int32Array } {
-  const codes = along.filter((_, axis) => isOwn(axis)).map((d) => cells.map((cell) => frame.cells.at(cell, d)));
+  const codes = dimensionIds.filter((_, axis) => isOwn(axis)).map((d) => cells.map((cell) => frame.cells.at(cell, d)));
   const { index, ids } = groupRows(codes, cells.length);
   const first = new Int32Array(index.size);
   for (let at = cells.length - 1; at >= 0; at--) first[ids[at]] = cells[at];
@@ -144,7 +144,7 @@ function presentedLayout(
   page: Presentation,
 ): Omit<Layout, 'sheet'> {
   const { labels, across } = page;
-  const cells = page.isClosed ? all.filter((cell) => cell < page.entries) : all;
+  const cells = page.hasFixedRows ? all.filter((cell) => cell < page.entries) : all;
   const isDown = ({ position }: CodeColumn): boolean => position < (across?.from ?? Infinity);
   const down = across && linesOf(table, cells, (axis) => isDown(table.axes[axis].columns[0]));
   const { rows, labels: headings } = withHeadings(down?.first ?? cells, page.headings);
@@ -161,7 +161,7 @@ function presentedLayout(
   const common = {
     rows: rows.length,
     merges: page.merges,
-    unwritten: [...cellsOf.subarray(page.entries, table.given)],
+    unwritten: [...cellsOf.subarray(page.entries, table.inputCells)],
   };
   if (!across || !down) {
     const values = table.draft.variables.map(({ header, shownHeader, position }, v) => ({
@@ -221,10 +221,10 @@ export function withZerosAlike(layout: Layout, omitsZeros: boolean): Layout {
 }
 
 /** Whether some combinations of the codes down the side have no row. */
-export function lacksRows({ frame, along, axes, draft }: Tabulated): boolean {
+export function lacksRows({ frame, dimensionIds, axes, draft }: Tabulated): boolean {
   const page = draft.presentation;
   if (!page) return true;
-  const down = along.filter((_, axis) => axes[axis].columns[0].position < (page.across?.from ?? Infinity));
+  const down = dimensionIds.filter((_, axis) => axes[axis].columns[0].position < (page.across?.from ?? Infinity));
   const codes = down.map((d) => frame.cells.column(d));
   return groupRows(codes, frame.cells.size).index.size < codes.reduce((product, own) => product * new Set(own).size, 1);
 }

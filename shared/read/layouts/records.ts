@@ -151,7 +151,7 @@ export function recordsOf(
     if (above > 0) notes.warnings.add(`${title}: left out ${counted(above, 'row')} of titles or units.`);
     if (held.length > 0)
       notes.warnings.add(`${title}: left out ${counted(held.length, 'row')} of notes below the table.`);
-    if (grid.looks?.hadMarks) notes.warnings.add(`${grid.file}: raised footnote marks were left out.`);
+    if (grid.formatting?.hadFootnotes) notes.warnings.add(`${grid.file}: raised footnote marks were left out.`);
     if (grid.text?.file.isGuessed) {
       notes.warnings.add(
         `${title} is not UTF-8, and was read as Windows-1252. If its codes look wrong, set "encoding".`,
@@ -159,7 +159,7 @@ export function recordsOf(
     }
   }
 
-  const merges = grid.looks?.merges.some(({ first, last }) => first.line > header.line && last.line > first.line);
+  const merges = grid.formatting?.merges.some(({ first, last }) => first.line > header.line && last.line > first.line);
   return {
     file: grid.file,
     sheet: grid.sheet,

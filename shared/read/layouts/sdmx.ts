@@ -133,6 +133,11 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
       spec: { addsUp: axis.columns[0].texts.includes(axis.spec.total ?? DEFAULT_TOTAL), ...axis.spec },
     })),
     variables: draft.variables.map((variable) => ({ ...variable, shownHeader: tidy(written.fields[value]) })),
-    presentation: draft.presentation && { ...draft.presentation, labels: shown, labelsInFull: shown, isClosed: true },
+    presentation: draft.presentation && {
+      ...draft.presentation,
+      labels: shown,
+      labelsInFull: shown,
+      hasFixedRows: true,
+    },
   };
 }

@@ -50,7 +50,7 @@ const isMarked = (body: CellColumns, entry: number): boolean =>
   body.mark[entry] === Mark.sensitive || hasLevel(body, entry);
 
 /** One value column as it was read, and where its entries are. */
-interface Read {
+interface ParsedColumn {
   readonly body: CellColumns;
   readonly blanks: ReadonlySet<number>;
   readonly title: string;
@@ -60,7 +60,7 @@ interface Read {
 /** Enters a column of statuses in `body.mark`, and faults those that contradict their rows. */
 export function applyStatuses(
   column: CodeColumn | undefined,
-  { body, blanks, title, locate }: Read,
+  { body, blanks, title, locate }: ParsedColumn,
   plan: Plan,
   notes: Notes,
 ): void {
@@ -136,7 +136,7 @@ export function applyFlags(
     const name = fold(header);
     if (texts.length > MOST_MARKS || (SAYS_OTHER.test(name) && !SAYS_SECRET.test(name))) return false;
     const meanings = meaningsOf(column, plan);
-    const isLegible = !meanings.includes(undefined);
+    const isRecognised = !meanings.includes(undefined);
     const known = new Set([...ids.keys()].filter(isKnown).map((entry) => ids[entry]));
     const { value: usual } = commonest([...ids.slice(0, 10_000)]);
     const areCodes = texts.every((text) => text.length <= 4 || SAYS_SECRET.test(fold(text)));
@@ -146,12 +146,12 @@ export function applyFlags(
       texts.some((text) => SAYS_SECRET.test(fold(text))) ||
       (areCodes && !texts.some(isNumber) && (texts[usual] === '' || (known.size > 0 && !known.has(usual))));
     const flags = texts.map((text, id) =>
-      isLegible ? meanings[id] === Mark.sensitive : looksMarked && id !== usual && text !== '',
+      isRecognised ? meanings[id] === Mark.sensitive : looksMarked && id !== usual && text !== '',
     );
     const flagged = [...ids.keys()].filter(
       (entry) => flags[ids[entry]] && bodies.some(({ value }) => value.units[entry] !== undefined),
     );
-    if (isLegible && SAYS_SECRET.test(name)) {
+    if (isRecognised && SAYS_SECRET.test(name)) {
       for (const body of bodies)
         for (const entry of flagged) if (!hasLevel(body, entry)) body.mark[entry] = Mark.sensitive;
       return true;
@@ -163,7 +163,7 @@ export function applyFlags(
     if (!describesCodes && !flagged.every(isKnown)) {
       refuse(
         `The column ${header} may say which cells are sensitive, and would be left out.`,
-        `If it does, set "columns": ${JSON.stringify({ status: header })}${isLegible ? '' : ' and explain its codes in "statuses"'}. If not, set "ignore": ${JSON.stringify([header])}.`,
+        `If it does, set "columns": ${JSON.stringify({ status: header })}${isRecognised ? '' : ' and explain its codes in "statuses"'}. If not, set "ignore": ${JSON.stringify([header])}.`,
       );
     }
     return false;

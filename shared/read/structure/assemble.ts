@@ -18,16 +18,20 @@ import { checkTotals } from './check-totals.ts';
 import { type Context, placeCodes } from './dimensions.ts';
 import { link } from './link.ts';
 import { isSortedByValue } from './sorted-rows.ts';
-import { type Cut, type Shared, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
+import { type Shared, type TableSpec, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
 import { describeVariables } from './variables.ts';
 
-async function share(cuts: readonly Cut<unknown>[], settings: Settings, context: Context): Promise<Shared> {
-  const drafts = [...new Set(cuts.map(({ draft }) => draft))];
+async function sharedBy(
+  tableSpecs: readonly TableSpec<unknown>[],
+  settings: Settings,
+  context: Context,
+): Promise<Shared> {
+  const drafts = [...new Set(tableSpecs.map(({ draft }) => draft))];
   const placed = await placeCodes(drafts, context);
-  const apart = { name: 'table', codes: [DEFAULT_TOTAL, ...cuts.map(({ name }) => name)], total: 0, splits: [] };
+  const apart = { name: 'table', codes: [DEFAULT_TOTAL, ...tableSpecs.map(({ name }) => name)], total: 0, splits: [] };
   const dimensions = [
     ...placed.map(({ dimension }) => dimension),
-    ...(settings.linked || cuts.length === 1 ? [] : [apart]),
+    ...(settings.linked || tableSpecs.length === 1 ? [] : [apart]),
   ];
   const variables = drafts[0].variables.map(({ header }, v) => {
     const own = drafts.map((draft) => draft.variables[v]);
@@ -103,7 +107,8 @@ function warnOfTwins(tables: readonly Tabulated[], { dimensions, placed }: Share
   const lists = placed.map(({ dimension }) => dimension.codes.slice(1).map(fold).sort().join('\n'));
   lists.forEach((list, d) => {
     const twin = lists.indexOf(list);
-    if (twin === d || tables.some(({ along }) => along.includes(d) && along.includes(twin))) return;
+    if (twin === d || tables.some(({ dimensionIds }) => dimensionIds.includes(d) && dimensionIds.includes(twin)))
+      return;
     const names = `${dimensions[twin].name} and ${dimensions[d].name}`;
     warnings.add(
       `${names} have the same codes. If they are one dimension, give them one name, or they are not linked.`,
@@ -130,7 +135,7 @@ function safeOrder(
 
 /** Makes one problem of a job's tables. */
 export async function assemble(
-  reading: Tables,
+  input: Tables,
   settings: Settings,
   context: Context,
 ): Promise<{
@@ -141,10 +146,10 @@ export async function assemble(
   tables: (TableView & { layout: Layout })[];
 }> {
   const { faults, warnings } = context.notes;
-  const shared = await share(reading.cuts, settings, context);
-  const pending = reading.isMicrodata
-    ? reading.cuts.map((cut, at) => () => tabulateRecords(cut, at, shared))
-    : reading.cuts.map((cut, at) => tabulateCells(cut, at, shared));
+  const shared = await sharedBy(input.tableSpecs, settings, context);
+  const pending = input.isMicrodata
+    ? input.tableSpecs.map((tableSpec, at) => () => tabulateRecords(tableSpec, at, shared))
+    : input.tableSpecs.map((tableSpec, at) => tabulateCells(tableSpec, at, shared));
   faults.check();
   let cells = 0;
   const tables = pending.map((finish) => {
@@ -155,10 +160,10 @@ export async function assemble(
   });
   const instructions = await applyAprioriFiles(tables, shared, context);
   faults.check();
-  if (!reading.isMicrodata) checkTotals(tables, shared, warnings);
+  if (!input.isMicrodata) checkTotals(tables, shared, warnings);
   const { structure, facts, cellsOf } = link(shared.dimensions, shared.variables, tables);
   const unjudged = unjudgedTables(tables, instructions, cellsOf, settings);
-  if (settings.linked && !reading.isMicrodata && tables.length > 1) warnOfTwins(tables, shared, warnings);
+  if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared, warnings);
   const { variables, sums } = describeVariables({ structure, facts, tables }, shared, context);
   const hasSmallCounts =
     variables.some(({ counts }) => counts) && settings.rules.some(({ rule }) => rule === 'min-count');
@@ -173,7 +178,7 @@ export async function assemble(
       const layout = layoutOf(table, shared, cellsOf[at], cells, isReordered || omitsZeros);
       return {
         name: table.name,
-        dimensions: table.along.map((d) => shared.dimensions[d].name),
+        dimensions: table.dimensionIds.map((d) => shared.dimensions[d].name),
         cells: cellsOf[at],
         layout: hasSmallCounts ? withZerosAlike(layout, omitsZeros) : layout,
       };

@@ -25,11 +25,11 @@ export function checkTotals(tables: readonly Tabulated[], shared: Shared, warnin
       for (const { relation, excess } of brokenRelations(relations, value, roundings, table.rounding[v])) {
         const total = relations.cell[relations.start[relation]];
         // A computed total is off only because a given one is.
-        if (total >= table.given) continue;
+        if (total >= table.inputCells) continue;
         off.add(total);
         if (shared.settings.nonAdditive === 'adjust') continue;
         const [part] = partsOf(relations, relation);
-        const d = table.along.find(
+        const d = table.dimensionIds.find(
           (at) => part !== undefined && table.frame.cells.at(part, at) !== table.frame.cells.at(total, at),
         );
         const stated = value[total] ?? 0n;

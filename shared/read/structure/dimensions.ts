@@ -14,7 +14,7 @@ import { readHierarchy } from './hierarchy-file.ts';
 import { looksLikePeriod } from './periods.ts';
 
 /** A dimension of the job, and where the entries of each file lie on it. */
-export interface Placed {
+export interface PlacedDimension {
   readonly dimension: Dimension;
   readonly spec: AxisSpec;
   /** Each entry's code, or -1 for one that has been faulted. */
@@ -32,7 +32,7 @@ export interface Context extends Pick<Plan, 'apriori' | 'onCellsRead'> {
   readonly notes: Notes;
 }
 
-interface Use {
+interface AxisUse {
   readonly draft: Draft<unknown>;
   readonly axis: Axis;
 }
@@ -62,7 +62,7 @@ function pathOf(fields: readonly string[], spec: AxisSpec): Path {
 }
 
 /** Whether a table has two rows that only the letter case of this axis's codes tells apart. */
-function caseMatters({ draft, axis }: Use): boolean {
+function caseMatters({ draft, axis }: AxisUse): boolean {
   const merged = axis.columns.map(({ texts }) => {
     const first = new Map<string, number>();
     return texts.map((text, id) => first.get(fold(text)) ?? first.set(fold(text), id).get(fold(text)) ?? id);
@@ -74,7 +74,7 @@ function caseMatters({ draft, axis }: Use): boolean {
   return distinct(folded) < distinct(axis.columns.map(({ ids }) => ids));
 }
 
-async function listCodes(spec: AxisSpec, uses: readonly Use[], paths: Path[], context: Context): Promise<CodeList> {
+async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[], context: Context): Promise<CodeList> {
   const { files, notes, isMicrodata } = context;
   const texts = uses.flatMap(({ axis }) => axis.columns.flatMap((column) => column.texts));
   const total = spec.total ?? DEFAULT_TOTAL;
@@ -123,7 +123,7 @@ async function listCodes(spec: AxisSpec, uses: readonly Use[], paths: Path[], co
 }
 
 /** The splits, with the total's own divided into one for each of the ways in which a table breaks it down. */
-function withBreakdowns({ splits }: Dimension, uses: readonly Use[], list: CodeList): Dimension['splits'] {
+function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: CodeList): Dimension['splits'] {
   const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis, code)) ?? []);
   const breakdowns = new Map(
     ways.map(([, parts]) => [parts.join('\n'), parts.flatMap((part) => list.find([part]) ?? [])]),
@@ -141,7 +141,7 @@ function withBreakdowns({ splits }: Dimension, uses: readonly Use[], list: CodeL
       ];
 }
 
-async function place(uses: readonly Use[], isInEveryTable: boolean, context: Context): Promise<Placed> {
+async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context: Context): Promise<PlacedDimension> {
   const { faults } = context.notes;
   const specs = uses.map(({ axis }) => axis.spec);
   const spec = specs.find(({ hierarchy, digits, subtotals }) => hierarchy ?? digits ?? subtotals) ?? specs[0];
@@ -214,8 +214,8 @@ async function place(uses: readonly Use[], isInEveryTable: boolean, context: Con
 }
 
 /** Gives the job one dimension for each name that its tables use. */
-export async function placeCodes(drafts: readonly Draft<unknown>[], context: Context): Promise<Placed[]> {
-  const byName = new Map<string, Use[]>();
+export async function placeCodes(drafts: readonly Draft<unknown>[], context: Context): Promise<PlacedDimension[]> {
+  const byName = new Map<string, AxisUse[]>();
   const owners = new Map<string, string>();
   for (const draft of drafts) {
     for (const axis of draft.axes) {
@@ -238,7 +238,7 @@ export async function placeCodes(drafts: readonly Draft<unknown>[], context: Con
     }
   }
   checkLimit('dimensions', byName.size, drafts[0].file);
-  const placed: Placed[] = [];
+  const placed: PlacedDimension[] = [];
   for (const uses of byName.values()) placed.push(await place(uses, uses.length === drafts.length, context));
   return placed;
 }

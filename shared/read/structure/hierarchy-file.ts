@@ -20,7 +20,7 @@ export interface HierarchyFile {
   readonly namesParents: boolean;
 }
 
-class Reader {
+class HierarchyBuilder {
   readonly parents = new Map<string, string>();
   readonly #lines = new Map<string, number>();
   readonly #file: string;
@@ -92,7 +92,7 @@ class Reader {
   }
 }
 
-async function readIndented(text: TextFile, lead: string, reader: Reader): Promise<void> {
+async function readIndented(text: TextFile, lead: string, builder: HierarchyBuilder): Promise<void> {
   const path: string[] = [];
   await text.eachLine((written, line) => {
     let rest = lead.trim() === '' ? written : written.trimStart();
@@ -100,18 +100,18 @@ async function readIndented(text: TextFile, lead: string, reader: Reader): Promi
     for (; rest.startsWith(lead); depth++) rest = rest.slice(lead.length);
     const code = tidy(rest).replace(/^"\s*(.*?)\s*"$/, '$1');
     if (code === '') return;
-    reader.addAtDepth(path, depth, code, line, lead);
+    builder.addAtDepth(path, depth, code, line, lead);
   });
 }
 
 /** R's sdcHierarchies writes `level,name`, with one `@` for the root and one more for each depth. */
-async function readDepths(grid: Grid, column: number, reader: Reader): Promise<HierarchyFile> {
+async function readDepths(grid: Grid, column: number, builder: HierarchyBuilder): Promise<HierarchyFile> {
   const path: string[] = [];
   await grid.scan((fields, line) => {
     const depth = /^@+$/.exec(tidy(fields[column] ?? ''))?.[0].length;
-    if (depth) reader.addAtDepth(path, depth - 1, tidy(fields[column + 1] ?? fields[column - 1]), line, '@');
+    if (depth) builder.addAtDepth(path, depth - 1, tidy(fields[column + 1] ?? fields[column - 1]), line, '@');
   });
-  return { file: grid.file, parents: reader.parents, namesParents: true };
+  return { file: grid.file, parents: builder.parents, namesParents: true };
 }
 
 /** Reads a `.hrc` file, a CSV of `level,name` or of `code,parent`, or a CSV of levels. `isUsed` tells the data's codes from a header. */
@@ -120,9 +120,9 @@ export async function readHierarchy(
   codes: { lead?: string; isUsed(code: string): boolean; isTotal(code: string): boolean },
   context: Context,
 ): Promise<HierarchyFile> {
-  const reader = new Reader(text.name, context);
+  const builder = new HierarchyBuilder(text.name, context);
   let namesParents = false;
-  if (codes.lead || extensionOf(text.name) === 'hrc') await readIndented(text, codes.lead || '@', reader);
+  if (codes.lead || extensionOf(text.name) === 'hrc') await readIndented(text, codes.lead || '@', builder);
   else {
     const grid = await openCsv(text, PARENT_HEADERS);
     const depths =
@@ -131,7 +131,7 @@ export async function readHierarchy(
         ?.fields.findIndex((_, column) =>
           grid.head.slice(1).every(({ fields }) => /^\s*@+\s*$/.test(fields[column])),
         ) ?? -1;
-    if (depths >= 0 && grid.head.length > 1) return readDepths(grid, depths, reader);
+    if (depths >= 0 && grid.head.length > 1) return readDepths(grid, depths, builder);
     const first = grid.head.find(({ fields }) => filled(fields) > 1) ?? grid.head.at(0);
     const names = first?.fields.map(fold) ?? [];
     const parent = names.findIndex((name) => PARENT_HEADERS.includes(name));
@@ -141,14 +141,14 @@ export async function readHierarchy(
     const hasHeader = namesParents || !first?.fields.some(codes.isUsed);
     await grid.scan((fields, line) => {
       if ((hasHeader && line <= (first?.line ?? 0)) || extent(fields) === 0) return;
-      if (!namesParents) return reader.addPath(fields.map(tidy), line);
+      if (!namesParents) return builder.addPath(fields.map(tidy), line);
       const [own, above] = [tidy(fields[code] ?? ''), tidy(fields[parent] ?? '')];
-      if (own === '') reader.fault(line, 'The row has no code.', 'Give it one, or remove it.', quote(above));
-      else reader.add(own, own === above && codes.isTotal(own) ? '' : above, line);
+      if (own === '') builder.fault(line, 'The row has no code.', 'Give it one, or remove it.', quote(above));
+      else builder.add(own, own === above && codes.isTotal(own) ? '' : above, line);
     });
-    reader.settleParents(codes.isTotal);
+    builder.settleParents(codes.isTotal);
   }
-  if (reader.parents.size === 0)
+  if (builder.parents.size === 0)
     fail('bad-input', { file: text.name, problem: 'The hierarchy has no codes.', fix: 'List them.' });
-  return { file: text.name, parents: reader.parents, namesParents };
+  return { file: text.name, parents: builder.parents, namesParents };
 }

@@ -9,7 +9,7 @@ import { cellName, type Dimension, type Relations, type Structure } from '../../
 import { TupleIndex } from '../../table/tuple-index.ts';
 
 /** One table, complete in itself. `facts` and `rounding` have an entry for each value column. */
-export interface Part {
+export interface LinkedTable {
   readonly name: string;
   readonly frame: Frame;
   readonly facts: readonly Facts[];
@@ -23,14 +23,14 @@ export function structureOf(dimensions: readonly Dimension[], cells: TupleIndex,
 }
 
 /** Every table's relations over the shared cells, with those that two tables both state given once. */
-function joinRelations(parts: readonly Part[], cellsOf: readonly Int32Array[]): Relations {
+function joinRelations(tables: readonly LinkedTable[], cellsOf: readonly Int32Array[]): Relations {
   const start = [0];
   const cell: number[] = [];
   const stated = new Map<number, Int32Array[]>();
-  parts.forEach(({ frame: { relations } }, p) => {
+  tables.forEach(({ frame: { relations } }, t) => {
     for (let relation = 0; relation < relations.rhs.length; relation++) {
       const own = relations.cell.subarray(relations.start[relation], relations.start[relation + 1]);
-      const terms = own.map((term) => cellsOf[p][term]);
+      const terms = own.map((term) => cellsOf[t][term]);
       terms.subarray(1).sort();
       const earlier = stated.get(terms[0]) ?? [];
       if (earlier.some((other) => other.length === terms.length && other.every((term, k) => term === terms[k])))
@@ -88,60 +88,60 @@ function joinSpread(spreads: readonly (Spread | undefined)[], cellsOf: readonly 
   if (!spreads.some(Boolean)) return undefined;
   return (cells) =>
     new Map(
-      spreads.flatMap((spread, p) => {
-        const own = new Set([...cellsOf[p].keys()].filter((cell) => cells.has(cellsOf[p][cell])));
-        return [...(spread?.(own) ?? [])].map(([cell, sums]) => [cellsOf[p][cell], sums] as const);
+      spreads.flatMap((spread, t) => {
+        const own = new Set([...cellsOf[t].keys()].filter((cell) => cells.has(cellsOf[t][cell])));
+        return [...(spread?.(own) ?? [])].map(([cell, sums]) => [cellsOf[t][cell], sums] as const);
       }),
     );
 }
 
 /**
- * Joins tables into one structure, in which cells with the same codes are one cell. `cellsOf[p][cell]` is where a
+ * Joins tables into one structure, in which cells with the same codes are one cell. `cellsOf[t][cell]` is where a
  * table's own cell went.
  */
 export function link(
   dimensions: readonly Dimension[],
   variables: readonly { readonly scale: number }[],
-  parts: readonly Part[],
+  tables: readonly LinkedTable[],
 ): { structure: Structure; facts: readonly Facts[]; cellsOf: Int32Array[] } {
-  if (parts.length === 1) {
-    const [{ frame, facts }] = parts;
+  if (tables.length === 1) {
+    const [{ frame, facts }] = tables;
     const structure = structureOf(dimensions, frame.cells, frame.relations);
     return { structure, facts, cellsOf: [frame.order.map((_, cell) => cell)] };
   }
   const cells = new TupleIndex(dimensions.length);
   const tuple = new Int32Array(dimensions.length);
-  const cellsOf = parts.map(({ frame }) => frame.order.map((_, own) => cells.add(frame.cells.read(own, tuple))));
-  const structure = structureOf(dimensions, cells, joinRelations(parts, cellsOf));
+  const cellsOf = tables.map(({ frame }) => frame.order.map((_, own) => cells.add(frame.cells.read(own, tuple))));
+  const structure = structureOf(dimensions, cells, joinRelations(tables, cellsOf));
   const faults = new FaultList('bad-input');
   const facts = variables.map(({ scale }, v) => {
-    const merged = blankLike(parts[0].facts[v], cells.size);
+    const merged = blankLike(tables[0].facts[v], cells.size);
     merged.spread = joinSpread(
-      parts.map((part) => part.facts[v].spread),
+      tables.map((table) => table.facts[v].spread),
       cellsOf,
     );
-    const firstPart = new Int32Array(cells.size);
-    parts.forEach((part, p) => {
-      const from = part.facts[v];
-      cellsOf[p].forEach((cell, own) => {
+    const firstTable = new Int32Array(cells.size);
+    tables.forEach((table, t) => {
+      const from = table.facts[v];
+      cellsOf[t].forEach((cell, own) => {
         const [earlier, value] = [merged.value[cell], from.value[own] ?? 0n];
-        if (earlier === undefined) firstPart[cell] = p;
+        if (earlier === undefined) firstTable[cell] = t;
         else {
-          const other = parts[firstPart[cell]];
-          const rounding = other.rounding[v].unit > part.rounding[v].unit ? other.rounding[v] : part.rounding[v];
+          const other = tables[firstTable[cell]];
+          const rounding = other.rounding[v].unit > table.rounding[v].unit ? other.rounding[v] : table.rounding[v];
           // Two tables that both give a figure have rounded it the same way.
           const figures = merged.roundings[cell] + from.roundings[own];
           const marks = [merged.mark[cell], from.mark[own]];
           if (!roundingExplains(value - earlier, figures === 2 ? 1 : figures, abs(value), rounding)) {
             faults.add({
-              ...part.locate(own),
-              problem: `The linked tables ${other.name} and ${part.name} disagree on a cell that they share.`,
+              ...table.locate(own),
+              problem: `The linked tables ${other.name} and ${table.name} disagree on a cell that they share.`,
               fix: 'Give the cell one value. If the tables describe different things, set "linked": false.',
-              detail: `${cellName(structure, cell)} is ${formatDecimal(earlier, scale)} in ${other.name} and ${formatDecimal(value, scale)} in ${part.name}`,
+              detail: `${cellName(structure, cell)} is ${formatDecimal(earlier, scale)} in ${other.name} and ${formatDecimal(value, scale)} in ${table.name}`,
             });
           } else if (marks.includes(Mark.fixed) && marks.includes(Mark.sensitive)) {
             faults.add({
-              ...part.locate(own),
+              ...table.locate(own),
               problem: 'A shared cell is fixed in one linked table and sensitive in another.',
               fix: 'Give it the same status in each.',
               detail: cellName(structure, cell),

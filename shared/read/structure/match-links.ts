@@ -14,7 +14,7 @@ type Margin = { sum: number; figures: number };
 type Margins = Map<string, Margin>;
 
 /** `01`, `1` and `1.0` may be one code, and so may `St. John` and `st john`. */
-function loosely(code: string): string {
+function looseKey(code: string): string {
   return fold(code)
     .normalize('NFD')
     .replace(/\p{M}/gu, '')
@@ -56,11 +56,11 @@ function marginsOf({ axes, entries, variables }: Draft<CellColumns>, axis: Axis)
 /** Pairs each of `own`'s codes with one of `theirs`, by its spelling or else by its margin, and weighs their agreement. */
 function pairCodes(own: Margins, theirs: Margins, unit: number) {
   const bySpelling = new Map(
-    [...theirs.keys()].flatMap((code) => (own.has(code) ? [] : [[loosely(code), code] as const])),
+    [...theirs.keys()].flatMap((code) => (own.has(code) ? [] : [[looseKey(code), code] as const])),
   );
   const pairs = new Map(
     [...own.keys()].flatMap((code) => {
-      const other = theirs.has(code) ? code : bySpelling.get(loosely(code));
+      const other = theirs.has(code) ? code : bySpelling.get(looseKey(code));
       return other === undefined ? [] : [[code, other] as const];
     }),
   );

@@ -20,7 +20,7 @@ function scoreOrder(parts: Int32Array, value: Amounts, direction: number): { log
 }
 
 function followsValues(
-  { frame: { relations, cells }, given }: Tabulated,
+  { frame: { relations, cells }, inputCells }: Tabulated,
   d: number,
   value: Amounts,
   direction: number,
@@ -33,7 +33,7 @@ function followsValues(
     const { logOdds, runs } = scoreOrder(parts, value, direction);
     lines++;
     best = Math.max(best, logOdds);
-    if (parts[0] >= given || together < 0) continue;
+    if (parts[0] >= inputCells || together < 0) continue;
     // Small, medium and large may rise in every region. An order of codes that recurs is evidence only once.
     const order = parts.map((part) => cells.at(part, d)).join();
     if (runs > 1) together = -1;
@@ -46,6 +46,6 @@ function followsValues(
 /** Whether the order of a table's rows, or of a cross-tab's columns, follows its true values. */
 export function isSortedByValue(table: Tabulated): boolean {
   return table.facts.some(({ value }) =>
-    table.along.some((d) => [1, -1].some((way) => followsValues(table, d, value, way))),
+    table.dimensionIds.some((d) => [1, -1].some((way) => followsValues(table, d, value, way))),
   );
 }

@@ -11,13 +11,13 @@ import type { Dimension } from '../../table/table.ts';
 import type { Tally } from '../../table/tally.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { AMOUNT_COLUMNS, type Axis, type CellColumns, type Draft } from '../layouts/draft.ts';
-import type { Placed } from './dimensions.ts';
-import type { Part } from './link.ts';
+import type { PlacedDimension } from './dimensions.ts';
+import type { LinkedTable } from './link.ts';
 
 /** What the tables of one job have in common. */
 export interface Shared {
   readonly settings: Settings;
-  readonly placed: readonly Placed[];
+  readonly placed: readonly PlacedDimension[];
   /** Those of `placed`, and then, for tables that are not linked, one that tells them apart. */
   readonly dimensions: readonly Dimension[];
   /** `written` is how many decimals the input wrote. */
@@ -27,35 +27,39 @@ export interface Shared {
 }
 
 /** A table to make of a draft: all of a file of cells, or some dimensions of microdata. */
-export interface Cut<Body> {
+export interface TableSpec<Body> {
   readonly name: string;
   readonly draft: Draft<Body>;
   readonly axes: readonly Axis[];
 }
 
-export interface Tabulated extends Part, Cut<unknown> {
+export interface Tabulated extends LinkedTable, TableSpec<unknown> {
   /** The job's dimension for each axis. */
-  readonly along: readonly number[];
+  readonly dimensionIds: readonly number[];
   /** The cells before this one come from the input, in its order. */
-  readonly given: number;
+  readonly inputCells: number;
   /** A cell as a message names it. */
   describe(cell: number): string;
 }
 
 /** Finds the cell of each entry. `ordinal` is the table's position in the job. */
-function locateCells({ draft, axes }: Cut<unknown>, ordinal: number, { placed, dimensions, onCellsRead }: Shared) {
-  const along = axes.map((axis) => placed.findIndex(({ codesOf }) => codesOf.has(axis)));
+function locateCells(
+  { draft, axes }: TableSpec<unknown>,
+  ordinal: number,
+  { placed, dimensions, onCellsRead }: Shared,
+) {
+  const dimensionIds = axes.map((axis) => placed.findIndex(({ codesOf }) => codesOf.has(axis)));
   const columns = dimensions.map(
     (_, d) =>
-      placed[d]?.codesOf.get(axes[along.indexOf(d)]) ??
+      placed[d]?.codesOf.get(axes[dimensionIds.indexOf(d)]) ??
       new Int32Array(draft.entries).fill(d < placed.length ? 0 : ordinal + 1),
   );
   const { index: cells, ids: cellOf } = groupRows(columns, draft.entries);
   const describe = (cell: number): string =>
-    along.map((d) => `${dimensions[d].name}=${dimensions[d].codes[cells.at(cell, d)]}`).join(', ');
+    dimensionIds.map((d) => `${dimensions[d].name}=${dimensions[d].codes[cells.at(cell, d)]}`).join(', ');
   const isPlaced = (entry: number): boolean => columns.every((codes) => codes[entry] >= 0);
   const grow = (): Frame => buildFrame(dimensions, cells, (size) => checkCells(size, onCellsRead, draft.file));
-  return { along, given: cells.size, cellOf, describe, isPlaced, grow };
+  return { dimensionIds, inputCells: cells.size, cellOf, describe, isPlaced, grow };
 }
 
 function cellFacts(body: CellColumns, frame: Frame, scale: number): Facts {
@@ -91,7 +95,7 @@ function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, s
   const told = new Set<string | undefined>();
   const fault = (cell: number, problem: string, fix: string, more = ''): void =>
     shared.faults.add({ ...table.locate(cell), problem, fix, detail: table.describe(cell) + more });
-  for (let cell = 0; cell < table.given; cell++) {
+  for (let cell = 0; cell < table.inputCells; cell++) {
     const isInner = table.frame.definition[cell] < 0;
     const value = facts.value[cell];
     const unmatched = isInner ? table.draft.unmatched?.(cell) : undefined;
@@ -114,9 +118,9 @@ function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, s
 }
 
 /** Faults the rows that repeat a cell. Returns how to go on, once every table has been seen and none was faulted. */
-export function tabulateCells(cut: Cut<CellColumns>, ordinal: number, shared: Shared): () => Tabulated {
-  const { draft } = cut;
-  const { cellOf, isPlaced, grow, ...found } = locateCells(cut, ordinal, shared);
+export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number, shared: Shared): () => Tabulated {
+  const { draft } = tableSpec;
+  const { cellOf, isPlaced, grow, ...found } = locateCells(tableSpec, ordinal, shared);
   let next = 0;
   cellOf.forEach((cell, entry) => {
     if (cell === next) next++;
@@ -131,8 +135,10 @@ export function tabulateCells(cut: Cut<CellColumns>, ordinal: number, shared: Sh
   });
   return () => {
     const locate = (cell: number): Where =>
-      cell < found.given ? draft.locate(cell) : { file: draft.file, place: `the total at ${found.describe(cell)}` };
-    const table = { ...cut, ...found, frame: grow(), locate };
+      cell < found.inputCells
+        ? draft.locate(cell)
+        : { file: draft.file, place: `the total at ${found.describe(cell)}` };
+    const table = { ...tableSpec, ...found, frame: grow(), locate };
     const facts = shared.variables.map(({ scale }, v) => {
       const own = cellFacts(draft.variables[v].body, table.frame, scale);
       checkRows(table, own, scale, shared);
@@ -146,11 +152,11 @@ export function tabulateCells(cut: Cut<CellColumns>, ordinal: number, shared: Sh
   };
 }
 
-export function tabulateRecords(cut: Cut<Tally>, ordinal: number, shared: Shared): Tabulated {
-  const { draft } = cut;
-  const { cellOf, grow, along, given, describe } = locateCells(cut, ordinal, shared);
+export function tabulateRecords(tableSpec: TableSpec<Tally>, ordinal: number, shared: Shared): Tabulated {
+  const { draft } = tableSpec;
+  const { cellOf, grow, dimensionIds, inputCells, describe } = locateCells(tableSpec, ordinal, shared);
   const frame = grow();
-  for (let cell = 0; cell < given; cell++) {
+  for (let cell = 0; cell < inputCells; cell++) {
     if (frame.definition[cell] < 0) continue;
     shared.faults.add({
       ...draft.locate(cellOf.indexOf(cell)),
@@ -161,9 +167,9 @@ export function tabulateRecords(cut: Cut<Tally>, ordinal: number, shared: Shared
   }
   shared.faults.check();
   return {
-    ...cut,
-    along,
-    given,
+    ...tableSpec,
+    dimensionIds,
+    inputCells,
     describe,
     frame,
     facts: shared.variables.map(({ scale }, v) => draft.variables[v].body.tabulate(frame, cellOf, scale)),

@@ -5,7 +5,7 @@ import { type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
 import { distinctRows, groupLevels } from './choose-columns.ts';
 import type { Entries } from './entries.ts';
 import { recode } from './entries.ts';
-import type { Inquiry, Meaning } from './find-totals.ts';
+import type { ColumnTotals, TableInfo } from './find-totals.ts';
 import { findTotals, withoutDerived } from './find-totals.ts';
 import type { Outline } from './outline.ts';
 import { splitOutline } from './outline.ts';
@@ -14,7 +14,7 @@ import { addRest } from './rests.ts';
 import { fillLabels, nameSubtotals } from './written-once.ts';
 
 /** Where a table's labels are, and how they were read. */
-export interface Reading extends Pick<Inquiry, 'file' | 'title' | 'warnings'> {
+export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnings'> {
   /** The dimensions that the settings name, with the positions of their columns. */
   readonly named?: readonly { readonly spec: AxisSpec; readonly positions: readonly number[] }[];
   /** In a cross-tab, the position of the first label that runs across the top. */
@@ -40,7 +40,11 @@ function hasRepeats({ codes, size }: Entries): boolean {
   return distinctRows(codes, size) < size;
 }
 
-function findOutline(entries: Entries, { acrossFrom = Infinity }: Reading, { specOf }: Inquiry): Outline | undefined {
+function findOutline(
+  entries: Entries,
+  { acrossFrom = Infinity }: LabelOptions,
+  { specOf }: TableInfo,
+): Outline | undefined {
   const repeats = hasRepeats(entries);
   for (const column of entries.codes.filter(({ position }) => position < acrossFrom)) {
     const spec = specOf(column);
@@ -55,7 +59,7 @@ function findOutline(entries: Entries, { acrossFrom = Infinity }: Reading, { spe
 function axisOf(
   given: AxisSpec,
   columns: readonly CodeColumn[],
-  meaningOf: (column: CodeColumn) => Found | undefined,
+  meaningOf: (column: CodeColumn) => ResolvedTotals | undefined,
   file: string,
 ): Axis {
   const found = columns.map(meaningOf);
@@ -79,23 +83,23 @@ function axisOf(
   return { spec: { ...given, total, subtotals: subtotals.length > 0 ? subtotals : given.subtotals }, columns: renamed };
 }
 
-interface Found extends Omit<Meaning, 'subtotals'> {
+interface ResolvedTotals extends Omit<ColumnTotals, 'subtotals'> {
   readonly subtotals: readonly Subtotal[];
 }
 
 /** The columns of each dimension: as the settings name them, as an outline was split, or as they subdivide each other. */
 function dimensionsOf(
   codes: readonly CodeColumn[],
-  reading: Reading,
+  options: LabelOptions,
   outline: Outline | undefined,
-  found: ReadonlyMap<number, Found>,
+  found: ReadonlyMap<number, ResolvedTotals>,
 ) {
   const specFor = (columns: readonly CodeColumn[], name = 0): AxisSpec => {
     const headers = columns.map(({ header, position }) => header || `column ${Math.ceil(position) + 1}`);
     return { name: headers.at(name) as string, columns: headers };
   };
   const levels = outline?.levels.map((position) => at(codes, position)) ?? [];
-  const named = (reading.named ?? []).map(({ spec, positions }) => ({
+  const named = (options.named ?? []).map(({ spec, positions }) => ({
     spec,
     columns: positions.map((position) => at(codes, position)),
   }));
@@ -110,7 +114,7 @@ function dimensionsOf(
     free,
     totalOf,
     (a, b) =>
-      isPlain(a) && isPlain(b) && a.position < (reading.acrossFrom ?? 0) === b.position < (reading.acrossFrom ?? 0),
+      isPlain(a) && isPlain(b) && a.position < (options.acrossFrom ?? 0) === b.position < (options.acrossFrom ?? 0),
   );
   const all = [...inferred.map((columns) => ({ spec: specFor(columns), columns })), ...named];
   if (outline && !outline.isCrossed) {
@@ -125,31 +129,31 @@ function dimensionsOf(
  * Works out what a table's labels mean: which are written once, which head others, which lines are totals or are
  * computed from others. `given` has the labels as they were written, and no codes yet.
  */
-export function understand(
+export function interpretLabels(
   given: Entries,
   valuePosition: number,
-  reading: Reading,
+  options: LabelOptions,
 ): { entries: Entries; axes: Axis[]; presentation: Presentation } {
-  const { named, acrossFrom } = reading;
+  const { named, acrossFrom } = options;
   const isCrossTab = acrossFrom !== undefined;
   const tidied = given.labels.map((column) => recode(column, tidy));
   const [down, beyond] = blocksOf(tidied, acrossFrom ?? valuePosition);
   const filled = [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
-  const chosen = reading.choose(filled);
-  const specOf: Inquiry['specOf'] = ({ position }) =>
+  const chosen = options.choose(filled);
+  const specOf: TableInfo['specOf'] = ({ position }) =>
     named?.find(({ positions }) => positions.includes(position))?.spec;
   const totalOf = (column: CodeColumn): string => specOf(column)?.total ?? DEFAULT_TOTAL;
   const isShown = ({ position }: CodeColumn): boolean =>
-    reading.keepsLabels || chosen.some((column) => column.position === position);
+    options.keepsLabels || chosen.some((column) => column.position === position);
   const codes = blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));
-  const inquiry: Inquiry = { ...reading, specOf };
-  let entries = withoutDerived({ ...given, codes, labels: given.labels.filter(isShown) }, inquiry);
-  const outline = findOutline(entries, reading, inquiry);
+  const table: TableInfo = { ...options, specOf };
+  let entries = withoutDerived({ ...given, codes, labels: given.labels.filter(isShown) }, table);
+  const outline = findOutline(entries, options, table);
   entries = outline?.entries ?? entries;
   const shown = entries.size;
-  const meanings = !outline && hasRepeats(entries) ? new Map<CodeColumn, Meaning>() : findTotals(entries, inquiry);
+  const meanings = !outline && hasRepeats(entries) ? new Map<CodeColumn, ColumnTotals>() : findTotals(entries, table);
 
-  const found = new Map<number, Found>();
+  const found = new Map<number, ResolvedTotals>();
   for (const [{ position }, meaning] of meanings) {
     const subtotals = meaning.subtotals.map(([code, parts, hasRest]): Subtotal => {
       if (!hasRest) return [code, parts];
@@ -161,11 +165,11 @@ export function understand(
   }
   const isPivot =
     codes.some((column) => !chosen.includes(column)) || [...found.values()].some(({ total }) => total === '');
-  const axes = dimensionsOf(entries.codes, reading, outline, found).map(({ spec, columns }) =>
-    axisOf(spec, columns, ({ position }) => found.get(position), reading.file),
+  const axes = dimensionsOf(entries.codes, options, outline, found).map(({ spec, columns }) =>
+    axisOf(spec, columns, ({ position }) => found.get(position), options.file),
   );
   // What is left when its percentages have gone, as `n` is, needs no total.
-  const isLeftAlone = ({ position, texts }: CodeColumn): boolean =>
+  const isLastCodeLeft = ({ position, texts }: CodeColumn): boolean =>
     texts.length === 1 && at(codes, position)?.texts.length > 1;
   const isOutlined = ({ position }: CodeColumn): boolean =>
     Boolean(outline?.levels.includes(position) || found.get(position)?.subtotals.length);
@@ -175,7 +179,7 @@ export function understand(
   return {
     entries,
     axes: axes.map((axis) =>
-      axis.columns.every(isLeftAlone) ? { ...axis, spec: { ...axis.spec, addsUp: false } } : axis,
+      axis.columns.every(isLastCodeLeft) ? { ...axis, spec: { ...axis.spec, addsUp: false } } : axis,
     ),
     presentation: {
       labels,
@@ -183,7 +187,7 @@ export function understand(
         aliases.length > 0 && !isCrossTab ? labels : [...inFull, ...aliases].sort((a, b) => a.position - b.position),
       headings: outline?.headings ?? [],
       entries: shown,
-      isClosed: isPivot || outline !== undefined || shown < entries.size,
+      hasFixedRows: isPivot || outline !== undefined || shown < entries.size,
     },
   };
 }
