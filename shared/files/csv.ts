@@ -111,7 +111,7 @@ function headWith(file: string, start: string, separator: string): Row[] {
       if (head.length < HEAD_ROWS && extent(fields) > 0) head.push({ fields, line });
     }).push(start);
   } catch (error) {
-    // Quotes look wrong under the wrong separator. If they are wrong under the right one, the scan says so.
+    // A wrong separator makes quotes look broken, so retry without them. The full scan reports any real fault.
     if (!(error instanceof JobFailure)) throw error;
     return headWith(file, start.replaceAll('"', ''), separator);
   }
@@ -192,7 +192,7 @@ export async function openCsv(file: TextFile, headers: readonly string[], declar
     declaredSeparator || 2 * own.head.filter(({ fields }) => fields.length > 1).length > own.head.length
       ? own
       : spacedRows(file, start);
-  // A lone column of codes may have spaces in them, and a table has figures at the end of its rows.
+  // Spaces separate fields only if most rows then have a number: a lone column of codes may contain spaces too.
   const isSpaced =
     spaced.head.filter(({ fields }) => fields.length > 1 && fields.slice(1).some((field) => /^-?[\d.]+$/.test(field)))
       .length >

@@ -18,7 +18,7 @@ export interface Formatting {
   readonly isHidden: boolean;
   readonly hiddenRows: ReadonlySet<number>;
   readonly hiddenColumns: ReadonlySet<number>;
-  /** Their text is in their first cell. */
+  /** Blocks of merged cells. A block's text is stored in its first cell. */
   readonly merges: readonly Merge[];
   /** Whether raised footnote marks were left out. */
   readonly hadFootnotes: boolean;

@@ -23,11 +23,11 @@ function readAs(text: string, mark: DecimalMark): Decimal | undefined {
 }
 
 const CURRENCY = '[A-Z]{0,3}\\p{Sc}|EUR|USD|GBP|CHF|[DNS][KOE]K|[CAN][AUZ]D|PLN|CZK|HUF|kr\\.?|zł|Kč|Ft';
-/** A raised number, a dagger, or the letter for provisional, estimated or revised. A star or another letter may mark a secret. */
+/** A superscript, a dagger, or p, e or r (provisional, estimated, revised). Other marks may mean "confidential". */
 const FOOTNOTE = /(?<=[\d%])\s*([⁰¹²³⁴-⁹⁽⁾]+|†|\([per]\)|\[[per]\]|(?<=\s)[per])$/;
 const SIGNED = new RegExp(`^([+-]?)\\s*(${CURRENCY})\\s*|\\s*(${CURRENCY}|%)$`, 'u');
 
-/** A figure as it is shown: its digits, and the currency or percent sign beside them. A footnote mark goes. */
+/** Splits a displayed figure into its digits and its currency or percent sign, and drops any footnote mark. */
 function stripSymbols(text: string): { field: string; sign?: string } {
   if (text.length > 3 * LIMITS.digits) return { field: '' };
   let sign: string | undefined;
@@ -59,7 +59,7 @@ export function missingTest(marks: readonly string[] = []): (text: string) => bo
   return (text) => text === '' || folded.has(text.trim().toLowerCase()) || isNothing(text);
 }
 
-/** A number as it was read. 20% is 0.2, and says that it was a percentage. */
+/** A parsed number. 20% is 0.2, with `isPercent` set. */
 export type Figure = Decimal & { readonly isPercent?: boolean };
 
 /** How a table's numbers are written, as far as that is known before they are read. */
@@ -76,7 +76,7 @@ export class AmbiguousNumbers extends JobFailure {}
 /** Reads one table's numbers, and learns its decimal mark from the first number that can be read only one way. */
 export class NumberReader {
   mark?: DecimalMark;
-  /** The first number that was read on a guess; one with a comma, if there is any. */
+  /** The first number read before the decimal mark was known. One with a comma takes precedence. */
   guessed?: { readonly text: string; readonly where: Where };
   readonly isMissing: (text: string) => boolean;
   readonly #isSheet: boolean;
@@ -93,7 +93,7 @@ export class NumberReader {
     this.#hasNumericMissing = missing?.some(isNumber) ?? false;
   }
 
-  /** `undefined` for nothing, and for a word, which is a fault. */
+  /** Returns `undefined` for a missing value, and also for text that is not a number, which it reports as a fault. */
   read(text: string, column: string, locate: () => Where): Figure | undefined {
     if (this.#hasNumericMissing && this.isMissing(text)) return undefined;
     if (text.length <= LIMITS.digits) {
@@ -127,10 +127,10 @@ export class NumberReader {
 
   #readDigits(field: string, text: string, isMoney: boolean, column: string, locate: () => Where): Decimal | undefined {
     const withPoint = readAs(field, '.');
-    // A sheet stores its numbers with a point, whatever it shows. Its text is padded.
+    // A sheet's number cells always use a point. One that is padded on the left only is an indented number cell.
     if (this.#isSheet && withPoint && (/e/.test(field) || /^ +-?[\d.]+$/.test(text))) return withPoint;
     const withComma = readAs(field, ',');
-    // Money does not have three decimals.
+    // Money does not have three decimals, so the mark in $1,234 groups thousands.
     if (isMoney && withPoint && withComma && /[.,]/.test(field)) this.mark ??= field.includes(',') ? '.' : ',';
     if (!this.mark && (!withPoint || !withComma)) this.mark = withPoint ? '.' : withComma && ',';
     else if (!this.mark && (field.includes(',') ? !this.guessed?.text.includes(',') : !this.guessed)) {
@@ -154,8 +154,8 @@ export class NumberReader {
 }
 
 /**
- * Runs `read` over a table, and again if numbers that were read on a guess turn out to have a decimal comma. `1.234`
- * alone is a fraction, except between semicolons or as text in a sheet; `1,234` alone is never guessed.
+ * Runs `read` over a table, and again if the decimal mark turns out to be a comma. If no number shows the mark, `1,234`
+ * is ambiguous, and `1.234` is a fraction, except between semicolons or as text in a sheet.
  */
 export async function withNumbers<Result>(
   grid: Pick<Grid, 'text'>,

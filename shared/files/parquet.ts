@@ -21,7 +21,7 @@ function damaged(file: string): never {
   });
 }
 
-/** A single-precision 0.1 was written as 0.1, and not as the double nearest to it. */
+/** The shortest decimal that rounds to this 32-bit float: 0.1, and not 0.10000000149. */
 function shortestSingle(number: number): number {
   for (let digits = 6; ; digits++) {
     const short = Number(number.toPrecision(digits));
@@ -38,7 +38,7 @@ function textOf(value: unknown, { type, scale }: SchemaElement): string {
   return scale ? value.toFixed(scale) : String(type === 'FLOAT' ? shortestSingle(value) : value);
 }
 
-/** The names of the columns are line 0, so that each row has its own number. A row group is unpacked at a time. */
+/** The header is line 0, so that a row's line is its row number. Row groups are unpacked one at a time. */
 export async function openParquet(input: InputFile): Promise<Grid> {
   const bytes = await readAll(input);
   const file = new Uint8Array(bytes).buffer;

@@ -17,7 +17,7 @@ function columnEnds(lines: readonly string[]): number[] {
   return [...isTaken.keys()].filter((at) => isTaken[at] && !isTaken[at + 1]).map((at) => at + 1);
 }
 
-/** How to split the lines of a file that starts with `sample`. Where rows lack some fields, their places tell which. */
+/** Returns a line splitter for a file that starts with `sample`. If rows lack fields, it splits by alignment. */
 export function spacedSplitter(sample: readonly string[]): (line: string) => string[] {
   const lines = sample.filter((line) => line.trim() !== '');
   const counts = new Set(lines.slice(1).map((line) => wordsOf(line).length));

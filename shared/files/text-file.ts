@@ -63,7 +63,7 @@ export class TextFile {
     this.#encoding = encoding;
   }
 
-  /** Whether the encoding is only the likeliest of the legacy ones. */
+  /** Whether the file was read as Windows-1252 only because it is not valid UTF-8. */
   get isGuessed(): boolean {
     return this.#encoding === undefined && this.style.encoding === LEGACY;
   }

@@ -108,7 +108,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
   };
 }
 
-/** Where no number shows the decimal mark, the totals or the levels may: they then fit one reading, and not the other. */
+/** If no number shows the decimal mark, tries both, and accepts one if only it fits the totals and the levels. */
 async function readWithEitherMark(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
   try {
     return await readLabelled(keys, files, plan);

@@ -106,7 +106,8 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
     if (value !== undefined) notes.warnings.add(`${titleOf(grid)}: the column ${value} was taken for the values.`);
     const values = valueNames(own.settings).map(headerName);
     const isValue = (column: number): boolean => values.includes(headerName(header.fields[column] ?? ''));
-    // A label that is merged over rows is one that is written once. In records, and in the columns of levels, it is a field of each.
+    // A merged cell's text is copied to each row in microdata, and in the columns after the values. Merged labels are
+    // left blank, since they are filled in later like any label that is written once.
     const spreads = (column: number): boolean =>
       !isValue(column) && (settings.microdata || column > header.fields.findIndex((_, at) => isValue(at)));
     return { records: recordsOf(asSeen(grid, header, own, spreads, notes), header, isValue, notes), plan: own };

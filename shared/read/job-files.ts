@@ -19,7 +19,7 @@ export class JobFiles {
   /** Whether the job is every file in `folder`, and not one of them. */
   readonly isFolder: boolean;
   readonly opened = new Set<string>();
-  /** Hears from time to time how much of a large file has been read. */
+  /** Is called from time to time with how much of a large file has been read. */
   onProgress?: (message: string) => void;
   readonly #inbox: Inbox;
   readonly #isBucket: boolean;

@@ -19,9 +19,9 @@ export interface JobInput {
   /** One for each value column. They share one structure. */
   readonly variables: RawTable[];
   readonly sums: ColumnSum[];
-  /** The dimensions, as the settings would say what was understood of them. */
+  /** The dimensions that were read, in the form of the `dimensions` setting. */
   readonly dimensions: Settings['dimensions'];
-  /** Whether anything says which cells are sensitive. It is false only where the reading did not need that. */
+  /** Whether anything says which cells are sensitive. It can be false only under `needsNoSensitivity`. */
   readonly isJudged: boolean;
   readonly tables: TableView[];
   readonly layouts: FileLayout[];

@@ -19,7 +19,7 @@ const DATA_EXTENSIONS = [...TEXT_EXTENSIONS, 'xlsx', 'parquet', 'jj', 'arb', ...
 
 export interface ReadOptions extends Pick<Plan, 'needsNoSensitivity' | 'onCellsRead'> {
   onProgress?(message: string): void;
-  /** Hears of the settings in force before any table is read. */
+  /** Is called with the settings in force, before any table is read. */
   onSettings?(settingsKey: string | undefined, settings: Settings): void;
 }
 

@@ -7,7 +7,7 @@ import type { Structure } from './table.ts';
 /** An amount for each cell, `undefined` where it is not known. */
 export type Amounts = (bigint | undefined)[];
 
-/** A `RawTable`'s columns while they are being filled in. */
+/** What is known of each cell of one value column: a mutable `RawTable`, while the input is being read. */
 export interface Facts {
   readonly value: Amounts;
   /** How many rounded figures each value is the sum of: 1 as given, 0 if it is exact. */
@@ -84,7 +84,7 @@ function sumOf(amounts: Amounts, cells: Int32Array): bigint {
   return sum;
 }
 
-/** Gives each total what the input does not say of it, from its parts. An inner cell with no value is empty. */
+/** Computes from its parts whatever the input omits for each total. An inner cell with no value becomes empty. */
 export function completeTotals(frame: Frame, facts: Facts): void {
   const { value, roundings, mark, count, respondents, magnitude, largest } = facts;
   for (const cell of frame.order) {

@@ -7,7 +7,7 @@ export interface Frame {
   /** Each cell's codes. */
   readonly cells: TupleIndex;
   readonly relations: Relations;
-  /** For each cell, one relation of which it is the total, or -1. */
+  /** For each cell, one relation of which it is the total, or -1 for an inner cell. */
   readonly definition: Int32Array;
   /** Every cell, parts before their totals. */
   readonly order: Int32Array;

@@ -56,7 +56,7 @@ function reportCycle(codes: readonly string[], splits: readonly Split[], placed:
   });
 }
 
-/** Makes each tree account for every finest code, and checks that the trees mean the same by a code that they share. */
+/** Adds to each tree the finest codes that it omits, and checks that a shared subtotal covers the same codes in all. */
 function reconcile(codes: readonly string[], splits: Split[], order: readonly number[], faults: FaultList): Split[] {
   const byParent = new Map<number, Split[]>();
   for (const split of splits) byParent.set(split.parent, [...(byParent.get(split.parent) ?? []), split]);

@@ -1,4 +1,7 @@
-/** Why a number stands in a protected file. A reader may find an `added` one absent, and a `blank` one blank. A heading has none. */
+/**
+ * A number's place in a protected file: `given` in the input, `added` as a computed total (which a file that is read
+ * back may lack), `blank` as in the input, `withheld` as a JJ `w` cell, or in a `heading` row, which has no numbers.
+ */
 export const Slot = { given: 0, added: 1, blank: 2, withheld: 3, heading: 4 } as const;
 
 export interface CodesColumn {

@@ -1,6 +1,6 @@
 import type { ValueColumn } from './table.ts';
 
-/** What the input says of a cell. `released` is the explicit word that no rule applies to it. */
+/** The status that the input gives a cell. `released` declares it safe, whatever the rules say. */
 export const Mark = { none: 0, sensitive: 1, fixed: 2, empty: 3, released: 4 } as const;
 
 /** What the rules know of each cell's contributors. Amounts are absolute values. */

@@ -1,6 +1,6 @@
 import type { ColumnSum, Table } from './table.ts';
 
-/** The value columns in groups that no sum joins, in the order of their first members. */
+/** Groups the value columns that sums connect, directly or through others, in the order of their first members. */
 export function summedGroups(sums: readonly ColumnSum[], columns: number): number[][] {
   let groupOf = Array.from({ length: columns }, (_, v) => v);
   for (const { total, parts } of sums) {

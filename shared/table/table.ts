@@ -12,7 +12,7 @@ export interface Dimension {
   readonly total: number;
   /** Whether its codes are times. */
   readonly period?: boolean;
-  /** Each way in which a code is the sum of others. Overlapping subtotals give a code more than one. */
+  /** Each split is one way in which a code is the sum of others. With overlapping subtotals, a code has several. */
   readonly splits: readonly { readonly parent: number; readonly children: readonly number[] }[];
 }
 

@@ -155,7 +155,7 @@ function contribute(facts: Facts, cell: number, value: bigint, magnitude: bigint
   facts.count[cell] += count;
 }
 
-/** The totals that are defined by each cell. Each total has one definition, so climbing meets it exactly once. */
+/** For each cell, the totals whose `definition` has it as a part. Following these upwards meets each total once. */
 function totalsAbove({ relations, definition }: Frame): { start: Int32Array; totals: Int32Array } {
   const parts: number[] = [];
   const totals: number[] = [];

@@ -29,7 +29,7 @@ function distance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** The choice that `word` is a slip for, if it is within `reach` edits of one. */
+/** The closest choice to `word`, if one is within `reach` edits. */
 export function nearest(
   word: string,
   choices: Iterable<string>,
@@ -56,7 +56,7 @@ export function quote(text: string): string {
   return `"${text.length > 80 ? `${text.slice(0, 80)}…` : text}"`;
 }
 
-/** Equal for the names of files that differ only so, or in what stands between their words: `Sales_levels` and `sales.levels`. */
+/** As `fold`, and also ignores what separates the words of a file's name: `Sales_levels` equals `sales.levels`. */
 export function foldName(name: string): string {
   return fold(name).replace(/[\s._-]+/g, ' ');
 }

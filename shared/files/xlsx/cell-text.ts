@@ -77,7 +77,7 @@ export class RichText {
     if (name === 'r') this.#isRaised = false;
     if (name === 'rPh') this.#isPhonetic = false;
     if (name !== 't' || this.#isPhonetic) return;
-    // Square metres and ordinals, as in 1st and 2e, are raised too.
+    // Some superscripts are part of the text and no footnote: units such as m², and ordinals such as 1st.
     const isWording = /\b[kcd]?m$/.test(this.#text) || (/\d$/.test(this.#text) && /^(st|nd|rd|th|er|ème)\b/.test(text));
     if (this.#isRaised && !isWording) this.hadFootnotes = true;
     else this.#text += text;

@@ -25,12 +25,12 @@ function addressOf(reference: string): { line: number; column: number } {
   return { line: Number(reference.slice(at)), column: column - 1 };
 }
 
-/** Text that starts like a number is padded, so that `1.234` typed as text is not taken for the number cell 1.234. */
+/** Appends a space to text that starts like a number, so that the text `1.234` differs from the number 1.234. */
 function typedText(text: string): string {
   return /^\s*-?\d/.test(text) ? `${text.trimEnd()} ` : text;
 }
 
-/** An error, or a formula with no saved result, becomes a word: as a blank level it would mean a safe cell. */
+/** An error, or a formula with no saved result, becomes a word. A blank protection level would mean "safe". */
 function fieldOf(
   book: Book,
   type: string | undefined,
@@ -100,7 +100,7 @@ class SheetReader implements XmlVisitor {
     if (field === '') return;
     this.width = Math.max(this.width, this.#column + 1);
     checkLimit('columns', this.width, file);
-    // A long table has a few fields for each of its cells.
+    // Estimate the table's cells: in a long table, one cell takes a row of several fields.
     checkCells(this.#line * Math.max(1, this.width / LIMITS.dimensions), onCellsRead, file);
     const isFirst = !this.rows[this.#line - 1];
     const isLabel = isFirst || (this.#cell.t ?? 'n') !== 'n';
@@ -114,7 +114,7 @@ export function columnLetters(column: number): string {
   return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : '') + String.fromCharCode(65 + (column % 26));
 }
 
-/** A sheet's indents and outline levels stand before its labels, as spaces. */
+/** Reads a sheet as a grid. Its indents and outline levels become spaces before the labels. */
 export async function readSheet(part: ZipMember, sheet: string, isHidden: boolean, book: Book): Promise<Grid> {
   const reader = new SheetReader(book);
   await visitXml(part, reader);

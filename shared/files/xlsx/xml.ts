@@ -3,10 +3,10 @@ import type { ZipMember } from '../zip.ts';
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
-/** Hears of a document's elements, by their names without a prefix. */
+/** Callbacks for a document's elements, whose names come without their namespace prefix. */
 export interface XmlVisitor {
   open?(name: string, attributes: Attributes): void;
-  /** `text` is what stood since the last tag. */
+  /** `text` is the text since the last opening tag. */
   close?(name: string, text: string): void;
 }
 

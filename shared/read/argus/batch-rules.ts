@@ -9,7 +9,7 @@ export interface Safety {
   readonly isWeighted: boolean;
 }
 
-/** How many rules of each kind judge units. Further ones judge holdings. */
+/** In tau-Argus, the first so many rules of each kind apply to single records, and any further ones to holdings. */
 const FOR_UNITS: Readonly<Record<string, number>> = { P: 2, NK: 2, FREQ: 1 };
 
 function ruleOf(name: string, numbers: readonly number[], level: 'unit' | 'holding'): Rules[number] | undefined {
@@ -37,7 +37,7 @@ export function readSafety(text: string, refuse: (problem: string, fix: string) 
     const name = spelt.toUpperCase();
     const numbers = list.split(',').map(Number);
     times.set(name, (times.get(name) ?? 0) + 1);
-    // Zeros fill a place.
+    // A rule whose first number is 0 is a placeholder: it only moves later rules on to the holdings.
     if (list !== '' && numbers[0] === 0 && (name !== 'REQ' || !numbers.some(Boolean))) continue;
     if (name === 'WGT' && numbers[0] === 1) {
       isWeighted = true;

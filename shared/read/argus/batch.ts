@@ -141,7 +141,7 @@ export async function readBatch(
   );
   if (tables.some((table) => (table.safety?.rules.length ?? 0) < stated.size))
     warnings.push(`${file}: its tables share cells, so each gets the rules of all.`);
-  // The range for cells that are marked by hand is stated whether or not any is.
+  // Batch files state MAN even when no cell is marked by hand, so keep it only if a cell can be marked.
   const rules = [...stated.values()].filter(({ rule }) => rule !== 'manual' || apriori.size > 0 || !isMicrodata);
   const given = plan.settings;
   const settings: Settings = {

@@ -36,7 +36,7 @@ export async function isDescribed(grid: Grid | undefined, files: JobFiles, plan:
   );
 }
 
-/** What the metadata adds to a dimension. The settings win where they speak. */
+/** Adds the metadata's total, missing codes and hierarchy to a dimension. The settings take precedence. */
 function withMetadata(spec: AxisSpec, { file, variables }: Rda): AxisSpec {
   const variable = variables.find(({ name }) => spec.columns.length === 1 && fold(name) === fold(spec.columns[0]));
   if (!variable) return spec;
@@ -115,7 +115,7 @@ function fixedWidthGrid(text: TextFile, variables: readonly RdaVariable[]): Grid
   };
 }
 
-/** Rewrites a row in the words of a long table: its totals, missing numbers and statuses. */
+/** Converts a row's tau-Argus totals, missing values and statuses to those that a long table uses. */
 function translator(rda: Rda, { settings, axes = [] }: Plan): (fields: readonly string[]) => string[] {
   const columnOf = (name = ''): number => rda.variables.findIndex((variable) => fold(variable.name) === fold(name));
   const codes = settings.microdata

@@ -77,7 +77,7 @@ export class JjParser {
     this.#faults.add({ file: this.#file, place: `line ${Math.max(this.#line, 1)}`, problem, fix, detail });
   }
 
-  /** For a fault after which the lines cannot be told apart. */
+  /** Ends the job at once, for a fault after which the remaining lines cannot be interpreted. */
   #stop(problem: string, fix: string): void {
     this.#fault(problem, fix);
     this.#faults.check();

@@ -15,7 +15,7 @@ const MOST_STEPS = 1e14;
 const AMOUNTS = ['value', 'lpl', 'upl', 'lower', 'upper'] as const;
 const FOR_LABELLED_TABLES = ['dimensions', 'value', 'microdata', 'holding', 'weight', 'tables', 'counts'] as const;
 
-/** As fine a grid as the solver can count on, and never coarser than the input's own. */
+/** The decimals to publish: as many as the solver can count exactly, but no fewer than the input has, up to 6. */
 function gridFor({ value, lpl, upl }: JjParser['cells']): number {
   const levels = lpl.units.reduce<number>(
     (sum, down, at) => sum + Math.max(toFloat(down ?? 0n, lpl.scale), toFloat(upl.units[at] ?? 0n, upl.scale)),

@@ -5,10 +5,10 @@ import { holds } from './forest.ts';
 import { runsOf } from './proposals.ts';
 
 const MOST_BREAKDOWNS = 12;
-/** Two sums of many figures lie nearer to each other by chance than two figures do, by about this many digits. */
+/** Two long sums agree by chance more easily than two single figures. This is taken off the log odds of each test. */
 const SUM_PENALTY = 0.5;
 
-/** Cuts `order` into `count` stretches of equal size, if it can be. */
+/** Cuts `order` into `count` consecutive blocks of lines that have equal sums, if that is possible. */
 function cutEvenly(figures: Figures, order: readonly number[], count: number): number[][] | undefined {
   const share = order.reduce((sum, line) => sum + figures.sizes[line], 0) / count;
   const tolerance =
@@ -28,8 +28,8 @@ function cutEvenly(figures: Figures, order: readonly number[], count: number): n
 }
 
 /**
- * Stretches of lines that each add up to the same total, as "by sex" and "by age" do. Read as one list, either would give
- * away a cell of the other. A stretch of one line is that total, unless it `isSubtotal`.
+ * Finds consecutive blocks of lines that each add up to the same total, as "by sex" and "by age" do. Unless each is
+ * tied to the total, one would reveal a cell of the other. A block of one line is the total, unless it `isSubtotal`.
  */
 export function findBreakdowns(
   figures: Figures,
@@ -53,7 +53,7 @@ export function findBreakdowns(
   return undefined;
 }
 
-/** The groups, if each line of one breakdown sums the next run of another, as subtotals do that are listed apart. */
+/** Finds subtotals that are listed apart from their parts: each `coarse` line must sum the next run of `fine` ones. */
 export function groupsBetween(
   figures: Figures,
   coarse: readonly number[],

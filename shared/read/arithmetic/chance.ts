@@ -1,10 +1,11 @@
-// Evidence is counted in digits: 6 digits are odds of a million to one against chance.
+// Evidence that a pattern is real is measured in log odds: log10 of the odds against its arising by chance. So 6 is a
+// million to one, and the log odds of independent observations add up.
 
-/** Enough to change a figure or leave one out without being told. */
+/** Enough to round a figure, or to leave one out, without a setting that asks for it. */
 export const BEYOND_CHANCE = 6;
-/** Enough to keep a relation, which harms nothing if it was chance after all. */
+/** Enough to treat a sum as a relation. Preserving a sum that was a coincidence does no harm. */
 export const EVIDENT = 4;
-/** Too much to pass over, and too little to act on: the job asks. */
+/** Too likely to ignore and too uncertain to use: if it affects safety, the job fails and asks for a setting. */
 export const DOUBTFUL = 3;
 
 /** `log10(n!)`. */

@@ -4,9 +4,9 @@ import type { Facts } from '../../table/facts.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import { BEYOND_CHANCE, log10Choose } from './chance.ts';
 
-// Two untouched columns that add up to a third give it away, so such a sum is a relation like any other.
+// If one value column is the sum of others, any of them can be worked out from the rest. So the sum must be preserved.
 
-/** A sum that fails in more of the cells than this is no sum. */
+/** A sum that fails in more than this share of the cells is not taken for a relation. */
 const MOST_FAILING = 0.2;
 
 interface Column {
@@ -16,7 +16,7 @@ interface Column {
   readonly unit: bigint;
 }
 
-/** Tests `total = parts` in every cell. Gives nothing as soon as it has failed too often. */
+/** Tests `total = parts`. Returns 1 for each cell where it holds, or `undefined` if the evidence is too weak. */
 function testColumnSum(columns: readonly Column[], total: number, parts: readonly number[], inner: Uint8Array) {
   const scale = Math.max(...columns.map((column) => column.scale));
   const amount = (v: number, cell: number): bigint =>
@@ -41,7 +41,7 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
     if (!inner[cell] || (own === 0n && excess === 0n)) continue;
     tested++;
     if (!holds[cell] && ++failing > Math.max(20, 2 * MOST_FAILING * tested)) return undefined;
-    // A part that is lost in the rounding of the others shows nothing.
+    // A cell is no evidence if its smallest part is within the rounding error, since the sum would hold without it.
     const least = parts.reduce((size, v) => smaller(size, abs(amount(v, cell))), abs(own));
     if (!holds[cell] || seen.has(own) || seen.size > 1000) continue;
     seen.add(own);

@@ -5,7 +5,7 @@ import { holds } from './forest.ts';
 import { isNamedDerived, isNamedPercent, isYear, mentionsTotal } from './names.ts';
 import type { Line } from './proposals.ts';
 
-// A share, a mean or a difference that is published from the true figures gives them back.
+// A share, mean or difference that was computed from the true figures would reveal them, so it is found and left out.
 
 const SAMPLE = 40;
 const MOST_OPERANDS = 24;
@@ -15,7 +15,7 @@ type Vector = readonly number[];
 interface Formula {
   readonly kind: string;
   readonly at: (context: number) => number;
-  /** How far the result could have been from its operands by chance, if not as far as it is from 0. */
+  /** The range in which a chance result would fall. By default it is the size of the result. */
   readonly spread?: (context: number) => number;
 }
 
@@ -56,7 +56,7 @@ function* ratios(operands: readonly Vector[], wholes: readonly Vector[]): Genera
   }
 }
 
-/** The digits for `own` being the result of a formula, rounded to `unit`. A corner of two derived lines may fail. */
+/** The log odds that `own` is a formula's result, rounded to `unit`. Some may fail, where derived lines cross. */
 function scoreFormula(own: Vector, unit: number, step: number, { at, spread }: Formula): number {
   const seen = new Set<number>();
   let [logOdds, failing] = [0, 0];
@@ -86,7 +86,7 @@ function formulaFor(
   const near = base.toSorted((a, b) => Math.abs(a - line) - Math.abs(b - line)).slice(0, MOST_OPERANDS);
   const operands = total === undefined ? near : [...near, total];
   const vectors = operands.map(vectorOf);
-  /** A share down the page is of a line's sum, which is half of it if a total is among its figures. */
+  /** The denominators for a share within a line: the line's sum, or half of that if the line includes its total. */
   const wholesOf = (size: number): number[] => [size, size / 2];
   const wholes = [
     ...operands.map((other) => wholesOf(figures.sizes[other])),
@@ -155,7 +155,7 @@ export function findDerived(
       all.filter((other) => other !== line && !derived.has(other) && !isLeftOut(other));
     const bases = [basis((other) => suspects.has(other)), ...(suspects.size > 1 ? [basis(isPercent)] : [])];
     const formula = bases.map((base) => base.length > 0 && formulaFor(figures, lines, line, base, total)).find(Boolean);
-    // What it was computed from may be in no other line. Then its name and its decimals must both show it.
+    // A rate's operands may not be in the table. It then counts as derived only if its name and decimals both say so.
     const isOtherKind =
       isNamed(line) && (units.get(line) ?? 1) < finest && plain.length * figures.contextsOf(line).length > 3;
     const kind = formula || (isPercent(line) ? 'percentage' : isOtherKind ? 'rate or a mean' : undefined);

@@ -3,7 +3,7 @@ import { log10Choose } from './chance.ts';
 
 /** What the figures say of one proposed relation. */
 export interface Evidence {
-  /** The odds against chance, in digits, less what its failures take away. */
+  /** log10 of the odds against chance, reduced for the contexts in which the relation fails. */
   readonly logOdds: number;
   /** In how many contexts it could be tested, and in how many of those it fails. */
   readonly tested: number;
@@ -12,7 +12,7 @@ export interface Evidence {
   readonly fitsWithin: boolean;
 }
 
-/** The digits beyond which a float's last ones are noise. */
+/** The relative error that floating-point sums may carry. */
 const NOISE = 1e-14;
 
 function commonFactor(values: Float64Array, unit: number): number {
@@ -24,8 +24,8 @@ function commonFactor(values: Float64Array, unit: number): number {
 }
 
 /**
- * A table seen along one of its columns of codes. Each code is a line of figures, with one in each context, a context
- * being the codes of all the other columns.
+ * A table arranged for finding sums along one column of codes. Each code of that column is a "line", and each
+ * combination of the other columns' codes is a "context". For regions by year, North is a line and 2024 a context.
  */
 export class Figures {
   readonly lines: number;
@@ -34,7 +34,7 @@ export class Figures {
   readonly hasNegatives: boolean;
   /** The sum of each line's absolute figures. */
   readonly sizes: Float64Array;
-  /** Whole thousands add up by chance as easily as units do. */
+  /** The figures' greatest common divisor. Odds are counted in it, since round figures match by chance more easily. */
   readonly step: number;
   readonly #start: Int32Array;
   readonly #context: Int32Array;
@@ -99,7 +99,7 @@ export class Figures {
     return 0;
   }
 
-  /** A few contexts, spread over the line, in which a proposal can be tried quickly. One mistake spoils few of them. */
+  /** Up to three contexts in which to try a sum quickly. They lie far apart, so that one mistake cannot spoil all. */
   probesOf(line: number): number[] {
     const [contexts, values] = [this.contextsOf(line), this.valuesOf(line)];
     const usable: number[] = [];
@@ -116,7 +116,7 @@ export class Figures {
     return ((parts + 1) / 2 + 1e-6) * this.unit + NOISE * parts * Math.abs(total);
   }
 
-  /** The most digits that any sum can have for this line. */
+  /** An upper bound on the log odds of any sum that has this line as its total. */
   maxLogOdds(line: number): number {
     let logOdds = 0;
     for (const value of this.valuesOf(line)) logOdds += Math.log10(Math.abs(value) / this.step + 1);
@@ -133,7 +133,7 @@ export class Figures {
         this.#shape[this.#context[k]] += (this.#value[k] * position) / parts.length;
       }
     }
-    // A modelled table repeats one accident, so figures in the same proportions count once.
+    // Contexts whose parts are in the same proportions, as in modelled data, repeat one coincidence and count once.
     const shapes = new Set<number>();
     let [logOdds, tested, failing, fitsWithin] = [0, 0, 0, true];
     for (let at = 0; at < contexts.length; at++) {

@@ -10,13 +10,13 @@ export interface Group {
   readonly parts: readonly number[];
   readonly logOdds: number;
   readonly hasRest?: boolean;
-  /** Whether only its place among its neighbours proposed it. */
+  /** Whether it was found as a run of neighbouring lines, and not by an indent, a prefix or an "of which". */
   readonly isRun?: boolean;
 }
 
-/** What a proposal gains from a name such as `Subtotal`, and from an indent or a prefix. */
+/** The log odds that a proposed sum gains from a name such as `Subtotal`, and from an indent or a prefix. */
 const BONUS = { name: 3, nesting: 1 };
-/** Among more lines than this, the parts of a sum are sought only beside it. */
+/** With more lines than this, the parts of a sum are sought only among its neighbours. */
 const FEW_LINES = 60;
 
 /** Whether a relation holds everywhere, or so nearly that the rest must be mistakes. */
@@ -28,7 +28,7 @@ export function nameBonus({ label }: Line): number {
   return label === '' || mentionsTotal(label) ? BONUS.name : 0;
 }
 
-/** The subtotals among some lines, as they are found. */
+/** The subtotals found so far among some lines, as trees in which each subtotal is the parent of its parts. */
 export class Forest {
   readonly groups = new Map<number, Group>();
   readonly #figures: Figures;
@@ -48,7 +48,7 @@ export class Forest {
     return this.#order.filter((line) => !this.#isPart.has(line));
   }
 
-  /** The lines that add up to everything once. */
+  /** The lines that sum to the grand total with nothing counted twice. */
   get leaves(): number[] {
     const shown = new Set([...this.groups.values()].flatMap(({ parts, hasRest }) => (hasRest ? parts : [])));
     for (const line of shown) for (const part of this.groups.get(line)?.parts ?? []) shown.add(part);
@@ -64,7 +64,7 @@ export class Forest {
     return upper === lower || (this.groups.get(upper)?.parts.some((part) => this.#isAbove(part, lower)) ?? false);
   }
 
-  /** Says in so many words that they are parts, so whatever the figures. If they exceed the whole, it will not add up. */
+  /** Adds the "of which" lines as parts, whatever the figures. Parts that exceed their whole are refused later. */
   addNamedParts(proposals: Proposals): void {
     for (const [line, parts] of proposals) {
       const { failing, fitsWithin } = this.#figures.testSum(line, parts);
@@ -73,8 +73,8 @@ export class Forest {
   }
 
   /**
-   * Takes the proposals of one kind that hold. If most do, or with `trustsNesting`, the others are taken too: as a few of the parts
-   * where they fall short throughout, and otherwise as sums with a mistake.
+   * Adds the sums proposed by indents, or by prefixes, that hold. If most hold, it adds the others too: with a rest if
+   * their parts always fall short, or else as sums with a mistake. `trustsNesting` accepts those with a rest anyway.
    */
   addNested(proposals: Proposals, trustsNesting: boolean): void {
     const scored = [...proposals]
@@ -97,7 +97,7 @@ export class Forest {
     }
   }
 
-  /** The best of some proposals for one line, if it has `least` digits after the `penalty` for having tried many. */
+  /** The best proposed parts for a line, if their log odds reach `least` after the `penalty` for trying many. */
   #best(
     line: number,
     proposals: Iterable<number[]>,
@@ -117,7 +117,7 @@ export class Forest {
     return best;
   }
 
-  /** Finds the lines that sum those after them. It starts at the end, so that those have been grouped themselves. */
+  /** Finds the lines that sum the lines after them. It works backwards, so that inner subtotals are found first. */
   addRuns(least: number): void {
     const roots = this.roots;
     const after: number[] = [];
@@ -127,7 +127,7 @@ export class Forest {
       const find = (neighbour: (distance: number) => number): Group | undefined =>
         this.#best(line, runsOf(this.#figures, line, neighbour), penalty, least);
       const isFree = !this.groups.has(line) && this.#figures.maxLogOdds(line) + BONUS.name >= least;
-      // Among few figures a part may equal the next few by chance, which must not hide the sum that they all are in.
+      // Try the subtotals found so far, and then the plain lines, in case one of those subtotals was a coincidence.
       const group =
         isFree &&
         (find((distance) => after.at(-1 - distance) ?? -1) ?? find((distance) => roots[at + 1 + distance] ?? -1));
@@ -142,7 +142,7 @@ export class Forest {
     }
   }
 
-  /** Finds the sums whose parts lie anywhere, and may lie in other sums too, as the euro area's do in the Union's. */
+  /** Finds sums whose parts are not adjacent and may be in other sums too, such as the euro area within the EU. */
   addScattered(): void {
     const figures = this.#figures;
     if (figures.hasNegatives || this.#order.length > FEW_LINES) return;

@@ -27,7 +27,7 @@ const DERIVED = new RegExp(
 
 /** `Totaal`, `Grand Total`. */
 export const isNamedTotal = (label: string): boolean => ONLY_TOTAL.test(fold(label));
-/** Those, and `All regions` or `Subtotal North`. */
+/** Whether a label contains a word for a total, as `All regions` and `Subtotal North` do. */
 export const mentionsTotal = (label: string): boolean => WITH_TOTAL.test(fold(label));
 export const isNamedPart = (label: string): boolean => OF_WHICH.test(fold(label));
 export const isNamedDerived = (label: string): boolean => DERIVED.test(fold(label));

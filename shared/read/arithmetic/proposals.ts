@@ -49,7 +49,7 @@ export function byOfWhich(lines: readonly Line[], order: readonly number[]): Pro
   return nest(order, (outer, inner) => isPart[inner] && (!isPart[outer] || lines[outer].indent < lines[inner].indent));
 }
 
-/** The runs of neighbours that add up to `line` in some context. `neighbour(0)` is the nearest, and -1 ends them. */
+/** The runs of neighbours that sum to `line` in some context. `neighbour(0)` is the nearest, and -1 means no more. */
 export function* runsOf(figures: Figures, line: number, neighbour: (distance: number) => number): Generator<number[]> {
   const probes = figures.probesOf(line);
   const wanted = probes.map((context) => figures.at(line, context));
@@ -83,7 +83,7 @@ export function subsetsOf(figures: Figures, line: number, others: readonly numbe
     )
     .sort((a, b) => figures.sizes[b] - figures.sizes[a]);
   const vectors = choices.map(vectorOf);
-  /** What all the choices from each one on could still add. */
+  /** `reach[k]` is the sum of the choices from `k` on. The search stops where even that would fall short. */
   const reach = [contexts.map(() => 0)];
   for (const vector of vectors.toReversed()) reach.unshift(reach[0].map((sum, at) => sum + vector[at]));
   const found: number[][] = [];

@@ -14,12 +14,12 @@ export interface Sums {
   readonly groups: readonly Group[];
   /** Where the total is broken down in several ways, the parts of each. */
   readonly breakdowns?: readonly Omit<Group, 'line' | 'logOdds'>[];
-  /** The odds against chance of all that was not known before. */
+  /** The log odds of what was found, apart from a total that was known already. */
   readonly logOdds: number;
 }
 
 const NONE: Sums = { groups: [], logOdds: 0 };
-/** A line that is named like a total, and is this near to the sum of the others, is one with a mistake in it. */
+/** A line named like a total, and within this share of the others' sum, is taken for a total with a mistake. */
 const NEAR = 0.1;
 
 /** The line that its name and size show to be the total, whether it adds up or not. */
@@ -48,14 +48,14 @@ function totalAmong(figures: Figures, lines: readonly Line[], leaves: readonly n
     const evidence = figures.testSum(total, parts);
     const isSum =
       holds(evidence) && parts.filter((part) => figures.sizes[part] > 0).length > (nameBonus(lines[total]) ? 0 : 1);
-    // By chance, any of the lines could have been the largest.
+    // A total that stands first or last is stronger evidence, since by chance the largest line could be anywhere.
     const place = total === first || total === last ? Math.log10(leaves.length / 2) : 0;
     return isSum ? { total, groups: [], logOdds: evidence.logOdds + place + nameBonus(lines[total]) } : NONE;
   });
   return found.reduce((best, sums) => (sums.logOdds > best.logOdds ? sums : best), NONE);
 }
 
-/** Of many lines some add up by chance. Gives the digits of the best few runs, and what the weakest of those has. */
+/** Corrects for testing many lines. Returns the joint log odds of the best few runs, and those of their weakest. */
 function scoreRuns(groups: readonly Group[], lines: number): { logOdds: number; least: number } {
   const sorted = groups.map(({ logOdds }) => logOdds).sort((a, b) => b - a);
   let [sum, best] = [0, { logOdds: 0, least: Infinity }];
@@ -67,7 +67,7 @@ function scoreRuns(groups: readonly Group[], lines: number): { logOdds: number; 
   return best;
 }
 
-/** A line that the total leaves out, and that lies within the line above it, is an "of which" in any language. */
+/** Finds an unlabelled "of which": a line that the total excludes, and that never exceeds the line above it. */
 function partLeftOut(figures: Figures, total: number, leaves: readonly number[]): Group | undefined {
   const [probe] = figures.probesOf(total);
   const excess = leaves.reduce((sum, line) => sum + figures.at(line, probe), -figures.at(total, probe));
@@ -81,7 +81,7 @@ function partLeftOut(figures: Figures, total: number, leaves: readonly number[])
       total,
       leaves.filter((other) => other !== part),
     );
-    // A formula that stops short of the last row is a mistake.
+    // A total that omits only the last row may be a spreadsheet formula that stops short, so it needs more contexts.
     const isMeant =
       failing === 0 && (part !== sorted.at(-1) || tested > 3) && logOdds - Math.log10(leaves.length) >= DOUBTFUL - 1;
     if (isMeant && figures.testSum(line, [part]).fitsWithin) return { line, parts: [part], logOdds: 0, hasRest: true };
@@ -92,11 +92,11 @@ function partLeftOut(figures: Figures, total: number, leaves: readonly number[])
 interface Hypothesis {
   /** Whether subtotals stand below their parts. */
   readonly isReversed: boolean;
-  /** Whether indents and prefixes are believed where the parts fall short. */
+  /** Whether to accept indents and prefixes as a hierarchy even where the parts fall short of their subtotal. */
   readonly trustsNesting: boolean;
 }
 
-/** One reading of the lines besides `stated`, the known total. Runs count from `least` digits. */
+/** The sums under one hypothesis. `stated` is the known total, and a run needs log odds of at least `least`. */
 function sumsUnder(
   figures: Figures,
   lines: readonly Line[],
@@ -134,11 +134,11 @@ function sumsUnder(
       logOdds: several.logOdds,
     };
   if (stated !== undefined) {
-    // Read flat, the table does not add up, so a reading under which it does needs few digits more.
+    // The total is not the plain sum of the lines, so a hierarchy that makes it add up needs less evidence.
     const evidence = figures.testSum(stated, leaves);
     if (holds(evidence)) return { total: stated, groups, logOdds: sum(groups) + evidence.logOdds + EVIDENT - 2 };
   }
-  // Lines that are merely equal are a structure only beside real sums.
+  // Two equal lines count as a subtotal and its only part only if real sums were found too.
   const runs = groups.filter(({ isRun }) => isRun);
   const isEqual = ({ parts }: Group): boolean => parts.filter((part) => figures.sizes[part] > 0).length < 2;
   if (runs.length === groups.length && runs.every(isEqual)) return { ...NONE, total: stated };
@@ -151,7 +151,7 @@ function sumsUnder(
   if (!isWhole && top === NONE && runs.some(({ logOdds }) => logOdds < scored.least) && least < scored.least) {
     return sumsUnder(figures, lines, given, stated, hypothesis, scored.least);
   }
-  // With no total to ask, a clear indent is believed.
+  // With no total to test it against, an indent of two or more characters is accepted as a hierarchy.
   const isBelieved = hypothesis.trustsNesting && !hypothesis.isReversed && isIndented && stated === undefined;
   const logOdds =
     (isWhole || top !== NONE ? sum(runs) - Math.log10(runs.length > 0 ? 2 : 1) : scored.logOdds) +
@@ -166,8 +166,8 @@ function sumsUnder(
 }
 
 /**
- * Finds the total and the subtotals of a column, in any language. Names, indents, prefixes, places and the sums
- * themselves propose relations. Each is tested on the figures, and the reading that chance explains least is returned.
+ * Finds the total and the subtotals of a column, in any language. Names, indents, prefixes, positions and the sums
+ * themselves propose relations. Each is tested on the figures, and the result with the highest log odds is returned.
  * `known` is the line that is known to be the total.
  */
 export function findSums(figures: Figures, lines: readonly Line[], known?: number): Sums {

@@ -73,7 +73,7 @@ function doubt(candidate: Candidate, valuePosition: number): number {
   return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
 }
 
-/** Whether the other columns make a complete table with a few rows repeated, which a remark would tell apart. */
+/** Whether the other columns form a nearly complete table, so that a further column would only separate duplicates. */
 function isNearlyComplete(others: readonly Candidate[], distinct: number, rows: number): boolean {
   const hasTotals = others.every(({ totals }) => totals.size > 0);
   return others.length > 0 && distinct > NEARLY * rows && (hasTotals || distinct >= 0.9 * gridSize(others));
@@ -93,8 +93,8 @@ function isNested(coarse: Candidate, fine: Candidate, rows: number): boolean {
 }
 
 /**
- * The columns that identify a row. Whatever is chosen is published, so each column that the rows can do without goes,
- * least likely first, and figures are never taken for codes.
+ * Chooses the fewest columns that identify a row. They will be published, so every column that is not needed is
+ * dropped, the least dimension-like first, and a column that may hold true values is refused.
  */
 export function chooseColumns(
   columns: readonly CodeColumn[],
@@ -140,7 +140,7 @@ export function chooseColumns(
   return kept.map(({ column }) => column);
 }
 
-/** The columns that say something of their own: not a name beside a code, and not one that is the same throughout. */
+/** Drops constant columns, and those that repeat another one to one, such as a name beside its code. */
 export function withoutAliases(columns: readonly CodeColumn[], isKept: (column: CodeColumn) => boolean): CodeColumn[] {
   const isAliasOf = (column: CodeColumn, other: CodeColumn): boolean =>
     column.texts.length === other.texts.length && column.ids.every((id, entry) => id === other.ids[entry]);

@@ -7,12 +7,12 @@ import type { Line } from '../arithmetic/proposals.ts';
 import type { CellColumns } from '../layouts/draft.ts';
 import { CodeColumn } from '../layouts/draft.ts';
 
-/** A table's rows, while their labels are being understood. In a cross-tab an entry is a cell. */
+/** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
 export interface Entries {
   readonly size: number;
   /** The columns that identify a cell. Their codes say in full what the labels may only imply. */
   readonly codes: readonly CodeColumn[];
-  /** The columns that come back, as they were written. */
+  /** The label columns to write to the protected file, as the input wrote them. */
   readonly labels: readonly CodeColumn[];
   readonly bodies: readonly CellColumns[];
   /** Where each entry was read. */
@@ -118,7 +118,7 @@ export function indentOf(label: string): number {
   return /^\s*(?:[.·•>–-][\s.·•>–-]*(?=\p{L}))?/u.exec(label)?.[0].replaceAll('\t', '  ').length ?? 0;
 }
 
-/** The line that an entry of `column` is: its code, and the indent of its label. */
+/** An entry's code in `column`, with the indent of its label. */
 export function lineAt({ labels }: Entries, column: CodeColumn, entry: number): Line {
   const written = labels.find(({ position }) => position === column.position);
   return { label: textAt(column, entry), indent: written ? indentOf(textAt(written, entry)) : 0 };

@@ -18,11 +18,11 @@ export interface ColumnTotals {
   readonly total?: string;
   /** Another code for it, in the row of the grand total. */
   readonly alsoTotal?: string;
-  /** Among them, the total has an entry for each of several ways in which it is broken down. */
+  /** The total itself is listed here once for each breakdown, if it has several. */
   readonly subtotals: readonly (readonly [...Subtotal, hasRest: boolean])[];
 }
 
-/** One table that is being understood. */
+/** The table whose labels are being interpreted: its name for messages, and its settings. */
 export interface TableInfo {
   readonly file: string;
   readonly title: string;
@@ -34,7 +34,7 @@ export interface TableInfo {
 const MOST_NAMED = 3;
 const nameOf = ({ header, position }: CodeColumn): string => header || `column ${Math.ceil(position) + 1}`;
 
-/** Whether the settings have described the column's sums, or have said that there are none to find. */
+/** Whether the settings give the column's hierarchy, so that none is to be inferred. */
 function hasStatedHierarchy(spec: AxisSpec | undefined): boolean {
   return Boolean(spec?.hierarchy ?? spec?.digits ?? spec?.subtotals);
 }
@@ -57,7 +57,7 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
     if (hasStatedHierarchy(spec) || spec?.total === DEFAULT_TOTAL) continue;
     const { lines, figures } = figuresAlong(entries, column);
     const percents = new Set([...entries.bodies[0].percents].map((entry) => column.ids[entry]));
-    // A column of percentages runs through every row.
+    // A line counts as percentages only if all its figures are. A percentage column crosses every row and marks none.
     const areWholeLines =
       percents.size > 0 &&
       column.ids.every(
@@ -120,7 +120,7 @@ function bearsOnSafety({ bodies }: Entries, column: CodeColumn, lines: ReadonlyS
   );
 }
 
-/** The sums along one column. What holds beyond chance is used, what is in doubt is refused, and the rest is a warning. */
+/** The sums along one column. Strong evidence is used, doubtful evidence is refused, and weak evidence is a warning. */
 function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): ColumnTotals {
   const spec = table.specOf(column);
   const known = knownTotal(column, table);
@@ -153,7 +153,7 @@ function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): Colu
   return { subtotals: [] };
 }
 
-/** The sets of columns whose codes in one entry only ever stand together. */
+/** The sets of columns whose codes at `entry` never occur apart, as in a last row `All,All`. */
 function loneCodes({ size, codes }: Entries, entry: number): CodeColumn[][] {
   const countOf = (a: CodeColumn, b: CodeColumn): number => {
     let count = 0;
@@ -167,7 +167,7 @@ function loneCodes({ size, codes }: Entries, entry: number): CodeColumn[][] {
   return sets.filter((columns, c) => columns.length > 1 && columns[0] === codes[c]);
 }
 
-/** A grand total with no subtotals, as `All,All`, has nothing beside it in any one column. So its codes are tested together. */
+/** Tests a row such as `All,All` as the grand total. Without subtotals, no single column can show that it is one. */
 function isLoneTotal(
   entries: Entries,
   lone: readonly CodeColumn[],

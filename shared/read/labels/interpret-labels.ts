@@ -13,13 +13,13 @@ import type { Subtotal } from './rests.ts';
 import { addRest } from './rests.ts';
 import { fillLabels, nameSubtotals } from './written-once.ts';
 
-/** Where a table's labels are, and how they were read. */
+/** Where a table's labels are, and how to choose its columns of codes among them. */
 export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnings'> {
   /** The dimensions that the settings name, with the positions of their columns. */
   readonly named?: readonly { readonly spec: AxisSpec; readonly positions: readonly number[] }[];
   /** In a cross-tab, the position of the first label that runs across the top. */
   readonly acrossFrom?: number;
-  /** Whether the labels that identify no cell come back too. */
+  /** Whether to write back the label columns that are not needed to identify a cell. */
   readonly keepsLabels: boolean;
   /** Picks the columns that identify a cell, among those that are labels. */
   choose(columns: readonly CodeColumn[]): CodeColumn[];
@@ -28,7 +28,7 @@ export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnin
 const at = (columns: readonly CodeColumn[], position: number): CodeColumn =>
   columns.find((column) => column.position === position) as CodeColumn;
 
-/** The labels that stand together: those down the side before the figures, and those across the top. */
+/** Splits the label columns at `boundary`: in a cross-tab, into the row labels and the column labels. */
 function blocksOf(columns: readonly CodeColumn[], boundary: number): CodeColumn[][] {
   return [
     columns.filter(({ position }) => position < boundary),
@@ -168,7 +168,7 @@ export function interpretLabels(
   const axes = dimensionsOf(entries.codes, options, outline, found).map(({ spec, columns }) =>
     axisOf(spec, columns, ({ position }) => found.get(position), options.file),
   );
-  // What is left when its percentages have gone, as `n` is, needs no total.
+  // A dimension that lost all but one code as derived, such as `n` beside `%`, gets no total.
   const isLastCodeLeft = ({ position, texts }: CodeColumn): boolean =>
     texts.length === 1 && at(codes, position)?.texts.length > 1;
   const isOutlined = ({ position }: CodeColumn): boolean =>

@@ -23,7 +23,7 @@ export interface Outline {
   readonly headings: readonly Heading[];
   /** The columns that it was split into, coarse to fine, by their positions. */
   readonly levels: readonly number[];
-  /** Whether those cross each other, and do not merely subdivide. */
+  /** Whether the levels are separate dimensions, since the same labels recur in each group, and not a hierarchy. */
   readonly isCrossed: boolean;
 }
 
@@ -46,7 +46,7 @@ function stretchesOf(entries: Entries, column: CodeColumn): { rows: Stretch[]; r
   return { rows, rowOf };
 }
 
-/** The labels above each row, where blank rows head what follows them. Several in a row replace as many levels. */
+/** Each row's path of labels, where rows without figures are headings. N consecutive headings replace N levels. */
 function pathsUnderHeadings(rows: readonly Stretch[], isHeading: (row: number) => boolean): string[][] {
   const times = new Map<string, number>();
   for (const { label } of rows) times.set(label, (times.get(label) ?? 0) + 1);
@@ -70,7 +70,7 @@ function pathsUnderHeadings(rows: readonly Stretch[], isHeading: (row: number) =
   });
 }
 
-/** The labels above each row, by the sums among the rows. Nothing, if there are none beyond chance. */
+/** Each row's path of labels, from the sums among the rows, or `undefined` if the evidence for those is too weak. */
 function pathsUnderSums(figures: Figures, rows: readonly Stretch[]): string[][] | undefined {
   const { total, groups, breakdowns, logOdds } = findSums(figures, rows);
   if (groups.length === 0 || breakdowns || groups.some(({ hasRest }) => hasRest) || logOdds < EVIDENT) return undefined;
@@ -105,7 +105,7 @@ export function splitOutline(
   if (rows.length > MOST_ROWS) return undefined;
   const others = entries.codes.filter((other) => other !== column);
   const figures = figuresOf(entries, rowOf, rows.length, others);
-  // Sections that each add up to the whole are no levels.
+  // Sections that each add up to the whole are breakdowns of the total, and not levels of a hierarchy.
   const areBreakdowns = findBreakdowns(figures, [...rows.keys()], () => false) !== undefined;
   const heads = (row: number): boolean =>
     areBreakdowns || hasRepeats || rows[row + 1].indent > rows[row].indent + 1 || isNamedPart(rows[row].label);

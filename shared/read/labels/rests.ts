@@ -12,7 +12,7 @@ import { columnLike, textAt } from './entries.ts';
 /** A subtotal by its code, with the codes of its parts. */
 export type Subtotal = readonly [code: string, parts: readonly string[]];
 
-/** What is left of a cell's figures when those of some of its parts are taken away. */
+/** Appends an entry for the rest: the value, count and largest contributions of `whole`, less those of `parts`. */
 function pushRest(body: CellColumns, whole: number, parts: readonly number[]): void {
   const less = ({ units }: DecimalColumn): bigint =>
     larger(
@@ -39,8 +39,8 @@ function pushRest(body: CellColumns, whole: number, parts: readonly number[]): v
 }
 
 /**
- * An "of which" is a part of its line, beside a rest that any reader can work out. So the rest is a cell too, though it
- * gets no row. This appends its entries, to the `bodies` in place, and gives the subtotal that now adds up.
+ * Anyone can subtract an "of which" row from the row above, so that rest is a cell that may need protection, though it
+ * is not written. This appends its entries, changing `bodies` in place, and returns the subtotal that now adds up.
  */
 export function addRest(
   entries: Entries,

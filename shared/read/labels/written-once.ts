@@ -1,7 +1,7 @@
 import type { CodeColumn } from '../layouts/draft.ts';
 import { columnLike, recode, textAt } from './entries.ts';
 
-/** Whether a column has blanks that can only continue the label above: it starts with one, and never repeats one. */
+/** Whether a column's blanks must mean "as above": it starts with a label, and no label is in two adjacent rows. */
 function isWrittenOnce({ ids, texts }: CodeColumn): boolean {
   const blank = texts.indexOf('');
   return blank > 0 && !ids.some((id, entry) => id !== blank && id === ids[entry - 1]);
@@ -25,8 +25,8 @@ export function fillLabels(columns: readonly CodeColumn[], isCrossTab: boolean):
 }
 
 /**
- * Gives a pivot table's subtotal, `Upland Total` with no finer label, the code of the group beside it. In any language
- * its label holds that group's, or one such row follows every group.
+ * Recodes a pivot table's subtotal row, such as `Upland Total`, as the total of its group `Upland`. Such a row has no
+ * finer label, and either its label contains that of an adjacent group, or one such row follows every group.
  */
 export function nameSubtotals(columns: readonly CodeColumn[], totalOf: (column: CodeColumn) => string): CodeColumn[] {
   const named = columns.map((column, c) => {

@@ -34,8 +34,8 @@ function mergedTexts(
 }
 
 /**
- * The rows below `header` as the person who sent them means them. Rows that `ignore` names are left out, a merged cell in a
- * column that `spreads` holds for all that it covers, and anything hidden is refused: it may be a part of a total, or a secret.
+ * The rows below `header` as their sender sees them. Rows that `ignore` names are left out, and merged cells are filled
+ * in for the columns that `spreads` selects. A hidden row or column is refused: it may be part of a total, or secret.
  */
 export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: number) => boolean, notes: Notes): Grid {
   const { formatting } = grid;

@@ -28,7 +28,7 @@ export function noteIgnored(records: Records, columns: readonly number[], notes:
   notes.warnings.add(`${titleOf(records)}: columns left out of the protected table: ${names.join(', ')}.`);
 }
 
-/** The known column that a header may be a slip for. */
+/** The known column, `status` or `protection`, of which a header may be a misspelling or a synonym. */
 function intendedRole(header: string): string | undefined {
   const letters = fold(header).replace(/[^a-z]/g, '');
   if (/^(is)?(sensitive|sensitivity|unsafe)$/.test(letters)) return 'status';
@@ -37,7 +37,7 @@ function intendedRole(header: string): string | undefined {
   return nearest(letters, ['protection'], 2) ?? nearest(letters, ['status'], 1);
 }
 
-/** Hands out the columns of a header to the uses that the settings and the known names give them. */
+/** Assigns the columns of a header to their uses, by the settings and the known names, and tracks which are left. */
 export class Columns {
   readonly #records: Records;
   readonly #plan: Plan;

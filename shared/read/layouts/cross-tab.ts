@@ -30,7 +30,7 @@ export class UnnamedDimensions {
   }
 }
 
-/** A grid's lines down the side or across the top, by their labels in full. */
+/** The labels of each row and of each column of a grid, with those that are written once filled in. */
 function linesOf({ rows, stubs, header, hasNamesRow, across }: Matrix): Record<'down' | 'across', string[][]> {
   return {
     down: filledIn(rows.map(({ fields }) => stubs.map((column) => fields[column]))),
@@ -211,7 +211,7 @@ export async function readWideTable(
   const isNamed = ({ header }: CodeColumn): boolean =>
     axes?.some(({ columns }) => columns.map(fold).includes(fold(header))) ?? false;
   const choose = (labels: readonly CodeColumn[]): CodeColumn[] => {
-    // Rows may be numbered, but for the totals.
+    // A column that only numbers the rows, and is blank for the totals, is not a dimension.
     const isNumbering = (column: CodeColumn, _: number, all: CodeColumn[]): boolean =>
       !isNamed(column) &&
       all.length > 1 &&

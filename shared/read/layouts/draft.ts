@@ -40,7 +40,7 @@ export interface Plan {
   readonly axes?: readonly AxisSpec[];
   /** Whether other tables may have the dimensions that this one lacks. */
   readonly amongOthers: boolean;
-  /** The decimal mark to try when no number shows it. */
+  /** The decimal mark to assume if no number shows it. */
   readonly lastResort?: DecimalMark;
   /** The names of the job's sheets, folded. */
   readonly sheets?: readonly string[];
@@ -116,10 +116,11 @@ export class CodeColumn {
   }
 }
 
+/** A dimension as one file has it: its description, and the columns that hold its codes. */
 export interface Axis {
   readonly spec: AxisSpec;
   readonly columns: readonly CodeColumn[];
-  /** The file's own spelling of the codes that it shares, under another, with a linked table. */
+  /** For codes that were respelt to match a linked table: this file's own spelling, by the shared one. */
   readonly spelling?: ReadonlyMap<string, string>;
 }
 
@@ -136,23 +137,23 @@ export interface CellColumns extends Record<(typeof AMOUNT_COLUMNS)[number], Dec
   readonly percents: Set<number>;
 }
 
-/** How a table's labels stand on the page, so that it comes back as it came. */
+/** How a table's labels are laid out, so that the protected file can have the same layout. */
 export interface Presentation {
-  /** As they were written, which may hold only in the file's own order. */
+  /** As they were written. A blank may mean "as above", so these are valid only in the file's own row order. */
   readonly labels: readonly CodeColumn[];
   /** With every row's labels in full. */
   readonly labelsInFull: readonly CodeColumn[];
   readonly headings: readonly { readonly before: number; readonly position: number; readonly label: string }[];
-  /** How many of the entries are in the file. Those after them are implied. */
+  /** How many of the entries are in the file. The later ones were added, as the rests beside "of which" rows. */
   readonly entries: number;
-  /** Whether it has no place for further totals, as a pivot table has none. */
+  /** Whether computed totals must not be added as rows, as in a pivot table. */
   readonly hasFixedRows: boolean;
   readonly merges?: boolean;
   /** For a cross-tab: the position of the first label across the top, and the fields above the labels down the side. */
   readonly across?: { readonly from: number; readonly corner: readonly (readonly string[])[] };
 }
 
-/** A file as read, before its codes have found their places. An entry is a row, or the records with the same codes. */
+/** One file's table, before its codes are placed in hierarchies. In microdata, an entry is all records of one cell. */
 export interface Draft<Body> extends Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'> {
   readonly mark: DecimalMark;
   readonly entries: number;
@@ -162,14 +163,16 @@ export interface Draft<Body> extends Pick<Grid, 'file' | 'sheet' | 'text' | 'who
     /** The header as the file wrote it, if that says more. */
     readonly shownHeader?: string;
     readonly position: number;
-    /** How many decimals the file wrote, and how many hold all that was read. */
+    /**
+     * `written` is the decimals of the values. `scale` is the most decimals of any amount, such as a level or bound.
+     */
     readonly written: number;
     readonly scale: number;
     readonly body: Body;
   }[];
   /** Absent for microdata. */
   readonly presentation?: Presentation;
-  /** The fault of an entry that its grid of levels lacks, which only a total may do. */
+  /** The fault to report if a cross-tab's companion grid lacks this entry. Only totals may be lacking. */
   unmatched?(entry: number): Fault | undefined;
   readonly hasHoldings?: boolean;
   /** Which of the columns for levels and statuses it has, with something in them. */

@@ -14,7 +14,7 @@ import { openGrids, TEXT_EXTENSIONS } from './open-grids.ts';
 import { findHeader, headerName, titleOf } from './records.ts';
 import { sdmxHeader } from './sdmx.ts';
 
-/** A long table or microdata, which has a header that names its values, or a cross-tab, which has companions. */
+/** A long table or microdata with its header, or a cross-tab with its companions: grids of levels, statuses etc. */
 export type FoundTable = { readonly grid: Grid } & (
   | { readonly header: Row /** The column to protect, if no setting names it. */; readonly value?: string }
   | { readonly companions: Map<string, Grid> }
@@ -49,8 +49,8 @@ export function companionOwner(key: string, settings: Pick<Settings, 'columns'> 
 }
 
 /**
- * The files beside a lone cross-tab that are named after it, or that the settings name. Beside a long table only a file
- * that can be nothing but its levels counts, and it counts as a fault.
+ * Opens the files beside a lone cross-tab that are named after it, or that the settings name. A long table cannot use a
+ * file of levels, but one that is named as such is opened too, so that it is refused and not overlooked.
  */
 async function companionsBeside(grid: Grid, isWide: boolean, files: JobFiles, plan: Plan): Promise<Grid[]> {
   const own = nameOf({ file: grid.file });
@@ -87,7 +87,9 @@ function refuseHeaderless(grid: Grid, plan: Plan): never {
   });
 }
 
-/** Leaves out the sheets that are ignored or hidden. One that is hidden and marks cells must be one or the other. */
+/**
+ * Leaves out ignored and hidden sheets. A hidden sheet that is named like a companion, such as `levels`, is refused.
+ */
 function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<string>): Grid[] {
   return grids.filter((grid) => {
     const { sheet, formatting } = grid;
@@ -106,7 +108,7 @@ function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<strin
   });
 }
 
-/** A long table whose one column of figures has a name of its own, beside its levels or under rules for counts. */
+/** Recognises a long table without a `value` header: it has one column of figures, and known columns or `counts`. */
 function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
   const { settings } = plan;
   if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
@@ -124,7 +126,7 @@ function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
     const isTaken = [...known, ...settings.ignore.map(fold), ''].includes(headerName(name));
     return !isTaken && column > 0 && fields.length > 0 && fields.every(isNumber) && !fields.every(isYear);
   });
-  // A slip for "value" is more likely a table gone wrong.
+  // A misspelt "value" is not accepted, since it more likely shows a damaged table.
   const isTypo = figures.some(
     (name) => fold(name).length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1),
   );
@@ -189,7 +191,7 @@ export async function findTables(
         fix: "Give it the cross-tab's name and codes. A long table has its levels in a column. Otherwise rename it.",
       });
     }
-    // An empty file, or one with levels and no values, is a table gone wrong and not a stray.
+    // An empty file, or one with levels and no values, is a broken table and not an unrelated file, so it is refused.
     const isBroken = grid.head.length === 0 || (!marks && findHeader(grid, MARKING_COLUMNS, []));
     if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt') refuseHeaderless(grid, plan);
     warnings.add(`${titleOf(grid)} was left out: it has no column ${valueNames(settings)[0]}, and no matching levels.`);

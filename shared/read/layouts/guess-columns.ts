@@ -17,7 +17,7 @@ const IDENTIFIER = /(^|[\s_.])(id|nr|no|key|code|name|naam|nom)$|^(id|firm|compa
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
 const WEIGHT = /weight|wgt|gewicht|poids/;
 
-/** The rows that are looked at are enough. */
+/** Thrown to end the scan once the sample is full. */
 class SampleComplete extends Error {}
 
 async function sampleOf(grid: Grid, header: Row): Promise<CodeColumn[]> {
@@ -58,8 +58,8 @@ function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['di
 }
 
 /**
- * What a file that no settings describe seems to hold: which column has its figures, and whether its rows are contributors.
- * This is only ever written down for a person to check. No job runs on it unasked.
+ * Guesses, for a file without settings, which column has the values and whether its rows are contributors. The result
+ * is only offered as settings for a person to check. No job runs on it.
  */
 export async function guessColumns(grid: Grid): Promise<{ settings: Partial<Settings>; notes: string[] }> {
   const header = wideHeader(grid) ?? grid.head.at(0);

@@ -15,9 +15,9 @@ import type { Roles } from './roles.ts';
 import { findRoles } from './roles.ts';
 import { applyFlags, applyStatuses, MOST_MARKS } from './statuses.ts';
 
-/** What a layout that is read as a long table knows of its own labels. */
+/** What a cross-tab or an SDMX file, which is read as a long table, already knows about its label columns. */
 export interface LabelLayout extends Pick<LabelOptions, 'acrossFrom' | 'choose'> {
-  /** The positions of its labels, all of which come back. */
+  /** The positions of its label columns, all of which are written back. */
   readonly labels: readonly number[];
 }
 
@@ -29,7 +29,7 @@ function indented(field: string): string {
   return text === '' ? '' : (/^[ \t\u00a0\u3000]*/.exec(field)?.[0] ?? '') + text;
 }
 
-/** Reads the labels, the statuses and the numbers of every row. A spare column is read while it may be one of marks. */
+/** Reads every row. An unused column is read only while it has few enough distinct texts to be a column of flags. */
 async function readRows(
   records: Records,
   columns: Record<'labels' | 'statuses' | 'spare', readonly CodeColumn[]>,

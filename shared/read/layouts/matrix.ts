@@ -32,12 +32,12 @@ export interface Matrix {
 }
 
 export interface Hints {
-  /** Folded codes of the matching grids. A last row that has only such a code is a row of blanks, and no footnote. */
+  /** The folded codes of the matching grids. A last row with only such a code is an empty row, and not a footnote. */
   readonly knownCodes: ReadonlySet<string>;
   /** The table, if this grid holds its levels or its statuses. */
   readonly table?: Matrix;
   readonly holdsWords?: boolean;
-  /** Whether the grids that go with the table have the same fields in this column, as they do its codes. */
+  /** Whether the companion grids repeat this column, which shows that it holds codes even if they are numbers. */
   isRepeated?(header: string, fields: readonly string[]): boolean;
 }
 
@@ -123,7 +123,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const isBare = ({ fields }: Row): boolean => 2 * extent(fields) <= extent(spanning.fields) && !fields.some(isNumber);
   const isStacked =
     top.length > 1 || grid.head.some(({ line, fields }) => line === top[0].line - 1 && isBlank(fields[0]));
-  // Headings come several at a time, and the row of names alone.
+  // A row without figures is pandas's row of names only if it is the only one. Several such rows are headings.
   const isPandas =
     isStacked &&
     next !== undefined &&
@@ -177,7 +177,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
     !rows.some(({ fields }) => isNumber(fields[column])) &&
     rows.some(({ fields }) => !isMissing(fields[column]));
   const across = columns.slice(split).filter((column) => !isRemark(column));
-  // A row's number says nothing, and may show an order by size.
+  // An index column from R or pandas is left out: it identifies nothing, and may reveal an order by size.
   const isIndex = (column: number): boolean =>
     stubs.length > 1 &&
     /^(|unnamed: 0|x|\.\.\.1)$/.test(names[column]) &&

@@ -52,7 +52,7 @@ function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cell
   return Array.from(cells, (cell) => (cell < 0 ? '' : cell < table.inputCells ? textAt(column, cell) : spell(cell)));
 }
 
-/** The rows of a page, each by one of its cells, with -1 for each heading. And the headings' labels, by their rows. */
+/** Inserts -1 among `rows`, each given by one of its cells, for every heading. Also returns the headings by row. */
 function withHeadings(
   rows: Int32Array,
   headings: Presentation['headings'],
@@ -189,8 +189,8 @@ function presentedLayout(
 }
 
 /**
- * `cellsOf` gives the job's cell for each of the table's own, and `cells` is their order. Labels that lean on the row above
- * are written `inFull` where rows move or go.
+ * `cellsOf` gives the job's cell for each of the table's own, and `cells` is their order. `inFull` repeats the labels
+ * that were written once, which is needed if rows are reordered or dropped.
  */
 export function layoutOf(
   table: Tabulated,

@@ -8,7 +8,7 @@ import { fold, quote, tidy } from '../../table/words.ts';
 export interface Records extends Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'> {
   /** Whether some of its labels are merged over several rows. */
   readonly merges?: boolean;
-  /** The fault of a row that its grid of levels lacks. */
+  /** The fault to report if a cross-tab's companion grid lacks this row. */
   unmatched?(line: number): Fault | undefined;
   readonly header: readonly string[];
   /** Each row has at least as many fields as the header. */
@@ -16,7 +16,7 @@ export interface Records extends Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeCo
   locate(line: number, column?: number): Where;
 }
 
-/** What a reader has to say besides its result. */
+/** The faults, warnings and ignored columns that are collected while a job is read. */
 export interface Notes {
   readonly faults: FaultList;
   readonly warnings: Set<string>;
@@ -56,8 +56,8 @@ export function findHeader(
 }
 
 /**
- * `isValue` tells the columns in which a row of data has numbers. A row of nothing but `knownCodes`, folded, is data too.
- * A header on line 0 is not in the file, and one of several `rows` has the line of the last.
+ * `isValue` selects the columns in which a row of data has numbers. A row with only `knownCodes` (folded) is data too.
+ * `header.line` is 0 if the header is not in the file, and is the last line of a header that has several `rows`.
  */
 export function recordsOf(
   grid: Grid,

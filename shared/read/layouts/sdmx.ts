@@ -49,7 +49,7 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
   const isFigure = (column: number): boolean =>
     column === value || (otherNames(plan).map(fold).includes(fold(ids[column])) && column > value);
   const labels = [...ids.keys()].filter((column) => ids[column] !== '' && !isFigure(column) && column !== status);
-  // Version 2 may give each code's name in the next column, and a status's name marks a cell as well as its code does.
+  // SDMX-CSV 2 may give a code's name in the next column. A status's name would reveal a sensitive cell too.
   const statusName = status >= 0 && /[a-z]/.test(ids[status + 1] ?? '') && !isFigure(status + 1) ? status + 1 : -1;
   let isLabelled = false;
   const records: Records = {
@@ -94,7 +94,7 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
     const before = columns.filter(({ position, header }) => position < value && !STRUCTURAL.test(header));
     const codes = withoutAliases(before, isNamed).filter((column) => !plan.axes || isNamed(column));
     const size = columns[0].ids.length;
-    // An attribute of single observations may hold a figure or a mark.
+    // Keep only attributes that are constant or follow one dimension. Others may reveal a true value or a status.
     const isOfCodes = (column: CodeColumn): boolean =>
       column.texts.length === 1 ||
       (codes.length > 1 &&

@@ -35,7 +35,7 @@ function meaningsOf({ header, texts }: CodeColumn, plan: Plan): (number | undefi
     Object.entries(plan.settings.statuses ?? {}).map(([word, status]) => [fold(word), KNOWN.get(status)]),
   );
   const words = texts.map(fold);
-  // To tau-Argus a 1 is safe, so it says yes only beside 0 or a blank.
+  // In tau-Argus the status 1 means safe, so a column of nothing but 1 is not read as true and false.
   const isBoolean =
     words.every((word) => YES.includes(word) || NO.includes(word) || isMissing(word)) && words.join() !== '1';
   const [yes, no] = SAYS_SAFE.test(fold(header)) ? [Mark.none, Mark.sensitive] : [Mark.sensitive, Mark.none];
@@ -119,8 +119,8 @@ export function applyStatuses(
 }
 
 /**
- * Looks among the columns that would be left out for one that marks cells, whatever its name. One that is named for
- * secrecy is used, and so returned. Any other is refused, unless it marks only cells that are sensitive already.
+ * Searches the unused columns for any that flag sensitive cells. One whose name says so, such as `is_secret`, is
+ * applied and returned. Any other is refused, unless it flags only cells that are sensitive already.
  */
 export function applyFlags(
   spare: readonly CodeColumn[],
@@ -140,7 +140,7 @@ export function applyFlags(
     const known = new Set([...ids.keys()].filter(isKnown).map((entry) => ids[entry]));
     const { value: usual } = commonest([...ids.slice(0, 10_000)]);
     const areCodes = texts.every((text) => text.length <= 4 || SAYS_SECRET.test(fold(text)));
-    // Codes of an agency's own show by their name, by standing among blanks, or by setting the sensitive cells apart.
+    // Unknown codes may be flags if a name suggests secrecy, if most are blank, or if they single out sensitive cells.
     const looksMarked =
       SAYS_SECRET.test(name) ||
       texts.some((text) => SAYS_SECRET.test(fold(text))) ||

@@ -56,7 +56,8 @@ async function applyAprioriFiles(
     const isNamed = (name: string): boolean => fold(name) === fold(stemOf(key));
     let at = apriori?.get(key) ?? tables.findIndex(({ name }) => isNamed(name));
     if (at < 0) {
-      // Beside a lone file it may be another job's, unless it is a tau-Argus file and no other data has its name.
+      // Beside a lone data file, a .hst of another name may be another job's. It applies only to tau-Argus data, and
+      // only if no other data file has its name.
       const isOrphan =
         isTau && !keys.some((other) => other !== key && extensionOf(other) !== 'rda' && isNamed(stemOf(other)));
       if (!files.isFolder && !isOrphan && !isNamed(stemOf(tables[0].draft.file))) continue;
@@ -72,7 +73,7 @@ async function applyAprioriFiles(
   return given;
 }
 
-/** A fault for each table in which nothing has judged some cell, since that cell would be published as safe. */
+/** A fault for each table with cells that no level, status or rule covers, since they would be published as safe. */
 function unjudgedTables(
   tables: readonly Tabulated[],
   instructions: readonly Set<string>[],

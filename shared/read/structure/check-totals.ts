@@ -5,7 +5,7 @@ import { counted, FaultList } from '../../table/fault-list.ts';
 import { partsOf } from '../../table/frame.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
 
-/** Mending a total is safe only for a slip. An excess as large as a part is more likely a subtotal that counts twice. */
+/** Suggests `nonAdditive` only for a small error. One as large as a part is more likely a subtotal counted twice. */
 function adviceFor(excess: bigint, parts: Int32Array, value: Amounts): string {
   const isLarge = parts.some((part) => value[part] && abs(value[part]) <= abs(excess));
   if (isLarge && excess > 0n) {

@@ -10,7 +10,7 @@ export interface CodeList {
   readonly trees: readonly Tree[];
   /** The code at the end of a path from the top. The empty path is the total. */
   find(path: readonly string[]): number | undefined;
-  /** How level columns spell a code. */
+  /** A code's labels from coarse to fine, as level columns write them. */
   pathOf(code: number): readonly string[];
 }
 
@@ -116,7 +116,7 @@ export function listFromFiles(
   };
 }
 
-/** Subtotals as hierarchies: one of all those that nest, with the other `codes` at its top, and one for each that overlaps. */
+/** Turns subtotals into hierarchies: a main one with all `codes`, and one more for each subtotal that overlaps. */
 export function treesOf(
   subtotals: NonNullable<AxisSpec['subtotals']>,
   codes: readonly string[],

@@ -4,7 +4,7 @@ import { Figures } from '../arithmetic/figures.ts';
 import { floatsOf } from '../labels/entries.ts';
 import type { CellColumns, Draft } from '../layouts/draft.ts';
 
-/** Leaves out the value columns that are ratios of others. Protected apart, two true ones would give the third. */
+/** Leaves out the value columns that are ratios or means of others, from which true values could be worked out. */
 export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
   const [{ variables, entries }] = drafts;
   if (variables.length < 2) return drafts;
@@ -19,7 +19,7 @@ export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Se
     Math.min(...floats.map(({ unit }) => unit)),
   );
   const lines = variables.map(({ header }) => ({ label: header.replaceAll('_', ' '), indent: 0 }));
-  // A difference is a sum among the columns, and is kept as one. A column that was asked for goes only on evidence.
+  // A difference stays, as a sum among columns. The settings asked for each column, so a name alone drops none.
   const derived = [...findDerived(figures, lines, new Set())].filter(([, kind]) =>
     ['share', 'ratio', 'rate of change', 'mean'].includes(kind),
   );

@@ -17,7 +17,7 @@ import { looksLikePeriod } from './periods.ts';
 export interface PlacedDimension {
   readonly dimension: Dimension;
   readonly spec: AxisSpec;
-  /** Each entry's code, or -1 for one that has been faulted. */
+  /** Each entry's code, or -1 where a fault was reported. */
   readonly codesOf: ReadonlyMap<Axis, Int32Array>;
   /** The code that a side file writes as `text`. */
   find(text: string): number | undefined;
@@ -122,7 +122,7 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
   );
 }
 
-/** The splits, with the total's own divided into one for each of the ways in which a table breaks it down. */
+/** The dimension's splits, with a separate split of the total for each breakdown, such as by sex and by age. */
 function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: CodeList): Dimension['splits'] {
   const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis, code)) ?? []);
   const breakdowns = new Map(

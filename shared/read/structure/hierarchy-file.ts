@@ -50,7 +50,7 @@ class HierarchyBuilder {
     }
   }
 
-  /** `path` leads to the code before, and then to this one. */
+  /** Adds a code at `depth`. `path` holds the previous code and its ancestors, and is updated for this one. */
   addAtDepth(path: string[], depth: number, code: string, line: number, lead: string): void {
     checkLimit('hierarchyDepth', depth + 1, this.#file, `line ${line}`);
     if (depth > path.length) {

@@ -49,7 +49,7 @@ function joinRelations(tables: readonly LinkedTable[], cellsOf: readonly Int32Ar
 /** From the weakest to the one that wins. */
 const MARK_ORDER: readonly number[] = [Mark.released, Mark.none, Mark.empty, Mark.fixed, Mark.sensitive];
 
-/** Adds what one table says of a cell to what others said. Where they differ, the more protective word wins. */
+/** Merges one table's data for a cell into the shared cell. Where tables differ, the more protective value wins. */
 function mergeCell(into: Facts, cell: number, from: Facts, own: number): void {
   const keep = (target: Amounts, source: Amounts, larger: boolean): void => {
     const [old, offered] = [target[cell], source[own]];
@@ -83,7 +83,7 @@ function blankLike(like: Facts, size: number): Facts {
   };
 }
 
-/** Asks each table about its own cells. Tables of one file of microdata know a holding by the same number. */
+/** Joins the tables' `Spread` functions. Tables from one microdata file number their holdings alike. */
 function joinSpread(spreads: readonly (Spread | undefined)[], cellsOf: readonly Int32Array[]): Spread | undefined {
   if (!spreads.some(Boolean)) return undefined;
   return (cells) =>

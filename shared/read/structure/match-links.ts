@@ -7,7 +7,8 @@ import type { Axis, CellColumns, Draft } from '../layouts/draft.ts';
 import { isTotalOf } from '../layouts/draft.ts';
 import { titleOf } from '../layouts/records.ts';
 
-// Two tables that share a margin under two spellings would publish it twice, and perhaps once as it is.
+// If two tables spell a shared dimension differently, their common totals would be adjusted separately, and one table
+// might publish a true value that the other protects. So dimensions are also matched by their marginal totals.
 
 /** Each code's figure with every other dimension at its total, and how many rounded figures that sums. */
 type Margin = { sum: number; figures: number };

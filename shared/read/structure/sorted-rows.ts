@@ -3,12 +3,12 @@ import { partsOf } from '../../table/frame.ts';
 import { log10Factorial } from '../arithmetic/chance.ts';
 import type { Tabulated } from './tabulate.ts';
 
-// Rows that come back in the order of their true values bracket each moved cell between its neighbours.
+// If rows are published in the order of their true values, each adjusted cell's neighbours bound its true value.
 
 /** Writing the rows in another order costs little, so 200 to 1 against chance is enough. */
 const ENOUGH_LOG_ODDS = 2.3;
 
-/** How far from chance it is that the parts of a relation fall (or rise, for a `direction` of 1) in so few runs. */
+/** The log odds that a relation's parts are sorted (rising if `direction` is 1), from their number of monotone runs. */
 function scoreOrder(parts: Int32Array, value: Amounts, direction: number): { logOdds: number; runs: number } {
   let [length, runs] = [1, 1];
   for (let at = 1; at < parts.length; at++) {

@@ -26,7 +26,7 @@ export interface Shared {
   readonly onCellsRead?: OnCellsRead;
 }
 
-/** A table to make of a draft: all of a file of cells, or some dimensions of microdata. */
+/** One table to build from a draft: all of a file of cells, or some of the dimensions of microdata. */
 export interface TableSpec<Body> {
   readonly name: string;
   readonly draft: Draft<Body>;
@@ -36,7 +36,7 @@ export interface TableSpec<Body> {
 export interface Tabulated extends LinkedTable, TableSpec<unknown> {
   /** The job's dimension for each axis. */
   readonly dimensionIds: readonly number[];
-  /** The cells before this one come from the input, in its order. */
+  /** How many cells the input has. They come first, in its order, and the computed totals follow. */
   readonly inputCells: number;
   /** A cell as a message names it. */
   describe(cell: number): string;
@@ -89,7 +89,7 @@ function settleLargest({ value, count, magnitude, largest }: Facts, cell: number
   return isKnown;
 }
 
-/** Checks the rows that a rule must judge. A total whose own row does not say is left to be judged from its parts. */
+/** Checks each row's bounds, and that it has what the rules need. A total may lack that: its parts then supply it. */
 function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, scale: number, shared: Shared): void {
   const needs = needsOf(shared.settings);
   const told = new Set<string | undefined>();
@@ -117,7 +117,7 @@ function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, s
   }
 }
 
-/** Faults the rows that repeat a cell. Returns how to go on, once every table has been seen and none was faulted. */
+/** Reports duplicate rows. Returns a function that builds the table, to be called once no table has a fault. */
 export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number, shared: Shared): () => Tabulated {
   const { draft } = tableSpec;
   const { cellOf, isPlaced, grow, ...found } = locateCells(tableSpec, ordinal, shared);

@@ -12,14 +12,14 @@ export type ValueGrid = Pick<ValueColumn, 'decimals' | 'step'>;
 
 const SAMPLE = 2000;
 const STRAY_SHARE = 0.1;
-/** Steps that are no power of ten. People who make up figures like them, so they need twice the evidence. */
+/** Steps that are not powers of ten. Estimated figures often fall on them, so they need twice the log odds. */
 const MULTIPLES = [50n, 25n, 20n, 5n, 3n, 2n];
 
 export function gridOfDecimals(decimals: number): ValueGrid {
   return { decimals: Math.max(0, decimals), step: powerOfTen(Math.max(0, -decimals)) };
 }
 
-/** Distinct figures from all over the table, in last decimals and without the noise of floating-point sums. */
+/** A sample of distinct inner figures, in units of the last decimal and without floating-point noise. */
 function sampleOf(values: Amounts, inner: Uint8Array, scale: number, decimals: number): bigint[] {
   const figures = values.filter((value, cell) => inner[cell] && value) as bigint[];
   const sample = new Set<bigint>();
@@ -31,7 +31,7 @@ function sampleOf(values: Amounts, inner: Uint8Array, scale: number, decimals: n
   return [...sample].filter(Boolean);
 }
 
-/** The coarsest grid that holds all the inner figures but a few strays, where chance cannot explain that. */
+/** The coarsest grid that holds all the inner figures but a few strays, if that is beyond chance. */
 export function findGrid(values: Amounts, inner: Uint8Array, scale: number, decimals: number): ValueGrid {
   const sample = sampleOf(values, inner, scale, decimals);
   const holds = (step: bigint, finer: bigint, isDecimal: boolean): boolean => {
@@ -45,7 +45,7 @@ export function findGrid(values: Amounts, inner: Uint8Array, scale: number, deci
   let step = 1n;
   for (let power = 1; power <= LIMITS.digits; power++) {
     const next = powerOfTen(power);
-    // One more zero must be evident by itself before a figure is rounded for it.
+    // If a step would round some figures, its evidence is counted against the next finer step alone.
     if (holds(next, isWhole(next) || power <= decimals ? 1n : next / 10n, true)) step = next;
   }
   step *= MULTIPLES.find((multiple) => isWhole(step * multiple) && holds(step * multiple, step, false)) ?? 1n;
