@@ -1,5 +1,5 @@
 import { AmbiguousNumbers } from '../files/numbers.ts';
-import { PLAIN_TEXT, TextFile } from '../files/text-file.ts';
+import { PLAIN_TEXT } from '../files/text-file.ts';
 import type { Settings } from '../settings/schema.ts';
 import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
@@ -43,11 +43,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan)
   const warnings = new Set(
     keys.filter((member) => member !== key).map((member) => `${member} was left out: the job is a JJ problem.`),
   );
-  const { raw, withheld } = await readJj(
-    new TextFile(await files.open(key, 'fileBytes'), settings.encoding),
-    plan,
-    warnings,
-  );
+  const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), plan, warnings);
   const name = stemOf(key);
   const dialect = { ...PLAIN_CSV, trimsZeros: settings.decimals === undefined };
   return {

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { InputFile } from '../files/input-file.ts';
 import { gunzip, readAll } from '../files/input-file.ts';
+import { TextFile } from '../files/text-file.ts';
 import { checkUnzipped, readZip, type ZipMember } from '../files/zip.ts';
 import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { baseName, classifyKey, folderOf, stemOf } from '../storage/keys.ts';
@@ -118,6 +119,10 @@ export class JobFiles {
       checkLimit(limit, unzipped, key);
     }
     return { name: key, open: () => gunzip(file) };
+  }
+
+  async openText(key: string, limit: SizeLimit, encoding?: string): Promise<TextFile> {
+    return new TextFile(await this.open(key, limit), encoding);
   }
 
   /** Finds the file that `namedIn` calls `name`: by its path from there, else by its base name within the job. */

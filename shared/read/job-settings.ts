@@ -1,4 +1,3 @@
-import { TextFile } from '../files/text-file.ts';
 import { parseSettings } from '../settings/parse.ts';
 import type { Settings } from '../settings/schema.ts';
 import { settingsSchema } from '../settings/schema.ts';
@@ -8,7 +7,7 @@ import { axesOf } from './layouts/draft.ts';
 export async function readSettings(files: JobFiles, key: string | undefined): Promise<Settings> {
   if (key === undefined) return settingsSchema.parse({});
   let json = '';
-  for await (const { text } of new TextFile(await files.open(key, 'sideFileBytes')).blocks()) json += text;
+  for await (const { text } of (await files.openText(key, 'sideFileBytes')).blocks()) json += text;
   return parseSettings(json, key);
 }
 

@@ -1,4 +1,4 @@
-import { TextFile } from '../../files/text-file.ts';
+import type { TextFile } from '../../files/text-file.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
@@ -92,12 +92,8 @@ async function applyCommand(
 }
 
 async function weightOf(rda: string, files: JobFiles, { encoding }: Settings): Promise<string> {
-  const { variables } = await readRda(
-    new TextFile(await files.open(rda, 'sideFileBytes'), encoding),
-    true,
-    new FaultList('bad-input'),
-    new Set(),
-  );
+  const text = await files.openText(rda, 'sideFileBytes', encoding);
+  const { variables } = await readRda(text, true, new FaultList('bad-input'), new Set());
   const weight = variables.find(({ tags }) => tags.has('WEIGHT'));
   return (
     weight?.name ??
@@ -117,11 +113,8 @@ export async function readBatch(
   warnings: string[],
 ): Promise<{ keys: string[]; plan: Plan }> {
   const batch: Batch = { data: [], tables: [], apriori: new Map() };
-  for (const command of await commandsOf(
-    new TextFile(await files.open(file, 'sideFileBytes'), plan.settings.encoding),
-  )) {
-    await applyCommand(command, batch, file, files, warnings);
-  }
+  const text = await files.openText(file, 'sideFileBytes', plan.settings.encoding);
+  for (const command of await commandsOf(text)) await applyCommand(command, batch, file, files, warnings);
   const { data, tables, apriori } = batch;
   const refuse = (problem: string, fix: string): never => fail('bad-input', { file, problem, fix });
   const described = data.flatMap(({ key, rda, isMicrodata }) => (rda ? [[key, { rda, isMicrodata }] as const] : []));

@@ -1,6 +1,6 @@
 import { openCsv } from '../../files/csv.ts';
 import type { Grid } from '../../files/grid.ts';
-import { TextFile } from '../../files/text-file.ts';
+import type { TextFile } from '../../files/text-file.ts';
 import { extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
@@ -152,16 +152,13 @@ export async function openTau(
   const { encoding, microdata } = given.settings;
   const inBatch = given.batch?.get(key);
   const isMicrodata = inBatch?.isMicrodata ?? (microdata || extensionOf(key) === 'asc');
-  const metadata = new TextFile(
-    await files.open(inBatch?.rda ?? (await findRda(key, files)), 'sideFileBytes'),
-    encoding,
-  );
+  const metadata = await files.openText(inBatch?.rda ?? (await findRda(key, files)), 'sideFileBytes', encoding);
   const rda = await readRda(metadata, isMicrodata, notes.faults, notes.warnings);
   const plan = planFor(rda, isMicrodata, given);
   if (rda.variables.some(({ tags }) => tags.has('REQUEST'))) {
     notes.warnings.add(`${rda.file}: no rule reads the <REQUEST> variable. Mark such cells in a .hst file.`);
   }
-  const text = new TextFile(await files.open(key, 'fileBytes'), encoding);
+  const text = await files.openText(key, 'fileBytes', encoding);
   const separator = rda.tags.get('SEPARATOR');
   const grid = separator
     ? await openCsv(text, [], separator[0]?.replace('\\t', '\t').at(0))

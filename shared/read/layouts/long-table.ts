@@ -10,7 +10,7 @@ import { Columns, MARKING_COLUMNS, valueNames } from './columns.ts';
 import type { CellColumns, Draft, Plan } from './draft.ts';
 import { AMOUNT_COLUMNS, CodeColumn, numberStyleOf } from './draft.ts';
 import type { Notes, Records } from './records.ts';
-import { titleOf } from './records.ts';
+import { originOf, titleOf } from './records.ts';
 import type { Roles } from './roles.ts';
 import { findRoles } from './roles.ts';
 import { applyFlags, applyStatuses, MOST_MARKS } from './statuses.ts';
@@ -133,10 +133,7 @@ export async function readLongTable(
     notes.warnings.add(`${title}: the cells that ${flag.header} marks were taken to be sensitive.`);
   if (bodies[0].largest.length === 0 && roles[0].top1 >= 0) notes.warnings.add(`${title}: ${UNREAD_TOPS}`);
   return {
-    file,
-    sheet: records.sheet,
-    text: records.text,
-    wholeColumns: records.wholeColumns,
+    ...originOf(records),
     mark,
     entries: entries.size,
     axes,

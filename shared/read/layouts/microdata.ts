@@ -9,7 +9,7 @@ import { detach, fold, quote } from '../../table/words.ts';
 import { Columns, needsNoValue, valueNames } from './columns.ts';
 import type { Draft, Plan } from './draft.ts';
 import { numberStyleOf } from './draft.ts';
-import { type Notes, type Records, titleOf } from './records.ts';
+import { type Notes, originOf, type Records, titleOf } from './records.ts';
 
 const ONE: Decimal = { units: 1n, scale: 0 };
 
@@ -110,10 +110,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
     notes.warnings.add(`${titleOf(records)}: left out ${counted(blanks, 'contribution')} without a value.`);
   for (const [c, column] of codes.entries()) column.ids = entries.column(c);
   return {
-    file,
-    sheet: records.sheet,
-    text: records.text,
-    wholeColumns: records.wholeColumns,
+    ...originOf(records),
     mark,
     entries: entries.size,
     axes,

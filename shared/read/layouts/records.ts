@@ -28,6 +28,11 @@ const NOTE =
 const SENTENCE = /[a-z]{3}: |\S \S+ \S+\.\s*$/i;
 const MOST_NOTES = 1000;
 
+type Origin = Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'>;
+
+/** The fields that say which file a table came from, and in what format. */
+export const originOf = ({ file, sheet, text, wholeColumns }: Origin): Origin => ({ file, sheet, text, wholeColumns });
+
 /** `sales.csv`, or `sales.xlsx, sheet North`. */
 export function titleOf({ file, sheet }: Pick<Grid, 'file' | 'sheet'>): string {
   return sheet === undefined ? file : `${file}, sheet ${sheet}`;
@@ -160,14 +165,5 @@ export function recordsOf(
   }
 
   const merges = grid.formatting?.merges.some(({ first, last }) => first.line > header.line && last.line > first.line);
-  return {
-    file: grid.file,
-    sheet: grid.sheet,
-    text: grid.text,
-    wholeColumns: grid.wholeColumns,
-    merges,
-    header: names,
-    scan,
-    locate,
-  };
+  return { ...originOf(grid), merges, header: names, scan, locate };
 }

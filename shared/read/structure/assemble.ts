@@ -1,4 +1,3 @@
-import { TextFile } from '../../files/text-file.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { extensionOf, stemOf } from '../../storage/keys.ts';
 import type { Fault } from '../../table/failure.ts';
@@ -67,7 +66,7 @@ async function applyAprioriFiles(
       }
       at = 0;
     }
-    const text = new TextFile(await files.open(key, 'sideFileBytes'), encoding);
+    const text = await files.openText(key, 'sideFileBytes', encoding);
     for (const instruction of await applyApriori(text, tables[at], shared, notes.warnings)) given[at].add(instruction);
   }
   return given;

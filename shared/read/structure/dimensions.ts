@@ -1,4 +1,3 @@
-import { TextFile } from '../../files/text-file.ts';
 import { fail } from '../../table/fault-list.ts';
 import { joinTrees } from '../../table/hierarchy.ts';
 import { checkLimit } from '../../table/limits.ts';
@@ -85,10 +84,7 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
     const { files: names, namedIn, lead } = spec.hierarchy;
     const read = [];
     for (const name of names) {
-      const text = new TextFile(
-        await files.open(await files.require(name, namedIn), 'sideFileBytes'),
-        context.encoding,
-      );
+      const text = await files.openText(await files.require(name, namedIn), 'sideFileBytes', context.encoding);
       read.push(await readHierarchy(text, { lead, isTotal, isUsed: (code) => used.has(fold(code)) }, context));
     }
     return listFromFiles(read, { ...spec, total: spelt ?? spec.total }, used, notes.faults);
