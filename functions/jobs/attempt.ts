@@ -11,7 +11,7 @@ import { isLater, type Task } from '../queue/messages.ts';
 import { announce, note } from '../telemetry.ts';
 import type { Delivery } from './delivery.ts';
 import * as failures from './failures.ts';
-import { type Ending, endingOf, Lease } from './lease.ts';
+import { Lease, type Outcome, outcomeOf } from './lease.ts';
 import { run } from './run.ts';
 
 /** Takes the lease and runs the job once. Resolves to false if another handler took the lease first. */
@@ -53,7 +53,7 @@ export async function attempt(
     return gone === undefined ? undefined : failures.vanished(key, gone);
   }
 
-  async function asSideFile(): Promise<Ending> {
+  async function asSideFile(): Promise<Outcome> {
     await withdrawReport(store.reports, key);
     note('Not a job: a side file', { key });
     return { state: 'side-file' };
@@ -69,7 +69,7 @@ export async function attempt(
     if (!failure && report.status === 'failed' && (await isNamedByNeighbour(services, key))) return asSideFile();
     await leaveNotes(services, key, inbox.inputs, failure ? [] : basis);
     await announce(services, report);
-    return { ...endingOf(report), basis: failure && basis };
+    return { ...outcomeOf(report), basis: failure && basis };
   });
   return true;
 }

@@ -9,31 +9,42 @@ import {
   type StoredRecord,
 } from '../../shared/storage/stack/job-record.ts';
 import { type Place, StoreError } from '../../shared/storage/store.ts';
-import { EXIT_STATUS } from '../../shared/table/failure.ts';
+import type { FailureCode } from '../../shared/table/failure.ts';
+import type { Delivery } from './delivery.ts';
 
 const HEARTBEAT_MS = 3_000;
 /** A holder that is silent for this long may be replaced. If it was only busy, its writes are refused. */
 const SILENCE_MS = 10_000;
 
+/** The input is not at fault in these failures. The job is recorded as `broken`, and a repeated event runs it again. */
+const RETRYABLE_FAILURES: readonly FailureCode[] = ['audit-failed', 'interrupted', 'internal'];
+
 type Claim = Omit<JobRecord, 'formatVersion' | 'state' | 'inputs' | 'holder' | 'renewedAt'>;
-export type Ending = Pick<JobRecord, 'state' | 'verdict' | 'errorCode' | 'basis'>;
+export type Outcome = Pick<JobRecord, 'state' | 'verdict' | 'errorCode' | 'basis'>;
+
+export type LeaseState =
+  | 'free' // The job has ended.
+  | 'active' // The holder's heartbeat is recent.
+  | 'doubtful' // The holder has missed two heartbeats, and may be busy or dead.
+  | 'abandoned'; // The job is unfinished, and its holder has given up, died, or been silent for too long.
 
 /** Another handler has taken the job over. */
 export class LeaseLost extends StoreError {}
 
-export function pulseOf({ state, renewedAt }: JobRecord): 'alive' | 'faint' | 'none' {
-  const silence = state === 'running' ? Date.now() - renewedAt : Infinity;
-  return silence < 2 * HEARTBEAT_MS ? 'alive' : silence < SILENCE_MS ? 'faint' : 'none';
+/** The state of a job's lease, as the handler of this delivery sees it. It is derived from the record, never stored. */
+export function leaseStateOf(record: JobRecord, { messageId, receiveCount, deadLetter }: Delivery): LeaseState {
+  if (record.state !== 'running') return record.state === 'released' ? 'abandoned' : 'free';
+  // The visibility time-out outlasts the function, so a holder whose message has come back is dead.
+  if (record.messageId === messageId && (deadLetter || receiveCount > record.receiveCount)) return 'abandoned';
+  const silence = Date.now() - record.renewedAt;
+  return silence < 2 * HEARTBEAT_MS ? 'active' : silence < SILENCE_MS ? 'doubtful' : 'abandoned';
 }
 
-/** What a job's record says of its report. */
-export function endingOf(report: Report): Ending {
+/** The fields that a job's record takes from its report. */
+export function outcomeOf(report: Report): Outcome {
   if (report.status === 'running') return { state: 'released' };
-  if (report.status === 'failed') {
-    const { code } = report.error;
-    return { state: EXIT_STATUS[code] === EXIT_STATUS.internal ? 'broken' : 'failed', errorCode: code };
-  }
-  return { state: report.status, verdict: report.verdict };
+  if (report.status !== 'failed') return { state: report.status, verdict: report.verdict };
+  return { state: RETRYABLE_FAILURES.includes(report.error.code) ? 'broken' : 'failed', errorCode: report.error.code };
 }
 
 /**
@@ -71,7 +82,7 @@ export class Lease {
   }
 
   /** Does the holder's work. If that throws, the job waits for a retry. */
-  async hold(work: () => Promise<Ending>): Promise<void> {
+  async hold(work: () => Promise<Outcome>): Promise<void> {
     try {
       await this.#end(await work());
     } catch (error) {
@@ -81,10 +92,10 @@ export class Lease {
     }
   }
 
-  async #end(ending: Ending): Promise<void> {
+  async #end(outcome: Outcome): Promise<void> {
     clearInterval(this.#heartbeat);
     this.#revoked = true;
-    await this.#record(ending);
+    await this.#record(outcome);
   }
 
   /**
@@ -125,17 +136,17 @@ export class Lease {
   }
 
   /** Writes take turns, since each needs the tag of the one before. */
-  #record(standing: Ending): Promise<void> {
-    const write = this.#lastWrite.then(() => this.#write(standing));
+  #record(outcome: Outcome): Promise<void> {
+    const write = this.#lastWrite.then(() => this.#write(outcome));
     this.#lastWrite = write.catch(() => {});
     return write;
   }
 
-  async #write(standing: Ending): Promise<void> {
+  async #write(outcome: Outcome): Promise<void> {
     const record: JobRecord = {
       formatVersion: 2,
       ...this.#claim,
-      ...standing,
+      ...outcome,
       inputs: this.#inputs(),
       holder: this.#holder,
       renewedAt: Date.now(),

@@ -4,7 +4,7 @@ import { BLANK_RECORD, recordBytes, recordKey } from '../../shared/storage/stack
 import type { JobFailure } from '../../shared/table/failure.ts';
 import type { Services } from '../services.ts';
 import { announce } from '../telemetry.ts';
-import { endingOf } from './lease.ts';
+import { outcomeOf } from './lease.ts';
 
 /** S3 allows 1,024 bytes, and the keys of a job's results and records are longer than its own. */
 export const MAX_KEY_BYTES = 800;
@@ -22,6 +22,6 @@ export function reportedKey(key: string): string {
 export async function refuse(services: Services, upload: string, failure: JobFailure): Promise<void> {
   const key = reportedKey(upload);
   const report = await reportFailure(services, key, failure);
-  await services.reports.put(recordKey(key), recordBytes({ ...BLANK_RECORD, ...endingOf(report), key }));
+  await services.reports.put(recordKey(key), recordBytes({ ...BLANK_RECORD, ...outcomeOf(report), key }));
   await announce(services, report);
 }

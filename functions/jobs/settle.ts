@@ -13,7 +13,7 @@ import { note } from '../telemetry.ts';
 import { attempt } from './attempt.ts';
 import type { Delivery } from './delivery.ts';
 import { LeaseLost } from './lease.ts';
-import { afterLoss, plan } from './plan.ts';
+import { afterLeaseLost, plan } from './plan.ts';
 
 const POLL_MS = 500;
 
@@ -28,7 +28,8 @@ export async function settle(given: Task, delivery: Delivery): Promise<StoredRec
   let [task, displaced] = [given, false];
   for (;;) {
     const found = await readRecord(delivery.services.reports, task.key);
-    const step = found && displaced ? afterLoss(found.record, delivery) : await plan(task, found?.record, delivery);
+    const step =
+      found && displaced ? afterLeaseLost(found.record, delivery) : await plan(task, found?.record, delivery);
     if (step === 'done') {
       if (task === given) note('Nothing to do', { key: task.key });
       if (found && task.sequencer) await noteSequencer(task.sequencer, found, delivery);

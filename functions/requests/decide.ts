@@ -8,7 +8,7 @@ import { StoreError } from '../../shared/storage/store.ts';
 import { JobFailure } from '../../shared/table/failure.ts';
 import type { Delivery } from '../jobs/delivery.ts';
 import { deadLetter } from '../jobs/failures.ts';
-import { endingOf, Lease, LeaseLost } from '../jobs/lease.ts';
+import { Lease, LeaseLost, outcomeOf } from '../jobs/lease.ts';
 import { settle } from '../jobs/settle.ts';
 import { announce } from '../telemetry.ts';
 
@@ -48,17 +48,17 @@ export async function decide(approves: boolean, id: string, request: Request, de
     try {
       const report = await (approves ? approveJob : rejectJob)({ store, key, by, id: heldId });
       await announce(services, report);
-      return endingOf(report);
+      return outcomeOf(report);
     } catch (error) {
       if (error instanceof StoreError) throw error;
       const standing = await readReport(store.reports, key);
       // An attempt that was cut short at its very end has left nothing to decide.
       if (isBegun && standing?.status === wanted) await announce(services, standing);
       else answer = refusal(asFailure(error));
-      if (standing && standing.status !== 'running') return endingOf(standing);
+      if (standing && standing.status !== 'running') return outcomeOf(standing);
       const report = await reportFailure(store, key, asFailure(error));
       await announce(services, report);
-      return endingOf(report);
+      return outcomeOf(report);
     }
   });
   await settle({ kind: 'rerun', key }, delivery);
