@@ -1,5 +1,6 @@
+import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { classifyKey, folderOf, jobName, RECORDS } from '../../shared/storage/keys.ts';
-import { type JobRecord, readRecord } from '../../shared/storage/stack/job-record.ts';
+import type { JobRecord } from '../../shared/storage/stack/job-record.ts';
 import type { Deployed } from './deployed.ts';
 
 const REPORT = '/report.json';

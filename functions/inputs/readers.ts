@@ -1,3 +1,4 @@
+import { dependantsInOldIndex } from '../../shared/migrate/stack-records.ts';
 import { baseName, classifyKey, digest, folderOf, RECORDS } from '../../shared/storage/keys.ts';
 import type { Input } from '../../shared/storage/stack/job-record.ts';
 import { fold } from '../../shared/table/words.ts';
@@ -10,7 +11,6 @@ import { ABSENT, isFolder } from './snapshot.ts';
 const SEEN_LENGTH = 12;
 
 export interface Note {
-  readonly key: string;
   /** A job, or settings that name the file. */
   readonly reader: string;
   /** The start of the file's digest, or `ABSENT`. Nothing where that is not known. */
@@ -55,14 +55,11 @@ export async function forgetIfGone(services: Services, reader: string, inputs: r
 }
 
 export async function notesOn({ reports }: Services, file: string): Promise<Note[]> {
-  // Format version 1 filed its notes by the base name alone, and did not say what was seen.
-  const folders = [folderFor(file), `${RECORDS}watchers/${digest(fold(baseName(file)))}/`];
-  const [notes, version1] = await Promise.all(folders.map((folder) => reports.list(folder, { deep: true })));
-  return [
-    ...notes.map((key) => {
-      const [seen, ...reader] = key.slice(folders[0].length).split('/');
-      return { key, seen, reader: reader.join('/') };
-    }),
-    ...version1.map((key) => ({ key, reader: key.slice(folders[1].length) })),
-  ];
+  const folder = folderFor(file);
+  const [keys, old] = await Promise.all([reports.list(folder, { deep: true }), dependantsInOldIndex(reports, file)]);
+  const entries = keys.map((key) => {
+    const [seen, ...reader] = key.slice(folder.length).split('/');
+    return { seen, reader: reader.join('/') };
+  });
+  return [...entries, ...old.map((reader) => ({ reader }))];
 }

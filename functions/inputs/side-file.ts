@@ -1,7 +1,7 @@
 import { readReport } from '../../shared/job/save-report.ts';
 import { isNamedByAny, mayBeSideFile, settingsInForce } from '../../shared/job/side-files.ts';
+import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { classifyKey, folderOf, reportKey } from '../../shared/storage/keys.ts';
-import { readRecord } from '../../shared/storage/stack/job-record.ts';
 import type { Place } from '../../shared/storage/store.ts';
 import type { Services } from '../services.ts';
 import { notesOn } from './readers.ts';

@@ -1,13 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { readRecord } from '../../shared/migrate/stack-records.ts';
 import type { Report } from '../../shared/report/report.ts';
 import type { Bucket } from '../../shared/storage/s3/bucket.ts';
-import {
-  type JobRecord,
-  readRecord,
-  recordBytes,
-  recordKey,
-  type StoredRecord,
-} from '../../shared/storage/stack/job-record.ts';
+import { type JobRecord, recordBytes, recordKey, type StoredRecord } from '../../shared/storage/stack/job-record.ts';
 import { type Place, StoreError } from '../../shared/storage/store.ts';
 import type { FailureCode } from '../../shared/table/failure.ts';
 import type { Delivery } from './delivery.ts';

@@ -1,12 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { ObjectChanged } from '../../shared/storage/s3/bucket.ts';
-import {
-  isUnfinished,
-  readRecord,
-  recordBytes,
-  recordKey,
-  type StoredRecord,
-} from '../../shared/storage/stack/job-record.ts';
+import { isUnfinished, recordBytes, recordKey, type StoredRecord } from '../../shared/storage/stack/job-record.ts';
 import { StoreError } from '../../shared/storage/store.ts';
 import type { Task } from '../queue/messages.ts';
 import { note } from '../telemetry.ts';

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { digest, jobName, RECORDS } from '../keys.ts';
-import type { Place } from '../store.ts';
 
 /** One thing that a job saw of the inbox. A settings file that was looked for and not found is an input too. */
 const Input = z.object({
@@ -14,12 +13,11 @@ const Input = z.object({
   starts: z.array(z.string()).readonly().optional(),
 });
 export type Input = z.infer<typeof Input>;
-const Version1Input = z.tuple([z.string(), z.string()]).transform(([key, state]): Input => ({ key, state }));
-const Inputs = z.array(z.union([Input, Version1Input])).readonly();
+const Inputs = z.array(Input).readonly();
 
 /** What the function remembers of a key: who has its job, how that stands, and what it saw. It holds no true value. */
-const JobRecord = z.object({
-  formatVersion: z.literal([1, 2]),
+export const JobRecord = z.object({
+  formatVersion: z.literal(2),
   key: z.string(),
   /** `released`: stopped, and waits for a retry. `broken`: failed through no fault of the input. */
   state: z.enum(['running', 'released', 'protected', 'held', 'rejected', 'failed', 'broken', 'side-file']),
@@ -63,18 +61,7 @@ export function recordKey(key: string): string {
 }
 
 export function recordBytes(record: JobRecord): Uint8Array {
-  return Buffer.from(JSON.stringify({ ...record, formatVersion: 2 }));
-}
-
-/** A record that cannot be read is blank, and so is that of no key. */
-export async function readRecord(reports: Place, key: string): Promise<StoredRecord | undefined> {
-  const file = await reports.get(recordKey(key));
-  if (!file) return undefined;
-  try {
-    return { record: JobRecord.parse(JSON.parse(Buffer.from(file.bytes).toString())), tag: file.tag };
-  } catch {
-    return { record: BLANK_RECORD, tag: file.tag };
-  }
+  return Buffer.from(JSON.stringify(record));
 }
 
 export function isUnfinished(record: JobRecord | undefined): boolean {
