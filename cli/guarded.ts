@@ -9,7 +9,7 @@ export const ADVICE = {
   stack: 'Check the bucket names, AWS_REGION, and your AWS credentials and permissions.',
 };
 
-interface Setting {
+interface GuardOptions {
   readonly details?: boolean;
   readonly place?: keyof typeof ADVICE;
 }
@@ -17,7 +17,7 @@ interface Setting {
 /** Runs `work`, and raises the process's exit status to its own. A failure without a report is shown here. */
 export async function guarded(
   name: string,
-  { details = false, place = 'folder' }: Setting,
+  { details = false, place = 'folder' }: GuardOptions,
   work: () => Promise<number>,
 ): Promise<void> {
   const status = await work().catch((error) => {

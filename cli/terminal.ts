@@ -3,7 +3,7 @@ import type { Fault } from '../shared/table/failure.ts';
 
 /** What could move the cursor, start an escape sequence, forge a line or reverse the text after it. */
 const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
-const QUIETEST_MS = 1000;
+const MIN_INTERVAL_MS = 1000;
 const HEARTBEAT_MS = 5000;
 
 function line(text: string): string {
@@ -36,22 +36,22 @@ export function showFaults(
     write(`  The values involved are confidential. ${whereDetails}`);
 }
 
-/** Runs `work` and shows its news: each new stage at once, otherwise a line a second, and never a long silence. */
+/** Runs `work` and shows its progress: each new stage at once, otherwise a line a second, and never a long silence. */
 export async function withProgress<Result>(
   name: string,
-  work: (news: (message: string, stage?: string) => void) => Promise<Result>,
+  work: (progress: (message: string, stage?: string) => void) => Promise<Result>,
 ): Promise<Result> {
   const started = performance.now();
   let latest = { message: '', stage: '' };
   let shown = { ...latest, at: started };
   const show = (): void => {
     const now = performance.now();
-    const wait = latest.stage !== shown.stage ? 0 : latest.message !== shown.message ? QUIETEST_MS : HEARTBEAT_MS;
+    const wait = latest.stage !== shown.stage ? 0 : latest.message !== shown.message ? MIN_INTERVAL_MS : HEARTBEAT_MS;
     if (now - shown.at < wait) return;
     tell(`${name} [${((now - started) / 1000).toFixed(1)} s] ${latest.message || 'Reading the input'}`);
     shown = { ...latest, at: now };
   };
-  const timer = setInterval(show, QUIETEST_MS / 4);
+  const timer = setInterval(show, MIN_INTERVAL_MS / 4);
   try {
     return await work((message, stage = '') => {
       latest = { message, stage };

@@ -33,7 +33,7 @@ export type Alarms = Readonly<
 const PAST_ANY_TIMEOUT = { evaluationPeriods: 5, datapointsToAlarm: 1 };
 
 /** SNS's default policy admits the account's alarms. A policy of the topic's own replaces it, and a key admits nobody. */
-function admitAlarms(scope: Construct, topic: ITopic): void {
+function allowAlarmsToPublish(scope: Construct, topic: ITopic): void {
   const cloudWatch = new ServicePrincipal('cloudwatch.amazonaws.com').withConditions({
     StringEquals: { 'aws:SourceAccount': Stack.of(scope).account },
   });
@@ -46,7 +46,7 @@ function admitAlarms(scope: Construct, topic: ITopic): void {
 }
 
 export function createAlarms(scope: Construct, metrics: Metrics, props: TableProtectionProps): Alarms {
-  if (props.alarmTopic) admitAlarms(scope, props.alarmTopic);
+  if (props.alarmTopic) allowAlarmsToPublish(scope, props.alarmTopic);
   const alarm = (id: string, metric: IMetric, alarmDescription: string, when?: Partial<CreateAlarmOptions>): Alarm => {
     const made = new Alarm(scope, `${id}Alarm`, {
       metric,
@@ -60,9 +60,9 @@ export function createAlarms(scope: Construct, metrics: Metrics, props: TablePro
     if (props.alarmTopic) made.addAlarmAction(new SnsAction(props.alarmTopic));
     return made;
   };
-  const counted = (name: string, description: string): Alarm => alarm(name, metrics.own(name), description);
+  const counted = (name: string, description: string): Alarm => alarm(name, metrics.custom(name), description);
   return {
-    failedJobs: alarm('FailedJobs', metrics.own('JobsFailed'), 'A table was not protected. Its report says why.'),
+    failedJobs: alarm('FailedJobs', metrics.custom('JobsFailed'), 'A table was not protected. Its report says why.'),
     brokenSettings: counted('BrokenSettings', 'Settings could not be read. Their own report says why.'),
     tablesLeftAlone: counted('TablesLeftAlone', 'A table did not run again, because a file that it read has gone.'),
     longHeld: alarm('LongHeld', metrics.hourly('OldestHeldHours'), 'A table has waited long for a decision.', {

@@ -7,8 +7,8 @@ import type { Metrics } from './metrics.ts';
 export function createDashboard(scope: Construct, metrics: Metrics, alarms: Alarms): Dashboard {
   const graph = (title: string, left: IMetric[], right?: IMetric[]): GraphWidget =>
     new GraphWidget({ title, left, right, width: 8 });
-  const sums = (...names: string[]): IMetric[] => names.map((name) => metrics.own(name));
-  const seconds = ['p50', 'Maximum'].map((statistic) => metrics.own('JobSeconds', statistic));
+  const sums = (...names: string[]): IMetric[] => names.map((name) => metrics.custom(name));
+  const seconds = ['p50', 'Maximum'].map((statistic) => metrics.custom('JobSeconds', statistic));
   return new Dashboard(scope, 'Dashboard', {
     defaultInterval: Duration.days(7),
     widgets: [

@@ -36,12 +36,12 @@ export class Metrics {
   }
 
   /** One that the function writes. */
-  own(metricName: string, statistic = 'Sum'): Metric {
+  custom(metricName: string, statistic = 'Sum'): Metric {
     const dimensionsMap = { service: this.#serviceName };
     return new Metric({ namespace: 'TableProtection', metricName, dimensionsMap, statistic });
   }
 
   hourly(metricName: string): Metric {
-    return this.own(metricName, 'Maximum').with({ period: Duration.hours(1) });
+    return this.custom(metricName, 'Maximum').with({ period: Duration.hours(1) });
   }
 }

@@ -21,7 +21,7 @@ export interface Storage {
 export const REPORT_TAG = { name: 'cta', value: 'report' } as const;
 
 const DAY = Duration.days(1);
-const NO_LITTER: LifecycleRule = { abortIncompleteMultipartUploadAfter: DAY, expiredObjectDeleteMarker: true };
+const CLEAN_UP: LifecycleRule = { abortIncompleteMultipartUploadAfter: DAY, expiredObjectDeleteMarker: true };
 
 /** In a versioned bucket, expiry only hides an object. The second half of the rule deletes it. */
 const expiring = (expiration: Duration): LifecycleRule => ({ expiration, noncurrentVersionExpiration: DAY });
@@ -51,7 +51,7 @@ export function createStorage(scope: Construct, props: TableProtectionProps, pre
       serverAccessLogsBucket: accessLogs,
       serverAccessLogsPrefix: `${id.toLowerCase()}/`,
       lifecycleRules: [
-        { ...NO_LITTER, noncurrentVersionExpiration: props.keepOldVersionsFor ?? Duration.days(90) },
+        { ...CLEAN_UP, noncurrentVersionExpiration: props.keepOldVersionsFor ?? Duration.days(90) },
         ...lifecycleRules,
       ],
     });
@@ -62,13 +62,14 @@ export function createStorage(scope: Construct, props: TableProtectionProps, pre
     noncurrentVersionExpiration: DAY,
   });
   // Old versions are heartbeats and made-up tables. Those in a ledger's folder include copies of `cells.csv`.
-  const passing = ['jobs', 'doctor', ...(props.expireTrueValuesAfter ? ['ledgers'] : [])].map(noHistory);
+  const shortLived = ['jobs', 'doctor', ...(props.expireTrueValuesAfter ? ['ledgers'] : [])].map(noHistory);
   const tagFilters = { [REPORT_TAG.name]: REPORT_TAG.value };
   return {
     inbox: props.inboxBucket ?? createBucket('Inbox', expiry),
     protected: props.protectedBucket ?? createBucket('Protected', [noHistory('doctor')]),
     reports:
-      props.reportsBucket ?? createBucket('Reports', [...passing, ...expiry.map((rule) => ({ ...rule, tagFilters }))]),
+      props.reportsBucket ??
+      createBucket('Reports', [...shortLived, ...expiry.map((rule) => ({ ...rule, tagFilters }))]),
   };
 }
 
@@ -77,7 +78,7 @@ function createAccessLogs(scope: Construct, keptFor: Duration): Bucket {
   const bucket = new Bucket(scope, 'AccessLogs', {
     ...PRIVATE_AND_KEPT,
     encryption: BucketEncryption.S3_MANAGED,
-    lifecycleRules: [NO_LITTER, expiring(keptFor)],
+    lifecycleRules: [CLEAN_UP, expiring(keptFor)],
   });
   Validations.of(bucket).acknowledge({
     id: 'AwsSolutions-S1',

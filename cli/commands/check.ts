@@ -14,7 +14,7 @@ export interface CheckOptions {
 
 export async function checkFile(file: string, { settings, all }: CheckOptions): Promise<number> {
   const source = localSource(file, settings);
-  const description = await withProgress(source.key, (news) => checkJob(source, news));
+  const description = await withProgress(source.key, (progress) => checkJob(source, progress));
   show(source.key, description, all ? Infinity : MOST_SIBLINGS);
   tellWarnings(description.warnings);
   return 0;

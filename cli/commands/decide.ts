@@ -37,11 +37,11 @@ export async function decideOnStack(
   name: string,
   { by = nameOfUser(), id, wait, ...buckets }: DecideOptions & BucketNames,
 ): Promise<number> {
-  const stack = new (await import('../stack/deployed.ts')).Deployed(buckets);
+  const stack = new (await import('../stack/deployed.ts')).DeployedStack(buckets);
   // The request names the table that is held now, so one that replaces it meanwhile is not published unseen.
   const { key, held } = await heldReport(stack.reports, name);
-  const answer = await withProgress(key, async (news) => {
-    news('Waiting for the function', action);
+  const answer = await withProgress(key, async (progress) => {
+    progress('Waiting for the function', action);
     return stack.answerTo(await stack.ask(action, { key, by, heldId: id ?? held.id }), wait);
   });
   if (!answer) {

@@ -1,7 +1,7 @@
 import type { Answer } from '../../shared/storage/stack/requests.ts';
 import { StoreError } from '../../shared/storage/store.ts';
 import { EXIT_STATUS } from '../../shared/table/failure.ts';
-import { asFolder, type BucketNames, Deployed } from '../stack/deployed.ts';
+import { asFolder, type BucketNames, DeployedStack } from '../stack/deployed.ts';
 import { print } from '../terminal.ts';
 import { nameOfUser } from '../user.ts';
 
@@ -33,8 +33,8 @@ async function step<Result>(name: string, fix: string, work: () => Promise<Resul
   }
 }
 
-async function consult(options: DoctorOptions): Promise<Answer | undefined> {
-  const stack = new Deployed(options);
+async function askFunction(options: DoctorOptions): Promise<Answer | undefined> {
+  const stack = new DeployedStack(options);
   const folder = asFolder(options.prefix);
   const request = await step('You leave a request in the reports bucket', OWN_ACCESS, async () =>
     stack.write('doctor', (await stack.keyPrefixOf(folder)) ?? folder, { key: '', by: nameOfUser() }),
@@ -51,7 +51,7 @@ async function consult(options: DoctorOptions): Promise<Answer | undefined> {
 
 /** Sends a made-up table through the stack, and shows each step. */
 export async function callDoctor(options: DoctorOptions): Promise<number> {
-  const answer = await consult(options);
+  const answer = await askFunction(options);
   if (!answer) return EXIT_STATUS.interrupted;
   for (const name of answer.passed ?? []) print(`ok      ${name}`);
   const faults = [...(answer.refusal?.faults ?? [])];

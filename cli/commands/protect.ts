@@ -42,7 +42,7 @@ export async function protectFiles(files: readonly string[], options: ProtectOpt
   let status = 0;
   for (const source of sources) {
     const spentSeconds = source === sources[0] ? process.uptime() : 0;
-    const report = await withProgress(source.key, (news) =>
+    const report = await withProgress(source.key, (progress) =>
       interruptibly(places, source.key, (store) =>
         runJob({
           source,
@@ -54,7 +54,7 @@ export async function protectFiles(files: readonly string[], options: ProtectOpt
           workers,
           method,
           hold: options.hold ? 'always' : options.strict ? 'on-concern' : 'never',
-          onProgress: ({ message, stage }) => news(message, stage),
+          onProgress: ({ message, stage }) => progress(message, stage),
         }),
       ),
     );

@@ -1,6 +1,6 @@
 import { baseName, classifyKey, folderOf } from '../../shared/storage/keys.ts';
 import { FolderSearch } from '../../shared/storage/s3/folder-search.ts';
-import { type BucketNames, Deployed } from '../stack/deployed.ts';
+import { type BucketNames, DeployedStack } from '../stack/deployed.ts';
 import { listJobs } from '../stack/jobs.ts';
 import { print, tell } from '../terminal.ts';
 import { nameOfUser } from '../user.ts';
@@ -11,15 +11,15 @@ export interface RerunOptions extends BucketNames {
 
 /** Asks for each job to be run again, and does not wait for it. */
 export async function rerunJobs(named: readonly string[], options: RerunOptions): Promise<number> {
-  const stack = new Deployed(options);
+  const stack = new DeployedStack(options);
   const failed = options.failed ? (await listJobs(stack, '')).filter(({ status }) => status === 'failed') : [];
   const keys = new Set([...named, ...failed.map(({ key }) => key)]);
   if (keys.size === 0) tell('No job has failed.');
   let status = 0;
   for (const key of keys) {
-    const obstacle = await obstacleTo(key, stack);
-    if (obstacle) {
-      tell(`${key}: not run. ${obstacle}`);
+    const reason = await reasonNotToRun(key, stack);
+    if (reason) {
+      tell(`${key}: not run. ${reason}`);
       status = 1;
     } else {
       await stack.ask('rerun', { key, by: nameOfUser(), isUnnamed: !named.includes(key) });
@@ -29,10 +29,10 @@ export async function rerunJobs(named: readonly string[], options: RerunOptions)
   return status;
 }
 
-async function obstacleTo(key: string, stack: Deployed): Promise<string | undefined> {
+async function reasonNotToRun(key: string, stack: DeployedStack): Promise<string | undefined> {
   // An operator may list the inbox, and may not read it.
-  const namesakes = await new FolderSearch(stack.inbox, folderOf(key)).find([baseName(key)]);
-  if (!namesakes.includes(key)) return 'It is not in the inbox. Check the key, or upload the file again.';
+  const matches = await new FolderSearch(stack.inbox, folderOf(key)).find([baseName(key)]);
+  if (!matches.includes(key)) return 'It is not in the inbox. Check the key, or upload the file again.';
   if (classifyKey(key) === 'ignore') return 'The stack takes no notice of a file with such a name. Rename it.';
   if ((await stack.keyPrefixOf(folderOf(key))) === undefined)
     return "No job has run in its folder or above. Upload it again, under the stack's keyPrefix.";

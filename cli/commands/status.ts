@@ -1,5 +1,5 @@
 import { counted } from '../../shared/table/fault-list.ts';
-import { type BucketNames, Deployed } from '../stack/deployed.ts';
+import { type BucketNames, DeployedStack } from '../stack/deployed.ts';
 import { type JobStatus, listJobs } from '../stack/jobs.ts';
 import { print, tell } from '../terminal.ts';
 
@@ -27,7 +27,7 @@ function showTable(jobs: readonly JobStatus[]): void {
 }
 
 export async function showStatus(prefix: string, options: StatusOptions): Promise<number> {
-  const jobs = await listJobs(new Deployed(options), prefix.replace(/^\/+/, ''));
+  const jobs = await listJobs(new DeployedStack(options), prefix.replace(/^\/+/, ''));
   if (options.json) for (const line of JSON.stringify(jobs, null, 2).split('\n')) print(line);
   else if (jobs.length > 0) showTable(jobs);
   else tell(prefix ? `No job's key starts with ${prefix}.` : 'There are no jobs.');

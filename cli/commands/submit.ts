@@ -29,7 +29,9 @@ export interface SubmitOptions {
 /** Resolves to the exit status. */
 export async function submitJob(file: string, options: SubmitOptions): Promise<number> {
   try {
-    const report = await withProgress(file, (news) => submit(file, options, (message) => news(message, message)));
+    const report = await withProgress(file, (progress) =>
+      submit(file, options, (message) => progress(message, message)),
+    );
     if (!report) {
       tell(`No final report came within ${options.wait} s. The job goes on: look for it in s3://${options.reports}/.`);
       return EXIT_STATUS.interrupted;

@@ -27,7 +27,7 @@ export function asFolder(name: string): string {
 }
 
 /** A deployed stack, as a person reaches it: through its buckets alone. */
-export class Deployed {
+export class DeployedStack {
   readonly inbox: Bucket;
   readonly reports: Bucket;
   readonly #keyPrefixes = new Map<string, Promise<string | undefined>>();

@@ -1,7 +1,7 @@
 import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { classifyKey, folderOf, jobName, RECORDS } from '../../shared/storage/keys.ts';
 import type { JobRecord } from '../../shared/storage/stack/job-record.ts';
-import type { Deployed } from './deployed.ts';
+import type { DeployedStack } from './deployed.ts';
 
 const REPORT = '/report.json';
 const AT_ONCE = 32;
@@ -18,7 +18,7 @@ export interface JobStatus {
   readonly ageSeconds: number;
 }
 
-interface Traces {
+interface JobFiles {
   readonly key: string;
   readonly uploaded?: Date;
   readonly reported?: Date;
@@ -27,12 +27,12 @@ interface Traces {
 const isRecord = (key: string): boolean => `/${key}`.includes(`/${RECORDS}`);
 
 /** Each job whose key starts with `prefix`, and that has an upload or a report. */
-export async function listJobs(stack: Deployed, prefix: string): Promise<JobStatus[]> {
+export async function listJobs(stack: DeployedStack, prefix: string): Promise<JobStatus[]> {
   const [uploads, reports] = await Promise.all([
     stack.inbox.listDated(prefix, { deep: true }),
     stack.reports.listDated(prefix.replace(/\.zip$/i, ''), { deep: true }),
   ]);
-  const byName = new Map<string, Traces>();
+  const byName = new Map<string, JobFiles>();
   for (const { key, modified } of reports.filter(({ key }) => key.endsWith(REPORT))) {
     const name = key.slice(0, -REPORT.length);
     byName.set(name, { key: name, reported: modified });
@@ -56,8 +56,8 @@ export async function listJobs(stack: Deployed, prefix: string): Promise<JobStat
 }
 
 /** Nothing for a file that has turned out to be a side file. */
-function statusOf({ key, uploaded, reported }: Traces, record: JobRecord | undefined): JobStatus | undefined {
-  const standing = (status: JobStatus['status'], time = 0, { verdict, errorCode }: Partial<JobRecord> = {}) => ({
+function statusOf({ key, uploaded, reported }: JobFiles, record: JobRecord | undefined): JobStatus | undefined {
+  const jobStatus = (status: JobStatus['status'], time = 0, { verdict, errorCode }: Partial<JobRecord> = {}) => ({
     key: uploaded || !record ? key : record.key,
     status,
     verdict: verdict ?? null,
@@ -67,10 +67,10 @@ function statusOf({ key, uploaded, reported }: Traces, record: JobRecord | undef
   });
   if (record?.state === 'side-file') return undefined;
   const ended = record?.renewedAt || reported?.getTime();
-  if (uploaded && +uploaded > (ended ?? 0)) return standing('waiting', +uploaded);
-  if (!record) return standing('unknown', ended);
-  if (record.state === 'released') return standing('waiting', ended);
+  if (uploaded && +uploaded > (ended ?? 0)) return jobStatus('waiting', +uploaded);
+  if (!record) return jobStatus('unknown', ended);
+  if (record.state === 'released') return jobStatus('waiting', ended);
   // A running job's record is renewed all the time, and its report is written once.
-  if (record.state === 'running') return standing('running', reported?.getTime() ?? ended);
-  return standing(record.state === 'broken' ? 'failed' : record.state, ended, record);
+  if (record.state === 'running') return jobStatus('running', reported?.getTime() ?? ended);
+  return jobStatus(record.state === 'broken' ? 'failed' : record.state, ended, record);
 }

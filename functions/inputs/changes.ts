@@ -5,7 +5,7 @@ import { ABSENT, fileState, folderState, isFolder, type Snapshot } from './snaps
 const tagOf = (state: string): string => state.split(' ')[0];
 
 /** Whether the job's own file has been uploaded since it saw these inputs. */
-export async function isReplaced(inputs: readonly Input[], now: Snapshot): Promise<boolean> {
+export async function wasUploadedAgain(inputs: readonly Input[], now: Snapshot): Promise<boolean> {
   const { key } = now.source;
   const upload = await now.head(key);
   return upload !== undefined && inputs.find((input) => input.key === key)?.state !== fileState(upload);

@@ -2,7 +2,7 @@ import { findersOf } from '../../shared/job/side-files.ts';
 import { baseName, classifyKey, folderOf, RECORDS, stemOf } from '../../shared/storage/keys.ts';
 import { fold } from '../../shared/table/words.ts';
 import type { Services } from '../services.ts';
-import { notesOn, seenAs } from './readers.ts';
+import { dependenciesOn, shortDigest } from './dependency-index.ts';
 import { Snapshot } from './snapshot.ts';
 
 const FOLDER_SETTINGS = 'cta.json';
@@ -10,19 +10,21 @@ const FOLDER_SETTINGS = 'cta.json';
 /** The jobs that a file's arrival may be news to. Each job's record says whether it really is. */
 export async function dependantsOf(services: Services, key: string): Promise<string[]> {
   const inbox = new Snapshot(services, '');
-  const notes = await notesOn(services, key);
-  const now = notes.length > 0 ? seenAs(await inbox.contentOf(key)) : '';
-  const upToDate = new Set(notes.filter(({ seen }) => seen === now).map(({ reader }) => reader));
+  const entries = await dependenciesOn(services, key);
+  const now = entries.length > 0 ? shortDigest(await inbox.contentOf(key)) : '';
+  const upToDate = new Set(entries.filter(({ seen }) => seen === now).map(({ dependant }) => dependant));
   const jobs = new Set([
-    ...notes.filter(({ seen, reader }) => (seen ? seen !== now : !upToDate.has(reader))).map(({ reader }) => reader),
-    ...(await neighboursOf(services, inbox, key)).filter((job) => !upToDate.has(job)),
+    ...entries
+      .filter(({ seen, dependant }) => (seen ? seen !== now : !upToDate.has(dependant)))
+      .map(({ dependant }) => dependant),
+    ...(await dependantsByName(services, inbox, key)).filter((job) => !upToDate.has(job)),
   ]);
   return [...jobs].filter(
     (job) => job !== key && classifyKey(job) === 'job' && !job.startsWith(services.prefix + RECORDS),
   );
 }
 
-async function neighboursOf(services: Services, inbox: Snapshot, key: string): Promise<string[]> {
+async function dependantsByName(services: Services, inbox: Snapshot, key: string): Promise<string[]> {
   if (classifyKey(key) !== 'settings') return findersOf(inbox, key);
   const [folder, name] = [folderOf(key), baseName(key)];
   if (fold(name) === FOLDER_SETTINGS)

@@ -5,12 +5,12 @@ import * as failures from '../jobs/failures.ts';
 import { refuse, reportedKey } from '../jobs/refuse.ts';
 import { warn } from '../telemetry.ts';
 import { haveChanged } from './changes.ts';
-import { leaveNotes } from './readers.ts';
+import { recordDependencies } from './dependency-index.ts';
 import { withdrawReport } from './side-file.ts';
 import { Snapshot } from './snapshot.ts';
 
 /** Whether a job has no settings, or settings that can be read. */
-export async function hasSoundSettings({ source }: Snapshot): Promise<boolean> {
+export async function hasReadableSettings({ source }: Snapshot): Promise<boolean> {
   const key = await settingsInForce(source);
   return key === undefined || (await filesNamedBy(key, source).catch(unlessFailure)) !== undefined;
 }
@@ -26,7 +26,7 @@ export async function checkSettings(key: string, { services, deadLetter }: Deliv
       await refuse(services, key, failure);
     } else {
       await withdrawReport(services.reports, reportedKey(key));
-      await leaveNotes(services, key, inbox.inputs);
+      await recordDependencies(services, key, inbox.inputs);
     }
     // The handler of a later upload may have been quicker than this one.
     const own = inbox.inputs.filter((input) => input.key === key);

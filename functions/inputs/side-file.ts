@@ -4,7 +4,7 @@ import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { classifyKey, folderOf, reportKey } from '../../shared/storage/keys.ts';
 import type { Place } from '../../shared/storage/store.ts';
 import type { Services } from '../services.ts';
-import { notesOn } from './readers.ts';
+import { dependenciesOn } from './dependency-index.ts';
 import { Snapshot } from './snapshot.ts';
 
 // A hierarchy or a file of levels can have a table's kind of name. It is no job if another job reads it.
@@ -12,16 +12,16 @@ import { Snapshot } from './snapshot.ts';
 const MOST_NEIGHBOURS = 20;
 
 /** Whether the settings in force or any that have been seen name the file, or a job that is still in the inbox read it. */
-export async function servesAnotherJob(services: Services, inbox: Snapshot): Promise<boolean> {
+export async function isSideFile(services: Services, inbox: Snapshot): Promise<boolean> {
   const { key } = inbox.source;
   const inForce = mayBeSideFile(key) ? await settingsInForce(inbox.source) : undefined;
   if (inForce !== undefined && (await isNamedByAny([inForce], inbox.source))) return true;
-  for (const { reader } of await notesOn(services, key)) {
-    if (classifyKey(reader) === 'settings') {
-      if (await isNamedBy(services, [reader], key)) return true;
+  for (const { dependant } of await dependenciesOn(services, key)) {
+    if (classifyKey(dependant) === 'settings') {
+      if (await isNamedBy(services, [dependant], key)) return true;
     } else {
-      const inputs = (await readRecord(services.reports, reader))?.record.inputs;
-      if (inputs?.some((input) => input.key === key) && (await services.inbox.head(reader))) return true;
+      const inputs = (await readRecord(services.reports, dependant))?.record.inputs;
+      if (inputs?.some((input) => input.key === key) && (await services.inbox.head(dependant))) return true;
     }
   }
   return false;

@@ -1,11 +1,11 @@
 import { reportFailure } from '../../shared/job/run-job.ts';
 import { ObjectChanged } from '../../shared/storage/s3/bucket.ts';
-import type { JobRecord, StoredRecord } from '../../shared/storage/stack/job-record.ts';
+import { type JobRecord, lastCompletedInputs, type StoredRecord } from '../../shared/storage/stack/job-record.ts';
 import type { Store } from '../../shared/storage/store.ts';
 import type { JobFailure } from '../../shared/table/failure.ts';
-import { haveChanged, isReplaced, vanishedFile } from '../inputs/changes.ts';
-import { leaveNotes } from '../inputs/readers.ts';
-import { isNamedByNeighbour, servesAnotherJob, withdrawReport } from '../inputs/side-file.ts';
+import { haveChanged, vanishedFile, wasUploadedAgain } from '../inputs/changes.ts';
+import { recordDependencies } from '../inputs/dependency-index.ts';
+import { isNamedByNeighbour, isSideFile, withdrawReport } from '../inputs/side-file.ts';
 import { Snapshot } from '../inputs/snapshot.ts';
 import { isLater, type Task } from '../queue/messages.ts';
 import { announce, note } from '../telemetry.ts';
@@ -27,10 +27,11 @@ export async function attempt(
   const inbox = new Snapshot(services, key);
   const upload = await inbox.head(key);
   // A job that takes up an upload ahead of its event forgets the last one, so that the event does not count as another.
-  const known = before && !(await isReplaced(before.inputs, inbox)) ? before.sequencer : undefined;
+  const known = before && !(await wasUploadedAgain(before.inputs, inbox)) ? before.sequencer : undefined;
   const sequencer = known === undefined || isLater(task.sequencer, known) ? task.sequencer : known;
-  const basis = before?.basis ?? before?.inputs ?? [];
-  const claim = { key, sequencer, request: task.request ?? before?.request, cause, basis, messageId, receiveCount };
+  const lastInputs = before ? lastCompletedInputs(before) : [];
+  const request = task.request ?? before?.request;
+  const claim = { key, sequencer, request, cause, basis: lastInputs, messageId, receiveCount };
   const lease = new Lease(services.reports, claim, () => inbox.inputs);
   if (!(await lease.take(found))) return false;
 
@@ -46,10 +47,10 @@ export async function attempt(
     reports: lease.fence(services.reports.with({ answers: upload?.tag })),
   };
 
-  async function obstacle(): Promise<JobFailure | undefined> {
+  async function reasonNotToRun(): Promise<JobFailure | undefined> {
     if (deadLetter) return failures.deadLetter(key);
     if (!upload) return failures.removed(key);
-    const gone = cause === 'asked' ? undefined : await vanishedFile(basis, new Snapshot(services, key));
+    const gone = cause === 'asked' ? undefined : await vanishedFile(lastInputs, new Snapshot(services, key));
     return gone === undefined ? undefined : failures.vanished(key, gone);
   }
 
@@ -61,15 +62,15 @@ export async function attempt(
 
   await lease.hold(async () => {
     // Whatever stopped the job may stop this question too, and a dead letter must get its report regardless.
-    const isSide = servesAnotherJob(services, inbox);
+    const isSide = isSideFile(services, inbox);
     if (await (deadLetter ? isSide.catch(() => false) : isSide)) return asSideFile();
-    const failure = await obstacle();
+    const failure = await reasonNotToRun();
     const wasKilled = before?.state === 'running' && before.messageId === messageId;
     const report = await (failure ? reportFailure(store, key, failure) : run(inbox, store, delivery, wasKilled));
     if (!failure && report.status === 'failed' && (await isNamedByNeighbour(services, key))) return asSideFile();
-    await leaveNotes(services, key, inbox.inputs, failure ? [] : basis);
+    await recordDependencies(services, key, inbox.inputs, failure ? [] : lastInputs);
     await announce(services, report);
-    return { ...outcomeOf(report), basis: failure && basis };
+    return { ...outcomeOf(report), basis: failure && lastInputs };
   });
   return true;
 }

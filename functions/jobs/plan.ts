@@ -1,8 +1,8 @@
 import { hasRelease } from '../../shared/job/gate.ts';
 import { jobName, reportKey } from '../../shared/storage/keys.ts';
-import { isUnfinished, type JobRecord } from '../../shared/storage/stack/job-record.ts';
-import { haveChanged, isReplaced, vanishedFile } from '../inputs/changes.ts';
-import { hasSoundSettings } from '../inputs/settings-file.ts';
+import { isUnfinished, type JobRecord, lastCompletedInputs } from '../../shared/storage/stack/job-record.ts';
+import { haveChanged, vanishedFile, wasUploadedAgain } from '../inputs/changes.ts';
+import { hasReadableSettings } from '../inputs/settings-file.ts';
 import { Snapshot } from '../inputs/snapshot.ts';
 import { isLater, type Task } from '../queue/messages.ts';
 import { warn } from '../telemetry.ts';
@@ -33,14 +33,14 @@ export async function plan(task: Task, found: JobRecord | undefined, delivery: D
 /** Only the record knew which settings a released table had, so without one only an unreleased table may run. */
 async function withoutRecord(inbox: Snapshot, { services }: Delivery): Promise<Step> {
   const isUnreleased = (await isInInbox(inbox)) && !(await hasRelease(services.reports, jobName(inbox.source.key)));
-  return isUnreleased && (await hasSoundSettings(inbox)) ? 'change' : 'done';
+  return isUnreleased && (await hasReadableSettings(inbox)) ? 'change' : 'done';
 }
 
 /** The cases in which it does not matter whether the lease's holder is alive. */
 async function despiteLease(job: Job): Promise<Step | undefined> {
   const { record, inbox, deadLetter, messageId } = job;
   // The table has been uploaded again, and that upload's own event has not been handled yet.
-  if (await isReplaced(record.inputs, inbox)) return 'asked';
+  if (await wasUploadedAgain(record.inputs, inbox)) return 'asked';
   if (!isUnfinished(record)) return undefined;
   // A run on outdated inputs is of no use, so it starts again.
   if (!deadLetter && (await needsRerun(job))) return resume(record);
@@ -101,8 +101,9 @@ async function needsRerun(job: Job): Promise<boolean> {
 }
 
 /** A job that nobody asked for does not run if a file that it read has gone, or if its settings cannot be read. */
-async function mayRunUnasked({ record: { key, basis, inputs }, inbox }: Job): Promise<boolean> {
-  const gone = await vanishedFile(basis ?? inputs, inbox);
-  if (gone !== undefined) warn('TablesLeftAlone', 'A file that the job read has gone', { key, cause: gone });
-  return gone === undefined && hasSoundSettings(inbox);
+async function mayRunUnasked({ record, inbox }: Job): Promise<boolean> {
+  const gone = await vanishedFile(lastCompletedInputs(record), inbox);
+  if (gone === undefined) return hasReadableSettings(inbox);
+  warn('TablesLeftAlone', 'A file that the job read has gone', { key: record.key, cause: gone });
+  return false;
 }

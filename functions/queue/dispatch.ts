@@ -1,11 +1,11 @@
 import { classifyKey, RECORDS } from '../../shared/storage/keys.ts';
 import { dependantsOf } from '../inputs/dependants.ts';
-import { forgetIfGone } from '../inputs/readers.ts';
+import { dropDependenciesIfGone } from '../inputs/dependency-index.ts';
 import { checkSettings } from '../inputs/settings-file.ts';
 import type { Delivery } from '../jobs/delivery.ts';
 import { keyTooLong } from '../jobs/failures.ts';
+import { OutOfTime, reconcile } from '../jobs/reconcile.ts';
 import { isTooLong, MAX_KEY_BYTES, refuse } from '../jobs/refuse.ts';
-import { OutOfTime, settle } from '../jobs/settle.ts';
 import { note } from '../telemetry.ts';
 import type { Task } from './messages.ts';
 import { queueReruns } from './requeue.ts';
@@ -32,12 +32,12 @@ async function runTable(task: Task, delivery: Delivery): Promise<void> {
     if (task.kind === 'upload') await refuse(delivery.services, task.key, keyTooLong(task.key, MAX_KEY_BYTES));
     return;
   }
-  const { inputs = [], basis = [] } = (await settle(task, delivery))?.record ?? {};
+  const { inputs = [], basis = [] } = (await reconcile(task, delivery))?.record ?? {};
   if (task.kind === 'rerun' && !delivery.deadLetter)
-    await forgetIfGone(delivery.services, task.key, [...inputs, ...basis]);
+    await dropDependenciesIfGone(delivery.services, task.key, [...inputs, ...basis]);
   // A side file with a table's kind of name may have been run as one before this job read it.
   for (const { key } of inputs) {
-    if (key !== task.key && classifyKey(key) === 'job') await settle({ kind: 'withdraw', key }, delivery);
+    if (key !== task.key && classifyKey(key) === 'job') await reconcile({ kind: 'withdraw', key }, delivery);
   }
 }
 

@@ -21,11 +21,11 @@ export async function route(task: Task | typeof WATCH_HOLDS, delivery: Delivery)
 
 /** Where a key can be read in two ways, the inbox says which is meant. If both are there, both get a look. */
 async function keysOf({ key, mayBeEncoded }: Task, { services }: Delivery): Promise<string[]> {
-  const readings = [...new Set([key, mayBeEncoded ? decodeKey(key) : key])];
-  if (readings.length === 1) return readings;
+  const candidates = [...new Set([key, mayBeEncoded ? decodeKey(key) : key])];
+  if (candidates.length === 1) return candidates;
   const heads = await Promise.all(
-    readings.map((each) => each.startsWith(services.prefix) && services.inbox.head(each)),
+    candidates.map((each) => each.startsWith(services.prefix) && services.inbox.head(each)),
   );
-  const present = readings.filter((_, at) => heads[at]);
+  const present = candidates.filter((_, at) => heads[at]);
   return present.length > 0 ? present : [key];
 }

@@ -9,7 +9,7 @@ import type { Delivery } from '../jobs/delivery.ts';
 import { dispatch } from '../queue/dispatch.ts';
 import { note } from '../telemetry.ts';
 import { decide } from './decide.ts';
-import { examine } from './doctor.ts';
+import { runDoctor } from './doctor.ts';
 
 /** Does what a person has asked, once, and writes the answer into their request. */
 export async function answerRequest(action: Action, key: string, delivery: Delivery): Promise<void> {
@@ -21,7 +21,7 @@ export async function answerRequest(action: Action, key: string, delivery: Deliv
 }
 
 async function act(action: Action, key: string, request: Request, delivery: Delivery): Promise<Answer> {
-  if (action === 'doctor') return examine(key, delivery);
+  if (action === 'doctor') return runDoctor(key, delivery);
   if (action !== 'rerun') return decide(action === 'approve', key, request, delivery);
   await dispatch({ kind: 'rerun', key: request.key, request: key, isUnnamed: request.isUnnamed }, delivery);
   return {};

@@ -10,7 +10,7 @@ import { JobFailure } from '../../shared/table/failure.ts';
 import type { Delivery } from '../jobs/delivery.ts';
 import { deadLetter } from '../jobs/failures.ts';
 import { Lease, LeaseLost, outcomeOf } from '../jobs/lease.ts';
-import { settle } from '../jobs/settle.ts';
+import { reconcile } from '../jobs/reconcile.ts';
 import { announce } from '../telemetry.ts';
 
 /** Without the faults' details, which may be true values. */
@@ -30,14 +30,14 @@ export async function decide(approves: boolean, id: string, request: Request, de
   const { services, messageId, receiveCount } = delivery;
   const { key, by, heldId } = request;
   // A table whose inputs have changed is made again first, and is then no longer the one that was reviewed.
-  await settle({ kind: 'rerun', key }, delivery);
+  await reconcile({ kind: 'rerun', key }, delivery);
   const found = await readRecord(services.reports, key);
-  const isBegun = found?.record.request === id && found.record.cause === 'decision';
+  const isResumed = found?.record.request === id && found.record.cause === 'decision';
   const wanted = approves ? 'protected' : 'rejected';
-  if (isBegun && found.record.state === wanted) return {};
+  if (isResumed && found.record.state === wanted) return {};
   if (delivery.deadLetter) return refusal(deadLetter(key));
   if (found?.record.key !== key) return notNow(key, 'The stack has no record of this job.');
-  if (isUnfinished(found.record) && !isBegun) return notNow(key, 'The job is running.');
+  if (isUnfinished(found.record) && !isResumed) return notNow(key, 'The job is running.');
 
   const { sequencer, inputs, basis } = found.record;
   const claim = { key, sequencer, request: id, cause: 'decision' as const, basis, messageId, receiveCount };
@@ -52,16 +52,16 @@ export async function decide(approves: boolean, id: string, request: Request, de
       return outcomeOf(report);
     } catch (error) {
       if (error instanceof StoreError) throw error;
-      const standing = await readReport(store.reports, key);
+      const current = await readReport(store.reports, key);
       // An attempt that was cut short at its very end has left nothing to decide.
-      if (isBegun && standing?.status === wanted) await announce(services, standing);
+      if (isResumed && current?.status === wanted) await announce(services, current);
       else answer = refusal(asFailure(error));
-      if (standing && standing.status !== 'running') return outcomeOf(standing);
+      if (current && current.status !== 'running') return outcomeOf(current);
       const report = await reportFailure(store, key, asFailure(error));
       await announce(services, report);
       return outcomeOf(report);
     }
   });
-  await settle({ kind: 'rerun', key }, delivery);
+  await reconcile({ kind: 'rerun', key }, delivery);
   return answer;
 }

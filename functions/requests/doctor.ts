@@ -27,7 +27,7 @@ function within(bucket: Bucket, folder: string): Place {
 }
 
 /** Takes a made-up table through each step of a job, in folders of its own and so with a memory of its own. */
-export async function examine(requestKey: string, { services, invocation, deadLetter }: Delivery): Promise<Answer> {
+export async function runDoctor(requestKey: string, { services, invocation, deadLetter }: Delivery): Promise<Answer> {
   const folder = `${DOCTORS_FOLDER}${baseName(requestKey)}/`;
   const store = { protected: within(services.protected, folder), reports: within(services.reports, folder) };
   const access = (bucket: string): string =>

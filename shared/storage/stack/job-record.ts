@@ -67,3 +67,5 @@ export function recordBytes(record: JobRecord): Uint8Array {
 export function isUnfinished(record: JobRecord | undefined): boolean {
   return record?.state === 'running' || record?.state === 'released';
 }
+
+export const lastCompletedInputs = ({ basis, inputs }: JobRecord): readonly Input[] => basis ?? inputs;

@@ -19,15 +19,15 @@ export class OutOfTime extends StoreError {}
  * Brings a key's results up to date with the inbox, and resolves to its record. An event only says that the key needs a
  * look: the job always runs on what the inbox holds now, so the order of events does not matter.
  */
-export async function settle(given: Task, delivery: Delivery): Promise<StoredRecord | undefined> {
-  let [task, displaced] = [given, false];
+export async function reconcile(given: Task, delivery: Delivery): Promise<StoredRecord | undefined> {
+  let [task, hasLostLease] = [given, false];
   for (;;) {
     const found = await readRecord(delivery.services.reports, task.key);
     const step =
-      found && displaced ? afterLeaseLost(found.record, delivery) : await plan(task, found?.record, delivery);
+      found && hasLostLease ? afterLeaseLost(found.record, delivery) : await plan(task, found?.record, delivery);
     if (step === 'done') {
       if (task === given) note('Nothing to do', { key: task.key });
-      if (found && task.sequencer) await noteSequencer(task.sequencer, found, delivery);
+      if (found && task.sequencer) await recordSequencer(task.sequencer, found, delivery);
       return found;
     }
     if (!delivery.invocation.canStartJob()) throw new OutOfTime('Too little time is left to start a job');
@@ -37,16 +37,20 @@ export async function settle(given: Task, delivery: Delivery): Promise<StoredRec
     }
     try {
       // Those who found the job running have left it to this handler to see what has come meanwhile.
-      if (await attempt(task, step, found, delivery)) [task, displaced] = [{ kind: 'rerun', key: task.key }, false];
+      if (await attempt(task, step, found, delivery)) [task, hasLostLease] = [{ kind: 'rerun', key: task.key }, false];
     } catch (error) {
       if (!(error instanceof LeaseLost || error instanceof ObjectChanged)) throw error;
-      displaced = error instanceof LeaseLost;
+      hasLostLease = error instanceof LeaseLost;
     }
   }
 }
 
 /** An upload that was taken up ahead of its event gets that event's sequencer, by which the next upload is known. */
-async function noteSequencer(sequencer: string, { record, tag }: StoredRecord, { services }: Delivery): Promise<void> {
+async function recordSequencer(
+  sequencer: string,
+  { record, tag }: StoredRecord,
+  { services }: Delivery,
+): Promise<void> {
   if (record.sequencer !== undefined || isUnfinished(record)) return;
   await services.reports.put(recordKey(record.key), recordBytes({ ...record, sequencer }), { ifTag: tag });
 }
