@@ -21,12 +21,10 @@ export async function interruptibly<Result>(
   function stop(signal: (typeof SIGNALS)[number]): void {
     unlisten();
     tell(`${key}: stopped by ${signal}.`);
-    const failure = new JobFailure('interrupted', [
-      { problem: `the job was stopped by ${signal}`, fix: 'Run it again.' },
-    ]);
+    const fault = { problem: `the job was stopped by ${signal}`, fix: 'Run it again.' };
     stopping = cutoff
       .close()
-      .then(() => reportFailure(store, key, failure))
+      .then(() => reportFailure(store, key, new JobFailure('interrupted', [fault])))
       .finally(() => process.exit(128 + constants.signals[signal]));
   }
   for (const signal of SIGNALS) process.on(signal, stop);

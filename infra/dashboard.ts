@@ -8,6 +8,7 @@ export function createDashboard(scope: Construct, metrics: Metrics, alarms: Alar
   const graph = (title: string, left: IMetric[], right?: IMetric[]): GraphWidget =>
     new GraphWidget({ title, left, right, width: 8 });
   const sums = (...names: string[]): IMetric[] => names.map((name) => metrics.custom(name));
+  const hourly = (name: string): IMetric[] => [metrics.hourly(name)];
   const seconds = ['p50', 'Maximum'].map((statistic) => metrics.custom('JobSeconds', statistic));
   return new Dashboard(scope, 'Dashboard', {
     defaultInterval: Duration.days(7),
@@ -16,11 +17,7 @@ export function createDashboard(scope: Construct, metrics: Metrics, alarms: Alar
       [
         graph('Jobs', sums('JobsProtected', 'JobsHeld', 'JobsRejected', 'JobsFailed')),
         graph('Seconds for a job', seconds),
-        graph(
-          'Held tables, and the oldest in hours',
-          [metrics.hourly('TablesHeld')],
-          [metrics.hourly('OldestHeldHours')],
-        ),
+        graph('Held tables, and the oldest in hours', hourly('TablesHeld'), hourly('OldestHeldHours')),
       ],
       [
         graph('Messages waiting, and the oldest in seconds', [metrics.waiting], [metrics.oldestWaiting]),

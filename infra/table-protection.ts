@@ -153,10 +153,8 @@ export class TableProtection extends Construct {
     if (commands.length === 0 || commands.some((command) => !OPERATOR_COMMANDS.includes(command))) {
       throw new Error(`grantOperator takes one or more of ${OPERATOR_COMMANDS.join(', ')}: ${commands.join(', ')}`);
     }
-    const grants = this.#grantRequests(
-      grantee,
-      commands.filter((command) => command !== 'status'),
-    );
+    const actions = commands.filter((command) => command !== 'status');
+    const grants = this.#grantRequests(grantee, actions);
     if (commands.some((command) => command !== 'doctor')) {
       grants.push(grantObjects(grantee, this.reportsBucket, READ_CURRENT, [`${this.#prefix}.cta/jobs/*`]));
       grants.push(grantListing(grantee, this.inboxBucket));

@@ -21,15 +21,11 @@ export async function auditFile(file: string, options: AuditOptions): Promise<nu
   const source = localSource(file, options.settings);
   const find = finder(options.protected, jobName(source.key));
   const { valid, checks, faults, warnings } = await withProgress(source.key, () => auditJob(source, find));
-  print(
-    `${source.key}: the protected table is ${valid ? 'valid' : `NOT valid, with ${counted(faults.length, 'fault')}`}.`,
-  );
+  const verdict = valid ? 'valid' : `NOT valid, with ${counted(faults.length, 'fault')}`;
+  print(`${source.key}: the protected table is ${verdict}.`);
   for (const { name, checked, failed } of checks.filter((check) => check.checked > 0)) {
-    const result =
-      failed > 0
-        ? `FAILED  ${CHECK_WORDING[name]} (not so for ${figure(failed)} of`
-        : `passed  ${CHECK_WORDING[name]} (all`;
-    print(`  ${result} ${figure(checked)})`);
+    if (failed > 0) print(`  FAILED  ${CHECK_WORDING[name]} (not so for ${figure(failed)} of ${figure(checked)})`);
+    else print(`  passed  ${CHECK_WORDING[name]} (all ${figure(checked)})`);
   }
   if (!valid) print();
   showFaults(print, faults, options.details ?? false, 'Add --details to see them.');
@@ -40,11 +36,8 @@ export async function auditFile(file: string, options: AuditOptions): Promise<nu
 /** `place` is the protected file itself, a folder of a job's tables, a protected place, or the folder above one. */
 function finder(place: string, name: string): FindProtected {
   return async (suffix, files) => {
-    const folders = [
-      path.join(place, 'protected', name),
-      path.join(place, name),
-      ...(suffix.startsWith('/') ? [place] : []),
-    ];
+    const folders = [path.join(place, 'protected', name), path.join(place, name)];
+    if (suffix.startsWith('/')) folders.push(place);
     const candidates = isFolder(place) || files > 1 ? folders.map((start) => path.normalize(start + suffix)) : [place];
     for (const candidate of candidates) {
       const bytes = await readFile(candidate).catch(() => undefined);

@@ -1,5 +1,4 @@
-import type { CellCounts, CodeTree, JobDescription } from '../../shared/job/check-job.ts';
-import { checkJob } from '../../shared/job/check-job.ts';
+import { type CellCounts, type CodeTree, checkJob, type JobDescription } from '../../shared/job/check-job.ts';
 import { figure } from '../../shared/report/page/markup.ts';
 import { localSource } from '../../shared/storage/folder/inbox.ts';
 import { counted } from '../../shared/table/fault-list.ts';
@@ -35,9 +34,8 @@ function show(key: string, job: JobDescription, mostSiblings: number): void {
   }
   for (const variable of job.variables) {
     print();
-    print(
-      `Column ${variable.variable}, published with ${counted(variable.decimals, 'decimal')}, in ${counted(job.relations, 'relation')}`,
-    );
+    const [decimals, relations] = [counted(variable.decimals, 'decimal'), counted(job.relations, 'relation')];
+    print(`Column ${variable.variable}, published with ${decimals}, in ${relations}`);
     showCounts(variable);
     if (variable.unions > 0) print(`  ${counted(variable.unions, 'sensitive union')} of cells`);
   }

@@ -1,8 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline/promises';
-import type { Suggestion } from '../../shared/job/suggest-settings.ts';
-import { suggestSettings } from '../../shared/job/suggest-settings.ts';
+import { type Suggestion, suggestSettings } from '../../shared/job/suggest-settings.ts';
 import { localSource } from '../../shared/storage/folder/inbox.ts';
 import { print, tell, tellWarnings, withProgress } from '../terminal.ts';
 
@@ -61,14 +60,9 @@ export async function initFile(file: string, { force }: InitOptions, schema: str
   const { settings, warnings, possibleRules, isJudged } = await withProgress(source.key, () =>
     suggestSettings(source, path.basename(target)),
   );
-  const asked =
-    !isJudged && possibleRules.length > 0 && process.stdin.isTTY && process.stderr.isTTY
-      ? await askRules(possibleRules)
-      : [];
-  const $schema = path
-    .relative(path.dirname(path.resolve(target)), schema)
-    .split(path.sep)
-    .join('/');
+  const canAsk = possibleRules.length > 0 && process.stdin.isTTY && process.stderr.isTTY;
+  const asked = !isJudged && canAsk ? await askRules(possibleRules) : [];
+  const $schema = path.relative(path.dirname(path.resolve(target)), schema).replaceAll(path.sep, '/');
   const json = JSON.stringify({ $schema, ...settings, ...(asked.length > 0 && { rules: asked }) }, null, 2);
   try {
     writeFileSync(target, `${json}\n`, { flag: force ? 'w' : 'wx' });
@@ -80,15 +74,14 @@ export async function initFile(file: string, { force }: InitOptions, schema: str
   for (const [name, value] of Object.entries(settings))
     print(`  ${name}: ${JSON.stringify(value).replace(/(?<=^.{200}).+/, '…')}`);
   tellWarnings(warnings);
+  const undecided = 'Nothing says yet which cells are sensitive.';
   if (isJudged || asked.length > 0) print(`Check it with cta check ${file}, and then run cta protect ${file} --hold.`);
   else if (possibleRules.length === 0)
     print(
-      'Nothing says yet which cells are sensitive. Add a column protection (how far each cell must move, 0 if it is safe) or status to the table.',
+      `${undecided} Add a column protection (how far each cell must move, 0 if it is safe) or status to the table.`,
     );
   else {
-    print(
-      `Nothing says yet which cells are sensitive. Add "rules": [...] to it, with your agency's own figures in any of:`,
-    );
+    print(`${undecided} Add "rules": [...] to it, with your agency's own figures in any of:`);
     for (const rule of possibleRules) print(`  ${EXAMPLES[rule]}`);
   }
   return 0;

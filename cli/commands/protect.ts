@@ -29,11 +29,8 @@ export interface ProtectOptions {
 export async function protectFiles(files: readonly string[], options: ProtectOptions): Promise<number> {
   const { settings, out, time, seed, workers, method } = options;
   const sources = files.map((file) => localSource(file, settings));
-  const clash = findClash(
-    files,
-    sources.map(({ key }) => jobName(key)),
-    out,
-  );
+  const names = sources.map(({ key }) => jobName(key));
+  const clash = findClash(files, names, out);
   if (clash) {
     tell(clash);
     return 1;

@@ -11,16 +11,13 @@ import { type Place, StoreError } from '../../shared/storage/store.ts';
 import { EXIT_STATUS } from '../../shared/table/failure.ts';
 import { ADVICE } from '../guarded.ts';
 import { showReport } from '../show-report.ts';
-import { asFolder } from '../stack/deployed.ts';
+import { asFolder, type BucketNames } from '../stack/deployed.ts';
 import { showFaults, tell, withProgress } from '../terminal.ts';
 
 const POLL_MS = 1000;
 
-export interface SubmitOptions {
+export interface SubmitOptions extends Required<BucketNames> {
   readonly settings?: string;
-  readonly inbox: string;
-  readonly protected: string;
-  readonly reports: string;
   readonly prefix: string;
   readonly out: string;
   readonly wait: number;

@@ -7,8 +7,8 @@ import {
   type Action,
   type Answer,
   DOCTORS_TABLE,
+  type NewRequest,
   newRequestKey,
-  type Request,
   readRequest,
   writeRequest,
 } from '../../shared/storage/stack/requests.ts';
@@ -50,7 +50,7 @@ export class DeployedStack {
   }
 
   /** Writes a request, and resolves to its key. It waits for `wake`. */
-  async write(action: Action, keyPrefix: string, request: Omit<Request, 'formatVersion'>): Promise<string> {
+  async write(action: Action, keyPrefix: string, request: NewRequest): Promise<string> {
     const key = keyPrefix + newRequestKey(action);
     await writeRequest(this.reports, key, request);
     return key;
@@ -62,7 +62,7 @@ export class DeployedStack {
   }
 
   /** Asks the function to act on a job, and resolves to the request's key. */
-  async ask(action: Action, request: Omit<Request, 'formatVersion'>): Promise<string> {
+  async ask(action: Action, request: NewRequest): Promise<string> {
     const key = await this.write(action, (await this.keyPrefixOf(folderOf(request.key))) ?? '', request);
     await this.wake(key);
     return key;

@@ -13,15 +13,10 @@ export async function dependantsOf(services: Services, key: string): Promise<str
   const entries = await dependenciesOn(services, key);
   const now = entries.length > 0 ? shortDigest(await inbox.contentOf(key)) : '';
   const upToDate = new Set(entries.filter(({ seen }) => seen === now).map(({ dependant }) => dependant));
-  const jobs = new Set([
-    ...entries
-      .filter(({ seen, dependant }) => (seen ? seen !== now : !upToDate.has(dependant)))
-      .map(({ dependant }) => dependant),
-    ...(await dependantsByName(services, inbox, key)).filter((job) => !upToDate.has(job)),
-  ]);
-  return [...jobs].filter(
-    (job) => job !== key && classifyKey(job) === 'job' && !job.startsWith(services.prefix + RECORDS),
-  );
+  const outdated = entries.filter(({ seen, dependant }) => (seen ? seen !== now : !upToDate.has(dependant)));
+  const byName = (await dependantsByName(services, inbox, key)).filter((job) => !upToDate.has(job));
+  const jobs = [...new Set([...outdated.map(({ dependant }) => dependant), ...byName])];
+  return jobs.filter((job) => job !== key && classifyKey(job) === 'job' && !job.startsWith(services.prefix + RECORDS));
 }
 
 async function dependantsByName(services: Services, inbox: Snapshot, key: string): Promise<string[]> {
@@ -30,9 +25,8 @@ async function dependantsByName(services: Services, inbox: Snapshot, key: string
   if (fold(name) === FOLDER_SETTINGS)
     return withoutNearerSettings(await services.inbox.list(folder, { deep: true }), folder);
   const owner = name.slice(0, -`.${FOLDER_SETTINGS}`.length);
-  return (await inbox.list(folder, [`${stemOf(owner)}.`])).filter((job) =>
-    [baseName(job), stemOf(job)].includes(owner),
-  );
+  const similar = await inbox.list(folder, [`${stemOf(owner)}.`]);
+  return similar.filter((job) => [baseName(job), stemOf(job)].includes(owner));
 }
 
 function withoutNearerSettings(keys: readonly string[], top: string): string[] {

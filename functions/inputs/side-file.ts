@@ -30,15 +30,10 @@ export async function isSideFile(services: Services, inbox: Snapshot): Promise<b
 /** For a file that has failed as a table: the settings that name it may have come with it, and not had their turn. */
 export async function isNamedByNeighbour(services: Services, key: string): Promise<boolean> {
   if (!mayBeSideFile(key)) return false;
-  const settings = (await services.inbox.page(folderOf(key))).files.filter(
-    (file) => classifyKey(file.key) === 'settings',
-  );
-  const latest = settings.sort((first, second) => +second.modified - +first.modified).slice(0, MOST_NEIGHBOURS);
-  return isNamedBy(
-    services,
-    latest.map((file) => file.key),
-    key,
-  );
+  const { files } = await services.inbox.page(folderOf(key));
+  const newestFirst = files.toSorted((first, second) => +second.modified - +first.modified).map((file) => file.key);
+  const settings = newestFirst.filter((each) => classifyKey(each) === 'settings');
+  return isNamedBy(services, settings.slice(0, MOST_NEIGHBOURS), key);
 }
 
 /** Another table's settings that cannot be reached are no trouble of this file's. */

@@ -4,9 +4,8 @@ import { JobFailure } from '../../shared/table/failure.ts';
 
 export function removed(file: string): JobFailure {
   const problem = 'The file was removed from the inbox before it was protected.';
-  return new JobFailure('missing-file', [
-    { file, problem, fix: 'Upload it again, and leave it until it has a report.' },
-  ]);
+  const fix = 'Upload it again, and leave it until it has a report.';
+  return new JobFailure('missing-file', [{ file, problem, fix }]);
 }
 
 export function timedOut(file: string): JobFailure {

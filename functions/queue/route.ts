@@ -23,9 +23,8 @@ export async function route(task: Task | typeof WATCH_HOLDS, delivery: Delivery)
 async function keysOf({ key, mayBeEncoded }: Task, { services }: Delivery): Promise<string[]> {
   const candidates = [...new Set([key, mayBeEncoded ? decodeKey(key) : key])];
   if (candidates.length === 1) return candidates;
-  const heads = await Promise.all(
-    candidates.map((each) => each.startsWith(services.prefix) && services.inbox.head(each)),
-  );
+  const head = (each: string) => each.startsWith(services.prefix) && services.inbox.head(each);
+  const heads = await Promise.all(candidates.map(head));
   const present = candidates.filter((_, at) => heads[at]);
   return present.length > 0 ? present : [key];
 }

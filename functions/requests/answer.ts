@@ -1,10 +1,5 @@
-import {
-  type Action,
-  type Answer,
-  type Request,
-  readRequest,
-  writeRequest,
-} from '../../shared/storage/stack/requests.ts';
+import type { Action, Answer, Request } from '../../shared/storage/stack/requests.ts';
+import { readRequest, writeRequest } from '../../shared/storage/stack/requests.ts';
 import type { Delivery } from '../jobs/delivery.ts';
 import { dispatch } from '../queue/dispatch.ts';
 import { note } from '../telemetry.ts';

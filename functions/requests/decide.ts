@@ -20,9 +20,8 @@ function refusal(failure: JobFailure): Answer {
 }
 
 function notNow(file: string, problem: string): Answer {
-  return refusal(
-    new JobFailure('not-approved', [{ file, problem, fix: 'See cta status, and read its latest report.' }]),
-  );
+  const fix = 'See cta status, and read its latest report.';
+  return refusal(new JobFailure('not-approved', [{ file, problem, fix }]));
 }
 
 /** Approves or rejects a held table, under the job's lease and through the gate. */

@@ -34,7 +34,13 @@ export async function runDoctor(requestKey: string, { services, invocation, dead
     `Check that the ${bucket} bucket's policy and its KMS key admit the function's role.`;
   const passed: string[] = [];
   let refusal: Answer['refusal'];
-  async function step(name: string, fix: string, work: () => Promise<unknown>): Promise<void> {
+  async function step(
+    name: string,
+    fix: string,
+    work: () => Promise<unknown>,
+    evenAfterFailure = false,
+  ): Promise<void> {
+    if (refusal && !evenAfterFailure) return;
     try {
       await work();
       passed.push(name);
@@ -43,45 +49,30 @@ export async function runDoctor(requestKey: string, { services, invocation, dead
     }
   }
 
-  const steps: Parameters<typeof step>[] = [
-    [
-      'The function reads the inbox',
-      access('inbox'),
-      async () => {
-        if (deadLetter) throw new StoreError('every attempt was cut short');
-        await services.inbox.page(services.prefix);
-        const file = await services.inbox.get(requestKey);
-        if (!file || !BYTES.equals(file.bytes)) throw new StoreError('the made-up table is not there');
-      },
-    ],
-    [
-      'It protects the table, audits it and writes the reports',
-      `${access('reports')} Check its memorySize too.`,
-      async () => {
-        const request = { source: { inbox: MADE_UP, key: KEY }, store, defaultTimeLimit: 10, workers: 1 };
-        const report = await runJob({ ...request, hardSeconds: invocation.searchSeconds(), hold: 'always' });
-        if (report.status === 'failed') throw new StoreError(`the job failed as ${report.error.code}`);
-      },
-    ],
-    ['It publishes the table', access('protected'), () => approveJob({ store, key: KEY, by: 'cta doctor' })],
-    [
-      'It sends an event',
-      'Check that the function may put events on the bus, and in a VPC that it can reach EventBridge.',
-      async () => {
-        const cause = await sendEvent(services, 'Doctor Called', { formatVersion: 1 });
-        if (cause) throw new StoreError(cause);
-      },
-    ],
-  ];
-  for (const each of steps) if (!refusal) await step(...each);
-  await step(
-    'It removes what it wrote',
-    `Remove ${services.prefix}${folder} from the protected and reports buckets.`,
-    async () => {
-      for (const bucket of [services.protected, services.reports]) {
-        for (const key of await bucket.list(folder, { deep: true })) await bucket.remove(key);
-      }
-    },
-  );
+  await step('The function reads the inbox', access('inbox'), async () => {
+    if (deadLetter) throw new StoreError('every attempt was cut short');
+    await services.inbox.page(services.prefix);
+    const file = await services.inbox.get(requestKey);
+    if (!file || !BYTES.equals(file.bytes)) throw new StoreError('the made-up table is not there');
+  });
+  const jobFix = `${access('reports')} Check its memorySize too.`;
+  await step('It protects the table, audits it and writes the reports', jobFix, async () => {
+    const request = { source: { inbox: MADE_UP, key: KEY }, store, defaultTimeLimit: 10, workers: 1 };
+    const report = await runJob({ ...request, hardSeconds: invocation.searchSeconds(), hold: 'always' });
+    if (report.status === 'failed') throw new StoreError(`the job failed as ${report.error.code}`);
+  });
+  await step('It publishes the table', access('protected'), () => approveJob({ store, key: KEY, by: 'cta doctor' }));
+  const busFix = 'Check that the function may put events on the bus, and in a VPC that it can reach EventBridge.';
+  await step('It sends an event', busFix, async () => {
+    const cause = await sendEvent(services, 'Doctor Called', { formatVersion: 1 });
+    if (cause) throw new StoreError(cause);
+  });
+  const cleanUp = async (): Promise<void> => {
+    for (const bucket of [services.protected, services.reports]) {
+      for (const key of await bucket.list(folder, { deep: true })) await bucket.remove(key);
+    }
+  };
+  const cleanUpFix = `Remove ${services.prefix}${folder} from the protected and reports buckets.`;
+  await step('It removes what it wrote', cleanUpFix, cleanUp, true);
   return { refusal, passed, buckets: services.bucketNames };
 }

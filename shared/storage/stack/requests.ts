@@ -40,6 +40,7 @@ const Request = z.object({
   answer: Answer.optional(),
 });
 export type Request = z.infer<typeof Request>;
+export type NewRequest = Omit<Request, 'formatVersion'>;
 
 const REQUESTS = `${RECORDS}requests/`;
 /** Where the doctor's table and its records lie while they last. */
@@ -63,10 +64,6 @@ export async function readRequest(reports: Place, key: string): Promise<Request 
   }
 }
 
-export async function writeRequest(
-  reports: Place,
-  key: string,
-  request: Omit<Request, 'formatVersion'>,
-): Promise<void> {
+export async function writeRequest(reports: Place, key: string, request: NewRequest): Promise<void> {
   await reports.put(key, Buffer.from(JSON.stringify({ formatVersion: 1, ...request })));
 }
