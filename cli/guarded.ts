@@ -3,7 +3,7 @@ import { StoreError } from '../shared/storage/store.ts';
 import { EXIT_STATUS } from '../shared/table/failure.ts';
 import { showFaults, tell } from './terminal.ts';
 
-/** What to do when a place cannot be reached. */
+/** The advice to show when the output folder or a bucket cannot be reached. */
 export const ADVICE = {
   folder: 'Check that --out is a folder with room in which you may write, and run the job again.',
   stack: 'Check the bucket names, AWS_REGION, and your AWS credentials and permissions.',
@@ -14,7 +14,7 @@ interface GuardOptions {
   readonly place?: keyof typeof ADVICE;
 }
 
-/** Runs `work`, and raises the process's exit status to its own. A failure without a report is shown here. */
+/** Runs a command and shows any error that it throws. The process exits with the highest status of its commands. */
 export async function guarded(
   name: string,
   { details = false, place = 'folder' }: GuardOptions,

@@ -7,12 +7,8 @@ import { tell } from './terminal.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-/** Runs a job so that a signal leaves it undone and reported as failed, not `running`. A second signal ends it at once. */
-export async function interruptibly<Result>(
-  store: Store,
-  key: string,
-  job: (store: Store) => Promise<Result>,
-): Promise<Result> {
+/** Runs a job so that a signal rolls it back and reports it as failed. A second signal ends the process at once. */
+export async function interruptibly<T>(store: Store, key: string, job: (store: Store) => Promise<T>): Promise<T> {
   const cutoff = new Cutoff(store);
   let stopping: Promise<unknown> | undefined;
   const unlisten = (): void => {
@@ -28,6 +24,6 @@ export async function interruptibly<Result>(
       .finally(() => process.exit(128 + constants.signals[signal]));
   }
   for (const signal of SIGNALS) process.on(signal, stop);
-  // Once a signal has come, the process ends before the job's outcome is heard.
+  // After a signal this waits for the process to exit, so the caller never sees the job's own result.
   return job(cutoff.store).finally(() => stopping ?? unlisten());
 }

@@ -19,7 +19,8 @@ import { chosenStack, numberOption, waitOption, withBuckets } from './options.ts
 
 const MOST_WORKERS = 256;
 
-// Start-up counts against a job's time, and this halves it. Node 20 lacks it. Solver threads find it by the variable.
+// The compile cache halves start-up, which counts against a job's time. Node 20 has none. Solver threads find it
+// through the environment variable.
 const cache = modules.enableCompileCache?.().directory;
 if (cache) process.env.NODE_COMPILE_CACHE ??= cache;
 

@@ -26,7 +26,7 @@ export function withBuckets(command: Command, required: readonly (typeof BUCKETS
   return command;
 }
 
-/** For a command that can act on a folder too: the stack that it is to act on, if any. `--out` outranks the variables. */
+/** The stack that a command is to act on, or undefined for a folder. `--out` overrides the environment variables. */
 export function chosenStack(command: Command): { inbox: string; reports: string } | undefined {
   const sources = BUCKETS.map((name) => command.getOptionValueSource(name));
   if (command.getOptionValueSource('out') === 'cli') {

@@ -10,7 +10,7 @@ function line(text: string): string {
   return `${text.replace(CONTROL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)}\n`;
 }
 
-/** One line of results. Codes and file names are users' text, so nothing else writes to the terminal. */
+/** Prints a line of results. All output goes through here or `tell`, which escape control characters in users' text. */
 export function print(text = ''): void {
   process.stdout.write(line(text));
 }
@@ -36,11 +36,10 @@ export function showFaults(
     write(`  The values involved are confidential. ${whereDetails}`);
 }
 
-/** Runs `work` and shows its progress: each new stage at once, otherwise a line a second, and never a long silence. */
-export async function withProgress<Result>(
-  name: string,
-  work: (progress: (message: string, stage?: string) => void) => Promise<Result>,
-): Promise<Result> {
+export type Progress = (message: string, stage?: string) => void;
+
+/** Runs `work` and shows its progress: a new stage at once, a new message each second, and a repeat every five. */
+export async function withProgress<T>(name: string, work: (progress: Progress) => Promise<T>): Promise<T> {
   const started = performance.now();
   let latest = { message: '', stage: '' };
   let shown = { ...latest, at: started };

@@ -23,7 +23,7 @@ export async function deadLetterHandler(event: SQSEvent, context: Context): Prom
 
 async function consume(event: SQSEvent, context: Context, deadLetter: boolean): Promise<SQSBatchResponse> {
   warmServices ??= servicesFromEnvironment();
-  // An inbox that cannot be read makes dead letters, and must not also keep them from their reports.
+  // An unreachable inbox can be the cause of a dead letter, and must not stop its failed report being written.
   const services = { ...warmServices, inbox: warmServices.inbox.with({ unreachableIsAbsent: deadLetter }) };
   const invocation = new Invocation(context);
   const batchItemFailures: SQSBatchResponse['batchItemFailures'] = [];

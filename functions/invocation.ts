@@ -17,24 +17,24 @@ export class Invocation {
     this.megabytes = Number(context?.memoryLimitInMB ?? process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE) || Infinity;
   }
 
-  /** One for each processor, or as many as can each hold the table. */
+  /** One worker for each vCPU, or fewer if the memory cannot hold a copy of the table for each. */
   workersFor(cells: number): number {
     if (this.megabytes === Infinity) return 1;
     const withRoom = 1 + Math.floor((this.megabytes - megabytesFor(twoWay(cells))) / megabytesPerFurtherWorker(cells));
     return Math.max(1, Math.min(withRoom, Math.round(this.megabytes / MEGABYTES_PER_VCPU)));
   }
 
-  /** A job that started later could run out of time where a fresh invocation would not. */
+  /** Only in the first half of the time: a later start could time out where a fresh invocation would not. */
   canStartJob(): boolean {
     return this.#secondsLeft() > this.#seconds / 2;
   }
 
-  /** Until the search must stop, which leaves time to audit and write a large table. */
+  /** The seconds until the search must stop, leaving time to audit and write a large table. */
   searchSeconds(): number {
     return this.#secondsLeft() - Math.min(90, this.#seconds / 4);
   }
 
-  /** Until a job is given up, which leaves time to report that. */
+  /** The seconds until the job is abandoned, leaving time to write its failed report. */
   patienceSeconds(): number {
     return this.#secondsLeft() - Math.min(10, this.#seconds / 12);
   }

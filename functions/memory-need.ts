@@ -2,7 +2,7 @@ import type { JobSize } from '../shared/job/request.ts';
 
 // In MB, fitted to the peak memory of whole jobs. `docs/deploying.md` and `docs/benchmark.md` have the measurements.
 const JOB = { fixed: 170, perCell: 350e-6, perTerm: 140e-6, perCellOfFurtherColumn: 250e-6 };
-/** Uncollected garbage, and the pass that makes a table gentle, grow with the table up to a point. */
+/** Extra memory for uncollected garbage and the solver's gentle pass. It grows with the table, up to `most`. */
 const SLACK = { perCell: 1600e-6, most: 160 };
 const READING = { fixed: 110, perCell: 360e-6 };
 const FURTHER_WORKER = { fixed: 130, perCell: 350e-6 };
@@ -14,13 +14,13 @@ export function twoWay(cells: number): JobSize {
   return { cells, terms: 2 * cells, valueColumns: 1 };
 }
 
-/** For a whole job on one worker. */
+/** The estimated peak memory of a whole job on one worker. */
 export function megabytesFor({ cells, terms, valueColumns }: JobSize): number {
   const perCell = JOB.perCell + (valueColumns - 1) * JOB.perCellOfFurtherColumn;
   return JOB.fixed + Math.min(cells * SLACK.perCell, SLACK.most) + cells * perCell + terms * JOB.perTerm;
 }
 
-/** The `memorySize` to advise for a job that needs so much. */
+/** The `memorySize` to advise for a job with this estimated peak. */
 export function withHeadroom(megabytes: number): number {
   return STEP * Math.ceil((HEADROOM * megabytes) / STEP);
 }

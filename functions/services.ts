@@ -3,7 +3,7 @@ import { SQSClient } from '@aws-sdk/client-sqs';
 import { Bucket } from '../shared/storage/s3/bucket.ts';
 import { clientOptions, createS3Client } from '../shared/storage/s3/client.ts';
 
-/** What the function talks to. It needs the three buckets, and does without the rest. */
+/** What the function talks to. The three buckets are required, and the queue and the event bus are optional. */
 export interface Services {
   readonly inbox: Bucket;
   readonly protected: Bucket;
@@ -36,7 +36,7 @@ export function servicesFromEnvironment(): Services {
     protected: new Bucket(s3, bucketNames.protected, { recordPrefix: prefix }),
     reports: new Bucket(s3, bucketNames.reports, { recordPrefix: prefix, tagging: REPORT_TAG }),
     prefix,
-    // In doubt, nothing is published.
+    // An unknown value holds every table, so that a mistake publishes nothing.
     hold: REQUIRE_APPROVAL === 'never' || REQUIRE_APPROVAL === 'on-concern' ? REQUIRE_APPROVAL : 'always',
     queue: QUEUE_URL
       ? { client: new SQSClient({ ...clientOptions(4), useQueueUrlAsEndpoint: false }), url: QUEUE_URL }

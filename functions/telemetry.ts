@@ -7,8 +7,8 @@ import { httpStatus } from '../shared/storage/s3/client.ts';
 import { StoreError } from '../shared/storage/store.ts';
 import type { Services } from './services.ts';
 
-// Everything that leaves the function other than through a bucket leaves through this file. It takes keys, codes and
-// counts, and never a message, a cost or a level: those can give a true value away.
+// All logs, metrics and events go through this file. It takes keys, codes and counts, and never an error's text, a cost
+// or a protection level, because those can reveal a true value.
 
 type Count = 'DeadLetters' | 'Retries' | 'UnreadableMessages' | 'EventsNotSent' | 'BrokenSettings' | 'TablesLeftAlone';
 const JOB_COUNTS = { protected: 'JobsProtected', held: 'JobsHeld', rejected: 'JobsRejected', failed: 'JobsFailed' };
@@ -33,7 +33,7 @@ export function warn(count: Count, message: string, fields: Fields): void {
   metrics.addMetric(count, 'Count', 1).publishStoredMetrics();
 }
 
-/** Only our own errors are known to quote no file. */
+/** Describes an error for the log. Only a `StoreError`'s message is known to quote no file content. */
 export function causeOf(error: unknown): string {
   if (error instanceof StoreError) return error.message;
   const status = httpStatus(error);
@@ -64,7 +64,7 @@ export async function announce(services: Services, report: FinalReport | Rejecte
   if (cause) warn('EventsNotSent', 'The event was not sent', { key, cause });
 }
 
-/** Resolves to the cause if the bus did not take it. */
+/** Puts an event on the bus, if there is one. Resolves to the cause of a failure, or else to undefined. */
 export async function sendEvent({ bus }: Services, DetailType: string, detail: object): Promise<string | undefined> {
   const entry = { EventBusName: bus?.name, Source: 'cta', DetailType, Detail: JSON.stringify(detail) };
   return bus?.client

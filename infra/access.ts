@@ -13,7 +13,7 @@ const ENCRYPT = ['kms:GenerateDataKey', 'kms:Decrypt'];
 export const READ_CURRENT: Access = { s3: ['s3:GetObject'], kms: ['kms:Decrypt'] };
 export const READ: Access = { s3: ['s3:GetObject', 's3:GetObjectVersion'], kms: ['kms:Decrypt'] };
 export const PUT: Access = { s3: ['s3:PutObject'], kms: ENCRYPT };
-/** A copy from another bucket brings its tags along. */
+/** Includes tagging, because a copy from another bucket brings its tags along. */
 export const UPLOAD: Access = { s3: ['s3:PutObject', 's3:PutObjectTagging', 's3:AbortMultipartUpload'], kms: ENCRYPT };
 /** A conditional put needs `GetObject`. A delete leaves the earlier version in place. */
 export const WRITE: Access = {

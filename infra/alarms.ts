@@ -32,7 +32,7 @@ export type Alarms = Readonly<
 /** Lambda dates an error by the start of its invocation, up to 15 minutes earlier. These five periods reach past that. */
 const PAST_ANY_TIMEOUT = { evaluationPeriods: 5, datapointsToAlarm: 1 };
 
-/** SNS's default policy admits the account's alarms. A policy of the topic's own replaces it, and a key admits nobody. */
+/** CloudWatch needs a grant on the topic's KMS key, and on the topic too if its own policy replaces SNS's default. */
 function allowAlarmsToPublish(scope: Construct, topic: ITopic): void {
   const cloudWatch = new ServicePrincipal('cloudwatch.amazonaws.com').withConditions({
     StringEquals: { 'aws:SourceAccount': Stack.of(scope).account },
@@ -61,13 +61,14 @@ export function createAlarms(scope: Construct, metrics: Metrics, props: TablePro
     return made;
   };
   const counted = (name: string, description: string): Alarm => alarm(name, metrics.custom(name), description);
+  const stuck = 'Dead letters have stayed in their queue, so some jobs may have no final report.';
   return {
     failedJobs: alarm('FailedJobs', metrics.custom('JobsFailed'), 'A table was not protected. Its report says why.'),
     brokenSettings: counted('BrokenSettings', 'Settings could not be read. Their own report says why.'),
     tablesLeftAlone: counted('TablesLeftAlone', 'A table did not run again, because a file that it read has gone.'),
     longHeld: alarm('LongHeld', metrics.hourly('OldestHeldHours'), 'A table has waited long for a decision.', {
       threshold: (props.alarmWhenHeldFor ?? Duration.days(7)).toHours({ integral: false }),
-      // An hour can pass without its count.
+      // The hourly count may miss a period, so look at two.
       evaluationPeriods: 2,
       datapointsToAlarm: 1,
     }),
@@ -77,12 +78,7 @@ export function createAlarms(scope: Construct, metrics: Metrics, props: TablePro
     throttles: alarm('Throttles', metrics.throttles, "Lambda refused a job for want of the account's concurrency."),
     crashes: alarm('Crashes', metrics.errors, 'The function ran out of memory or time.', PAST_ANY_TIMEOUT),
     deadLetters: counted('DeadLetters', 'A job used up its retries.'),
-    stuckDeadLetters: alarm(
-      'StuckDeadLetters',
-      metrics.deadLettersLeft,
-      'Dead letters have stayed in their queue, so some jobs may have no final report.',
-      { evaluationPeriods: 3 },
-    ),
+    stuckDeadLetters: alarm('StuckDeadLetters', metrics.deadLettersLeft, stuck, { evaluationPeriods: 3 }),
     eventsNotSent: counted('EventsNotSent', 'A job finished, but its event was not sent.'),
   };
 }

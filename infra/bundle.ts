@@ -3,12 +3,12 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** What `scripts/kernel.ts` makes. */
+/** The solver's WebAssembly kernel, which `scripts/kernel.ts` compiles. */
 export const KERNEL = new URL('../shared/solver/annealing/kernel/sweep.wasm', import.meta.url);
 
 /** Bundles the function from a checkout: `index.mjs`, with the solver's worker and its WebAssembly beside it. */
 export function bundleFunction(directory: string): void {
-  // An installed package has its function bundled already, and no esbuild.
+  // esbuild is loaded only here: an installed package lacks it, and ships its function already bundled.
   const require = createRequire(import.meta.url);
   const esbuild: typeof import('esbuild') = require('esbuild');
   esbuild.buildSync({

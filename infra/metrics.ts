@@ -35,7 +35,7 @@ export class Metrics {
     });
   }
 
-  /** One that the function writes. */
+  /** A metric that the function itself publishes. */
   custom(metricName: string, statistic = 'Sum'): Metric {
     const dimensionsMap = { service: this.#serviceName };
     return new Metric({ namespace: 'TableProtection', metricName, dimensionsMap, statistic });

@@ -89,7 +89,7 @@ export interface TableProtectionProps {
    */
   readonly eventBus?: IEventBus;
   /**
-   * Hears of every alarm.
+   * The SNS topic that every alarm notifies.
    * @default the alarms have no action
    */
   readonly alarmTopic?: ITopic;

@@ -61,7 +61,7 @@ export function createStorage(scope: Construct, props: TableProtectionProps, pre
     prefix: `${prefix}.cta/${folder}/`,
     noncurrentVersionExpiration: DAY,
   });
-  // Old versions are heartbeats and made-up tables. Those in a ledger's folder include copies of `cells.csv`.
+  // Old versions here are only heartbeats and made-up tables. Those of ledgers hold true values, in `cells.csv`.
   const shortLived = ['jobs', 'doctor', ...(props.expireTrueValuesAfter ? ['ledgers'] : [])].map(noHistory);
   const tagFilters = { [REPORT_TAG.name]: REPORT_TAG.value };
   return {

@@ -133,7 +133,7 @@ export class TableProtection extends Construct {
     return upload.combine(grantListing(grantee, this.inboxBucket));
   }
 
-  /** May read the protected tables that are in place. One that has been replaced would be a second release. */
+  /** May read only the current protected tables, because a replaced version would amount to a second release. */
   grantPublisher(grantee: IGrantable): Grant {
     return grantObjects(grantee, this.protectedBucket, READ_CURRENT, [`${this.#prefix}*`]);
   }
@@ -167,7 +167,7 @@ export class TableProtection extends Construct {
     return grantObjects(grantee, this.reportsBucket, READ, files);
   }
 
-  /** A request lies in the reports bucket, where no uploader can write. Its namesake in the inbox only wakes the function. */
+  /** A request is written to the reports bucket, where no uploader can write. The inbox copy only wakes the function. */
   #grantRequests(grantee: IGrantable, actions: readonly string[]): Grant[] {
     return actions.flatMap((action) => {
       const requests = [`${this.#prefix}.cta/requests/${action}/*`];
@@ -179,7 +179,7 @@ export class TableProtection extends Construct {
     });
   }
 
-  /** For the queues and the logs. A key shared with the inbox would make the bucket and its queue wait on each other. */
+  /** The KMS key of the queues and logs. Sharing the inbox's would make the bucket and queue a dependency cycle. */
   #createOperationsKey(): Key {
     const key = createKey(this, 'OperationsKey', 'Table protection: queues and logs');
     const { region, account, partition } = Stack.of(this);

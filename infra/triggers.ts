@@ -16,7 +16,7 @@ export function notifyOfUploads(scope: Construct, inbox: IBucket, prefix: string
   // S3 matches a filter against the form-encoded key.
   const encoded = prefix.replace(/[^/]+/g, (name) => new URLSearchParams({ '': name }).toString().slice(1));
   if (isFromAnotherStack(scope, inbox)) {
-    // A notification names its queue, so the two stacks would wait on each other. An event on the bus names nobody.
+    // A bucket notification refers to its queue, which would make the stacks a dependency cycle. EventBridge does not.
     inbox.enableEventBridgeNotification();
     const key = [...new Set([prefix, encoded])].map((start) => ({ prefix: start }));
     new Rule(scope, 'Uploads', {
@@ -46,7 +46,7 @@ function isFromAnotherStack(scope: Construct, bucket: IBucket): boolean {
   return Stack.of(bucket) !== Stack.of(scope) && [bucket.bucketName, key].some(Token.isUnresolved);
 }
 
-/** Has the function count the held tables each hour: one that nobody decides on causes no event. */
+/** Has the function count the held tables each hour, because a table that is left waiting causes no event. */
 export function watchHolds(scope: Construct, { queue }: Queues): void {
   new Rule(scope, 'WatchHolds', {
     schedule: Schedule.rate(Duration.hours(1)),

@@ -33,7 +33,7 @@ export async function auditFile(file: string, options: AuditOptions): Promise<nu
   return valid ? 0 : NOT_VALID;
 }
 
-/** `place` is the protected file itself, a folder of a job's tables, a protected place, or the folder above one. */
+/** Looks for protected tables at `place`: the file itself, a job's folder, a `protected/` folder, or its parent. */
 function finder(place: string, name: string): FindProtected {
   return async (suffix, files) => {
     const folders = [path.join(place, 'protected', name), path.join(place, name)];

@@ -31,7 +31,7 @@ export async function decideInFolder(
   return 0;
 }
 
-/** Asks a stack's function to do so, and waits for its answer. */
+/** Asks a stack's function to approve or reject a held table, and waits for its answer. */
 export async function decideOnStack(
   action: 'approve' | 'reject',
   name: string,

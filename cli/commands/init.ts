@@ -18,7 +18,7 @@ const EXAMPLES = {
   'small-count': '{"rule": "min-count", "count": N}, where no count below N is published',
 };
 
-/** The agency's own thresholds. None is suggested, since any default would pass for its policy. */
+/** Asks for the agency's thresholds. It suggests none, because a default could be mistaken for the agency's policy. */
 async function askRules(possible: Suggestion['possibleRules']): Promise<Rules> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const lines = terminal[Symbol.asyncIterator]();

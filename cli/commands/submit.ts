@@ -12,7 +12,7 @@ import { EXIT_STATUS } from '../../shared/table/failure.ts';
 import { ADVICE } from '../guarded.ts';
 import { showReport } from '../show-report.ts';
 import { asFolder, type BucketNames } from '../stack/deployed.ts';
-import { showFaults, tell, withProgress } from '../terminal.ts';
+import { type Progress, showFaults, tell, withProgress } from '../terminal.ts';
 
 const POLL_MS = 1000;
 
@@ -47,11 +47,7 @@ export async function submitJob(file: string, options: SubmitOptions): Promise<n
   }
 }
 
-async function submit(
-  file: string,
-  options: SubmitOptions,
-  say: (message: string) => void,
-): Promise<FinalReport | undefined> {
+async function submit(file: string, options: SubmitOptions, say: Progress): Promise<FinalReport | undefined> {
   const prefix = asFolder(options.prefix);
   const { job, before } = await gatherUploads(localSource(file, options.settings), prefix);
   const client = createS3Client();

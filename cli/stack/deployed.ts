@@ -38,7 +38,7 @@ export class DeployedStack {
     this.reports = new Bucket(client, names.reports);
   }
 
-  /** The `keyPrefix` of the stack that serves a folder: the outermost one with job records. Nothing before its first job. */
+  /** The `keyPrefix` of the stack that serves a folder: the outermost folder with job records, if any job has run. */
   keyPrefixOf(folder: string): Promise<string | undefined> {
     const look = async (): Promise<string | undefined> => {
       const outer = folder === '' ? undefined : await this.keyPrefixOf(folderOf(folder));
@@ -49,14 +49,14 @@ export class DeployedStack {
     return found;
   }
 
-  /** Writes a request, and resolves to its key. It waits for `wake`. */
+  /** Writes a request, and resolves to its key. The function does not see it until `wake` is called. */
   async write(action: Action, keyPrefix: string, request: NewRequest): Promise<string> {
     const key = keyPrefix + newRequestKey(action);
     await writeRequest(this.reports, key, request);
     return key;
   }
 
-  /** Any upload wakes the function. Only the doctor reads what it holds. */
+  /** Wakes the function with an upload of the request's key. Its content matters only to `cta doctor`. */
   async wake(requestKey: string): Promise<void> {
     await this.inbox.put(requestKey, Buffer.from(DOCTORS_TABLE));
   }

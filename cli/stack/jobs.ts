@@ -6,14 +6,14 @@ import type { DeployedStack } from './deployed.ts';
 const REPORT = '/report.json';
 const AT_ONCE = 32;
 
-/** How a job stands. It comes from the job's record, so whoever may read it sees no true value. */
+/** A job's status. It comes from the job's record and not its report, so it holds no true value. */
 export interface JobStatus {
   readonly key: string;
   /** A report's status; `waiting` for its turn or a retry; or `unknown`, if its record is lost. */
   readonly status: 'waiting' | 'running' | 'protected' | 'held' | 'rejected' | 'failed' | 'unknown';
   readonly verdict: string | null;
   readonly errorCode: string | null;
-  /** Since when it has stood so. */
+  /** When the job reached this status. */
   readonly since: string;
   readonly ageSeconds: number;
 }
@@ -55,7 +55,7 @@ export async function listJobs(stack: DeployedStack, prefix: string): Promise<Jo
   return jobs.sort((first, second) => (first.key < second.key ? -1 : 1));
 }
 
-/** Nothing for a file that has turned out to be a side file. */
+/** Undefined for a file that has turned out to be a side file. */
 function statusOf({ key, uploaded, reported }: JobFiles, record: JobRecord | undefined): JobStatus | undefined {
   const jobStatus = (status: JobStatus['status'], time = 0, { verdict, errorCode }: Partial<JobRecord> = {}) => ({
     key: uploaded || !record ? key : record.key,
@@ -70,7 +70,7 @@ function statusOf({ key, uploaded, reported }: JobFiles, record: JobRecord | und
   if (uploaded && +uploaded > (ended ?? 0)) return jobStatus('waiting', +uploaded);
   if (!record) return jobStatus('unknown', ended);
   if (record.state === 'released') return jobStatus('waiting', ended);
-  // A running job's record is renewed all the time, and its report is written once.
+  // The heartbeat keeps rewriting a running job's record, so its start is taken from the date of its report.
   if (record.state === 'running') return jobStatus('running', reported?.getTime() ?? ended);
   return jobStatus(record.state === 'broken' ? 'failed' : record.state, ended, record);
 }

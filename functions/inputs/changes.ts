@@ -4,14 +4,14 @@ import { ABSENT, fileState, folderState, isFolder, type Snapshot } from './snaps
 
 const tagOf = (state: string): string => state.split(' ')[0];
 
-/** Whether the job's own file has been uploaded since it saw these inputs. */
+/** Whether the job's own file has been uploaded again since these inputs were recorded. */
 export async function wasUploadedAgain(inputs: readonly Input[], now: Snapshot): Promise<boolean> {
   const { key } = now.source;
   const upload = await now.head(key);
   return upload !== undefined && inputs.find((input) => input.key === key)?.state !== fileState(upload);
 }
 
-/** Whether a job would now read anything else. A side file that is uploaded again with the same bytes is no change. */
+/** Whether any input differs now. A side file that is uploaded again with the same bytes has not changed. */
 export async function haveChanged(inputs: readonly Input[], now: Snapshot): Promise<boolean> {
   const job = now.source.key;
   const files = inputs.filter(({ key }) => !isFolder(key));
@@ -25,8 +25,8 @@ export async function haveChanged(inputs: readonly Input[], now: Snapshot): Prom
 }
 
 /**
- * A file that a job found and that has gone since, so that a run without it might protect less. Settings do not count if
- * others have come in a place where the job looked first.
+ * Finds a file that the job read and that has since been deleted: a run without it might protect less. Deleted settings
+ * do not count if settings that take precedence over them have arrived.
  */
 export async function vanishedFile(inputs: readonly Input[], now: Snapshot): Promise<string | undefined> {
   const files = inputs.filter(({ key }) => !isFolder(key) && key !== now.source.key);

@@ -7,7 +7,7 @@ import { Snapshot } from './snapshot.ts';
 
 const FOLDER_SETTINGS = 'cta.json';
 
-/** The jobs that a file's arrival may be news to. Each job's record says whether it really is. */
+/** The jobs that an upload of this file may affect. `plan` then decides from each job's record whether it does. */
 export async function dependantsOf(services: Services, key: string): Promise<string[]> {
   const inbox = new Snapshot(services, '');
   const entries = await dependenciesOn(services, key);

@@ -5,15 +5,16 @@ import { fold } from '../../shared/table/words.ts';
 import type { Services } from '../services.ts';
 import { ABSENT, isFolder } from './snapshot.ts';
 
-// A side file's name and place need not lead back to the jobs that read it. So each job leaves an empty note for each such
-// file, whose key says what it saw there. One listing then tells which jobs an upload of the file is news to.
+// An index from each side file to the jobs that depend on it, which the file's name and folder alone do not tell. An
+// entry is an empty object, `.cta/readers/<hash of the file's key>/<digest that the job saw>/<job's key>`, so one
+// listing finds the jobs that saw other content than a new upload has.
 
 const DIGEST_LENGTH = 12;
 
 export interface Dependency {
-  /** A job, or settings that name the file. */
+  /** The key of a job that read or looked for the file, or of settings that name it. */
   readonly dependant: string;
-  /** The start of the file's digest, or `ABSENT`. Nothing where that is not known. */
+  /** The start of the digest that it saw, `ABSENT` if the file was missing, or undefined if that was not recorded. */
   readonly seen?: string;
 }
 
@@ -25,16 +26,16 @@ export function shortDigest(content: string | undefined): string {
 
 function entryKeys(dependant: string, inputs: readonly Input[]): Set<string> {
   const entries = inputs.flatMap(({ key, state, content }) => {
-    // Settings that are yet to come find their tables by their own name and place.
+    // Missing settings need no entry: when they arrive, their name and folder say which tables they govern.
     if (key === dependant || isFolder(key) || (state === ABSENT && classifyKey(key) === 'settings')) return [];
-    // A file that is not at its path is looked for beside the job.
+    // A job looks in its own folder for a file that is not at the path given, so it depends on both places.
     const places = state === ABSENT ? [key, folderOf(dependant) + baseName(key)] : [key];
     return places.map((place) => `${folderFor(place)}${shortDigest(content)}/${dependant}`);
   });
   return new Set(entries);
 }
 
-/** Leaves the entries for `inputs` in place of those for `earlier`. */
+/** Adds the index entries for `inputs`, and removes those that only `earlier` needed. */
 export async function recordDependencies(
   { reports }: Services,
   dependant: string,
@@ -46,7 +47,7 @@ export async function recordDependencies(
   for (const key of entryKeys(dependant, earlier)) if (!entries.has(key)) await reports.remove(key);
 }
 
-/** Takes back the entries of a job whose upload has gone, or each change of a file would look at all the jobs there ever were. */
+/** Removes a deleted table's entries. Otherwise each change to a side file would check every job that ever read it. */
 export async function dropDependenciesIfGone(
   services: Services,
   dependant: string,
@@ -54,7 +55,7 @@ export async function dropDependenciesIfGone(
 ): Promise<void> {
   if (await services.inbox.head(dependant)) return;
   await recordDependencies(services, dependant, [], inputs);
-  // An upload that has come meanwhile may have found these very entries in place.
+  // If the table was uploaded again meanwhile, its job may rely on the entries that were just removed.
   if (await services.inbox.head(dependant)) await recordDependencies(services, dependant, inputs);
 }
 

@@ -15,7 +15,7 @@ export async function hasReadableSettings({ source }: Snapshot): Promise<boolean
   return key === undefined || (await filesNamedBy(key, source).catch(unlessFailure)) !== undefined;
 }
 
-/** Gives settings that cannot be read a failed report, and takes it back once they can. Resolves to whether they can. */
+/** Resolves to whether settings can be read. If not, they get a failed report; if so, any such report is removed. */
 export async function checkSettings(key: string, { services, deadLetter }: Delivery): Promise<boolean> {
   for (;;) {
     const inbox = new Snapshot(services, key);
@@ -28,7 +28,7 @@ export async function checkSettings(key: string, { services, deadLetter }: Deliv
       await withdrawReport(services.reports, reportedKey(key));
       await recordDependencies(services, key, inbox.inputs);
     }
-    // The handler of a later upload may have been quicker than this one.
+    // If the file has been uploaded again, this may have overwritten the newer result, so check it again.
     const own = inbox.inputs.filter((input) => input.key === key);
     if (deadLetter || !(await haveChanged(own, new Snapshot(services, key)))) return !failure;
   }

@@ -7,11 +7,11 @@ import type { Services } from '../services.ts';
 import { dependenciesOn } from './dependency-index.ts';
 import { Snapshot } from './snapshot.ts';
 
-// A hierarchy or a file of levels can have a table's kind of name. It is no job if another job reads it.
+// A hierarchy or a file of levels can be a CSV, like a table. It is a side file, and no job, if another job reads it.
 
 const MOST_NEIGHBOURS = 20;
 
-/** Whether the settings in force or any that have been seen name the file, or a job that is still in the inbox read it. */
+/** Whether settings (in force, or in the dependency index) name the file, or a job still in the inbox has read it. */
 export async function isSideFile(services: Services, inbox: Snapshot): Promise<boolean> {
   const { key } = inbox.source;
   const inForce = mayBeSideFile(key) ? await settingsInForce(inbox.source) : undefined;
@@ -27,7 +27,7 @@ export async function isSideFile(services: Services, inbox: Snapshot): Promise<b
   return false;
 }
 
-/** For a file that has failed as a table: the settings that name it may have come with it, and not had their turn. */
+/** Whether recent settings in its folder name the file. They may have come with it, and not been handled yet. */
 export async function isNamedByNeighbour(services: Services, key: string): Promise<boolean> {
   if (!mayBeSideFile(key)) return false;
   const { files } = await services.inbox.page(folderOf(key));
@@ -36,13 +36,13 @@ export async function isNamedByNeighbour(services: Services, key: string): Promi
   return isNamedBy(services, settings.slice(0, MOST_NEIGHBOURS), key);
 }
 
-/** Another table's settings that cannot be reached are no trouble of this file's. */
+/** Settings that cannot be fetched count as not naming the file, so that they cannot make its job fail. */
 function isNamedBy(services: Services, settingsKeys: readonly string[], key: string): Promise<boolean> {
   const inbox = services.inbox.with({ unreachableIsAbsent: true });
   return isNamedByAny(settingsKeys, new Snapshot({ ...services, inbox }, key).source).catch(() => false);
 }
 
-/** Removes the report of a file that has turned out not to have failed, unless it has a table. */
+/** Removes the report of a side file or of mended settings, unless the report describes a table or an earlier release. */
 export async function withdrawReport(reports: Place, key: string): Promise<void> {
   const report = await readReport(reports, key);
   if (!report || 'verdict' in report || (report.status === 'failed' && report.earlierRelease)) return;

@@ -15,7 +15,7 @@ export function fileState(head: ObjectHead | undefined): string {
   return head ? [head.tag, head.versionId, head.modified?.getTime()].join(' ') : ABSENT;
 }
 
-/** Names those of a folder's files that could matter to a job, so that other tables can come and go. */
+/** A digest of the keys in a folder that could matter to a job. Unrelated tables do not change it. */
 export function folderState(keys: readonly string[], job: string, lookedFor: readonly Input[]): string {
   const names = new Set(lookedFor.map(({ key }) => fold(baseName(key))));
   const finds = foundByListing(keys);
@@ -43,7 +43,7 @@ export class Snapshot implements Inbox {
     this.#prefix = prefix;
   }
 
-  /** What has been seen so far. */
+  /** The files and folders that have been looked at so far, including files that were missing. */
   get inputs(): Input[] {
     const files = [...this.#files.values()];
     const folders = [...this.#folders].map(([key, { starts, keys }]) => ({
@@ -61,7 +61,7 @@ export class Snapshot implements Inbox {
   async *open(key: string): AsyncIterable<Uint8Array> {
     const head = await this.head(key);
     if (!head) throw new ObjectChanged('A listed input has gone');
-    // A small table's true values could be guessed from its digest.
+    // Only side files are hashed, because a small table's true values could be guessed from its digest.
     const hash = key === this.source.key ? undefined : createHash('sha256');
     let read = 0;
     for await (const chunk of this.#bucket.stream(key, head)) {
@@ -81,11 +81,12 @@ export class Snapshot implements Inbox {
 
   async list(folder: string, starts: readonly string[] = ['']): Promise<string[]> {
     if (!folder.startsWith(this.#prefix)) return [];
-    const seen = this.#folders.get(folder) ?? {
+    const fresh = {
       search: new FolderSearch(this.#bucket, folder),
-      starts: new Set(),
-      keys: new Set(),
+      starts: new Set<string>(),
+      keys: new Set<string>(),
     };
+    const seen = this.#folders.get(folder) ?? fresh;
     this.#folders.set(folder, seen);
     const keys = await seen.search.find(starts);
     for (const start of starts) seen.starts.add(start);

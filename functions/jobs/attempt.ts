@@ -26,7 +26,8 @@ export async function attempt(
   const before = found?.record;
   const inbox = new Snapshot(services, key);
   const upload = await inbox.head(key);
-  // A job that takes up an upload ahead of its event forgets the last one, so that the event does not count as another.
+  // If the file is newer than the record, the record's sequencer is dropped. Otherwise that upload's event, when it
+  // comes, would have a later sequencer and count as a further upload.
   const known = before && !(await wasUploadedAgain(before.inputs, inbox)) ? before.sequencer : undefined;
   const sequencer = known === undefined || isLater(task.sequencer, known) ? task.sequencer : known;
   const lastInputs = before ? lastCompletedInputs(before) : [];
@@ -37,7 +38,8 @@ export async function attempt(
 
   let publishing = false;
   const beforePublishing = async (): Promise<void> => {
-    // Settings that came while the search ran still count. Once one file is out, its linked tables must follow it.
+    // Inputs that changed during the search restart the job, but only until its first file is published: the linked
+    // tables must then follow from the same run.
     if (!publishing && (await haveChanged(inbox.inputs, new Snapshot(services, key))))
       throw new ObjectChanged('An input changed');
     publishing = true;
@@ -61,7 +63,7 @@ export async function attempt(
   }
 
   await lease.hold(async () => {
-    // Whatever stopped the job may stop this question too, and a dead letter must get its report regardless.
+    // The fault that made a dead letter may break this check too, and the job must still get its failed report.
     const isSide = isSideFile(services, inbox);
     if (await (deadLetter ? isSide.catch(() => false) : isSide)) return asSideFile();
     const failure = await reasonNotToRun();

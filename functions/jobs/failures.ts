@@ -1,6 +1,6 @@
 import { JobFailure } from '../../shared/table/failure.ts';
 
-// The ways in which a job can end on AWS and nowhere else.
+// The failures that only a deployed stack can have.
 
 export function removed(file: string): JobFailure {
   const problem = 'The file was removed from the inbox before it was protected.';

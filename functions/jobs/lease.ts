@@ -62,7 +62,7 @@ export class Lease {
     this.#inputs = inputs;
   }
 
-  /** Resolves to false if the record is no longer as it was found. */
+  /** Resolves to false if another handler has changed the record since it was read. */
   async take(found: StoredRecord | undefined): Promise<boolean> {
     this.#tag = found?.tag;
     try {
@@ -71,12 +71,12 @@ export class Lease {
       if (error instanceof LeaseLost) return false;
       throw error;
     }
-    // A missed beat is harmless, and the next fenced write finds out if the lease has gone.
+    // A missed heartbeat is harmless: the next fenced write finds out whether the lease has been lost.
     this.#heartbeat = setInterval(() => this.#record({ state: 'running' }).catch(() => {}), HEARTBEAT_MS).unref();
     return true;
   }
 
-  /** Does the holder's work. If that throws, the job waits for a retry. */
+  /** Runs `work` and records its outcome. If it throws, the lease is released so that a retry can take it. */
   async hold(work: () => Promise<Outcome>): Promise<void> {
     try {
       await this.#end(await work());
@@ -94,9 +94,9 @@ export class Lease {
   }
 
   /**
-   * A view of a bucket that only the holder can write. A write notes the target's tag, then checks the lease, then
-   * puts on condition of that tag. A successor takes the lease before it writes, so either the check or the condition
-   * stops a late write from landing on top of the successor's.
+   * A view of a bucket that only the holder can write. Each write reads the target's ETag, checks the lease, and then
+   * puts on condition of that ETag. A successor takes the lease before it writes, so either the check or the condition
+   * stops a late write from overwriting the successor's.
    */
   fence(bucket: Bucket, beforeWrite?: () => Promise<void>): Place {
     const checkedTag = async (key: string): Promise<string | undefined> => {
@@ -130,7 +130,7 @@ export class Lease {
     throw new LeaseLost('Another handler has the job');
   }
 
-  /** Writes take turns, since each needs the tag of the one before. */
+  /** Writes to the record run one at a time, because each is conditional on the ETag from the one before. */
   #record(outcome: Outcome): Promise<void> {
     const write = this.#lastWrite.then(() => this.#write(outcome));
     this.#lastWrite = write.catch(() => {});
@@ -150,7 +150,7 @@ export class Lease {
     for (;;) {
       const condition = this.#tag ? { ifTag: this.#tag } : ({ ifAbsent: true } as const);
       const tag = await this.#reports.write(recordKey(record.key), bytes, condition);
-      // A put whose answer was lost fails its own retry, so a refusal alone does not prove the lease gone.
+      // If a put succeeds and its response is lost, the SDK's retry is refused. So check who holds the lease.
       this.#tag = tag ?? (await this.#ownRecord()).tag;
       if (tag !== undefined) return;
     }

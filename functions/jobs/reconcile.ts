@@ -16,8 +16,8 @@ const POLL_MS = 500;
 export class OutOfTime extends StoreError {}
 
 /**
- * Brings a key's results up to date with the inbox, and resolves to its record. An event only says that the key needs a
- * look: the job always runs on what the inbox holds now, so the order of events does not matter.
+ * Brings a key's results up to date with the inbox, and resolves to its record. An event only says which key to check.
+ * The job always runs on what the inbox holds now, so the order of events does not matter.
  */
 export async function reconcile(given: Task, delivery: Delivery): Promise<StoredRecord | undefined> {
   let [task, hasLostLease] = [given, false];
@@ -36,7 +36,7 @@ export async function reconcile(given: Task, delivery: Delivery): Promise<Stored
       continue;
     }
     try {
-      // Those who found the job running have left it to this handler to see what has come meanwhile.
+      // Handlers that found the job running did not wait, so after the run check for what they left undone.
       if (await attempt(task, step, found, delivery)) [task, hasLostLease] = [{ kind: 'rerun', key: task.key }, false];
     } catch (error) {
       if (!(error instanceof LeaseLost || error instanceof ObjectChanged)) throw error;
@@ -45,7 +45,7 @@ export async function reconcile(given: Task, delivery: Delivery): Promise<Stored
   }
 }
 
-/** An upload that was taken up ahead of its event gets that event's sequencer, by which the next upload is known. */
+/** Stores the sequencer of an upload that ran before its event came, so that the next upload is seen to be later. */
 async function recordSequencer(
   sequencer: string,
   { record, tag }: StoredRecord,

@@ -13,7 +13,7 @@ export function isTooLong(key: string): boolean {
   return Buffer.byteLength(key) > MAX_KEY_BYTES;
 }
 
-/** The report of a key that is too long goes under its start and a hash of the whole. */
+/** The key under which an upload is reported. One that is too long is cut short, and given a hash of the whole. */
 export function reportedKey(key: string): string {
   return isTooLong(key) ? `${[...key].slice(0, 150).join('')}~${digest(key).slice(0, 16)}` : key;
 }

@@ -10,7 +10,7 @@ import { note } from '../telemetry.ts';
 import type { Task } from './messages.ts';
 import { queueReruns } from './requeue.ts';
 
-/** Up to this many reruns are done on the spot. More are shared out through the queue. */
+/** A handler does up to this many reruns itself. More are shared out through the queue. */
 const RERUNS_IN_PLACE = 4;
 
 /** Does what one task asks: runs a table, or reruns the tables that a settings or side file governs. */
@@ -22,7 +22,7 @@ export async function dispatch(task: Task, delivery: Delivery): Promise<void> {
   if (kind === 'ignore') return note('Not a job', { key });
   if (kind === 'job') await runTable(task, delivery);
   if (task.kind !== 'upload' && task.request === undefined) return;
-  // A dead letter goes on to the tables, to end the one that it may have left running.
+  // Broken settings rerun nothing. A dead letter still visits their tables, to fail any that it left running.
   if (kind === 'settings' && !(await checkSettings(key, delivery)) && !deadLetter) return;
   await rerun(key, await dependantsOf(services, key), delivery);
 }
@@ -35,7 +35,7 @@ async function runTable(task: Task, delivery: Delivery): Promise<void> {
   const { inputs = [], basis = [] } = (await reconcile(task, delivery))?.record ?? {};
   if (task.kind === 'rerun' && !delivery.deadLetter)
     await dropDependenciesIfGone(delivery.services, task.key, [...inputs, ...basis]);
-  // A side file with a table's kind of name may have been run as one before this job read it.
+  // A side file that is named like a table may have been run as one before this job read it.
   for (const { key } of inputs) {
     if (key !== task.key && classifyKey(key) === 'job') await reconcile({ kind: 'withdraw', key }, delivery);
   }

@@ -1,22 +1,25 @@
 import { z } from 'zod';
 import { decodeKey } from '../../shared/storage/s3/client.ts';
 
-/** A key that needs a look. */
+/** An inbox key whose results may be out of date. */
 export interface Task {
-  /** `rerun`: a file that may govern it has arrived, or a person has asked. `withdraw`: a job has read it, so it is no job itself. */
+  /**
+   * `rerun`: a file that it may depend on has arrived, or a person has asked. `withdraw`: it is another job's side
+   * file.
+   */
   readonly kind: 'upload' | 'rerun' | 'withdraw';
   readonly key: string;
   /** Orders the uploads of one key. */
   readonly sequencer?: string;
-  /** The key of the person's request. */
+  /** The key of the request, if a person asked for this with `cta rerun`. */
   readonly request?: string;
   /** The person has asked for all failed jobs, and not for this one by name. */
   readonly isUnnamed?: boolean;
-  /** The key may be form-encoded: EventBridge does not say, as S3's own events do. */
+  /** The key may be form-encoded. S3's own notifications always encode it, but EventBridge does not say. */
   readonly mayBeEncoded?: boolean;
 }
 
-/** The hourly call to look at the tables that are held. */
+/** The hourly task that counts the tables held for approval. */
 export const WATCH_HOLDS = 'watch-holds';
 
 /** Only the key is needed: the handler asks the inbox itself for the object's size, tag and version. */
@@ -36,7 +39,7 @@ export function rerunMessage(key: string): string {
   return JSON.stringify({ formatVersion: 1, rerun: key } satisfies z.infer<typeof Rerun>);
 }
 
-/** The tasks in a queue message. `undefined` stands for a part that is neither ours nor an event from the inbox. */
+/** The tasks in a queue message. `undefined` stands for a part that is unreadable or is about another bucket. */
 export function parseMessage(body: string, inboxName: string): (Task | typeof WATCH_HOLDS | undefined)[] {
   let message: z.infer<typeof Message>;
   try {

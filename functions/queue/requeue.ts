@@ -26,7 +26,7 @@ export async function queueReruns({ queue }: Services, keys: readonly string[]):
   return refused;
 }
 
-/** Brings a failed message back with back-off, sooner than the visibility time-out, which outlasts the function's. */
+/** Retries a failed message with back-off. By default it would wait for the whole visibility time-out. */
 export async function retrySoon({ queue }: Services, receiptHandle: string, receiveCount: number): Promise<void> {
   const VisibilityTimeout = Math.min(LONGEST_RETRY_SECONDS, FIRST_RETRY_SECONDS * 3 ** (receiveCount - 1));
   await queue?.client

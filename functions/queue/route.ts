@@ -6,7 +6,7 @@ import { watchHolds } from '../requests/watch-holds.ts';
 import { dispatch } from './dispatch.ts';
 import { type Task, WATCH_HOLDS } from './messages.ts';
 
-/** Hands a task to what deals with its kind: a file in the inbox, a person's request, or the clock. */
+/** Hands a task to the code for its kind: a file in the inbox, a person's request, or the hourly count. */
 export async function route(task: Task | typeof WATCH_HOLDS, delivery: Delivery): Promise<void> {
   if (task === WATCH_HOLDS) return delivery.deadLetter ? undefined : watchHolds(delivery.services);
   const { prefix } = delivery.services;
@@ -19,7 +19,7 @@ export async function route(task: Task | typeof WATCH_HOLDS, delivery: Delivery)
   }
 }
 
-/** Where a key can be read in two ways, the inbox says which is meant. If both are there, both get a look. */
+/** A key that may be encoded has two spellings. Gives those that are in the inbox, or else the key as it came. */
 async function keysOf({ key, mayBeEncoded }: Task, { services }: Delivery): Promise<string[]> {
   const candidates = [...new Set([key, mayBeEncoded ? decodeKey(key) : key])];
   if (candidates.length === 1) return candidates;

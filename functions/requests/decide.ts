@@ -13,7 +13,7 @@ import { Lease, LeaseLost, outcomeOf } from '../jobs/lease.ts';
 import { reconcile } from '../jobs/reconcile.ts';
 import { announce } from '../telemetry.ts';
 
-/** Without the faults' details, which may be true values. */
+/** Turns a failure into an answer, leaving out the faults' details, which may be true values. */
 function refusal(failure: JobFailure): Answer {
   const faults = failure.faults().map(({ file, problem, fix }) => ({ file, problem, fix }));
   return { refusal: { code: failure.code, faults } };
@@ -28,7 +28,7 @@ function notNow(file: string, problem: string): Answer {
 export async function decide(approves: boolean, id: string, request: Request, delivery: Delivery): Promise<Answer> {
   const { services, messageId, receiveCount } = delivery;
   const { key, by, heldId } = request;
-  // A table whose inputs have changed is made again first, and is then no longer the one that was reviewed.
+  // If the inputs have changed, the job runs again first, so that a review of the old table cannot publish it.
   await reconcile({ kind: 'rerun', key }, delivery);
   const found = await readRecord(services.reports, key);
   const isResumed = found?.record.request === id && found.record.cause === 'decision';
@@ -52,7 +52,7 @@ export async function decide(approves: boolean, id: string, request: Request, de
     } catch (error) {
       if (error instanceof StoreError) throw error;
       const current = await readReport(store.reports, key);
-      // An attempt that was cut short at its very end has left nothing to decide.
+      // An earlier attempt may have carried out the decision, and died before it sent the event.
       if (isResumed && current?.status === wanted) await announce(services, current);
       else answer = refusal(asFailure(error));
       if (current && current.status !== 'running') return outcomeOf(current);

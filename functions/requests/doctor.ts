@@ -26,7 +26,7 @@ function within(bucket: Bucket, folder: string): Place {
   };
 }
 
-/** Takes a made-up table through each step of a job, in folders of its own and so with a memory of its own. */
+/** Takes a made-up table through each step of a job. It uses folders of its own, so real records are untouched. */
 export async function runDoctor(requestKey: string, { services, invocation, deadLetter }: Delivery): Promise<Answer> {
   const folder = `${DOCTORS_FOLDER}${baseName(requestKey)}/`;
   const store = { protected: within(services.protected, folder), reports: within(services.reports, folder) };

@@ -9,7 +9,10 @@ type Spellings = readonly (readonly string[])[];
 const SEPARATORS = [' ', '-', '.', '_'];
 const LAST_CHARACTER = '\u{10ffff}';
 
-/** Padding, or a run of separators, can be of any length. So a name that has come as far as either is looked at. */
+/**
+ * The ways in which a wanted name can begin. Leading spaces and runs of separators can be of any length, so a spelling
+ * stops at either, and so matches every name that has one there.
+ */
 function spellingsOf(start: string): Spellings[] {
   const ways = (character: string): string[] =>
     character === ' ' ? SEPARATORS : [[...character.toUpperCase()][0], character].sort(inListingOrder);
@@ -20,7 +23,7 @@ function spellingsOf(start: string): Spellings[] {
   return [...plain, ...runs, [[' ']]];
 }
 
-/** The first spelling with which `name`, or a name after it, can begin. */
+/** The first spelling, in listing order, that can begin the given name (the second argument) or any name after it. */
 function firstFrom([ways, ...rest]: Spellings, [character, ...others]: readonly string[]): string[] | undefined {
   if (!ways) return [];
   for (const way of ways) {
@@ -45,7 +48,7 @@ export class FolderSearch {
     this.#folder = folder;
   }
 
-  /** The start `''` finds every file. */
+  /** The keys whose names begin with any of `starts`. The empty string matches every file. */
   async find(starts: readonly string[]): Promise<string[]> {
     const spellings = starts.flatMap(spellingsOf);
     const wanted = starts.map(foldName);
@@ -65,25 +68,25 @@ export class FolderSearch {
     );
     if (known) return known;
     let page = await this.#bucket.page(this.#folder, { after });
-    // Among many deleted files a page can be empty.
+    // S3 can return an empty page, with more to follow, where many files have been deleted.
     while (page.next?.after === '') page = await this.#bucket.page(this.#folder, { token: page.next.token });
     this.#pages.push({ ...page, after });
     return page;
   }
 }
 
-/** A listing starts after a name, so this is one that comes shortly before. */
+/** A name that sorts shortly before the given one, because a listing starts after the name that it is given. */
 function nameBefore(characters: readonly string[]): string {
   const last = characters.at(-1)?.charCodeAt(0) ?? 0;
   const isAscii = last > 0x20 && last < 0x80;
   return characters.slice(0, -1).join('') + (isAscii ? String.fromCharCode(last - 1) + LAST_CHARACTER : '');
 }
 
-/** Where to go on listing after `last`, if a wanted name can still come. */
+/** The name after which to continue the listing from `last`, or undefined if no wanted name can follow. */
 function skipFrom(last: string, spellings: readonly Spellings[]): string | undefined {
   const firsts = spellings.map((each) => firstFrom(each, [...last])).filter((first) => first !== undefined);
   const [justBefore] = firsts.map(nameBefore).sort(inListingOrder);
-  // A page that ends on a folder's name goes on after all the keys in that folder.
+  // If the page ended on a subfolder, continue after all the keys in that subfolder.
   const passed = last.endsWith('/') ? last + LAST_CHARACTER : last;
   return justBefore === undefined ? undefined : [justBefore, passed].sort(inListingOrder)[1];
 }

@@ -1,21 +1,21 @@
 import { z } from 'zod';
 import { digest, jobName, RECORDS } from '../keys.ts';
 
-/** One thing that a job saw of the inbox. A settings file that was looked for and not found is an input too. */
+/** A file or folder of the inbox as a job saw it. A file that was looked for and not found is an input too. */
 const Input = z.object({
-  /** Of a file, or of a folder that was listed. */
+  /** The key of a file, or of a folder that was listed. */
   key: z.string(),
   /** A file's version, or `absent`. For a folder, a digest of those of its files that could matter to the job. */
   state: z.string(),
-  /** A digest of a side file's bytes. Under KMS, its tag says nothing of them. */
+  /** A digest of a side file's bytes. Under KMS, the same bytes get a new ETag with each upload. */
   content: z.string().optional(),
-  /** What the names that were looked for in a folder begin with. */
+  /** For a folder: the beginnings of the file names that the job searched it for. */
   starts: z.array(z.string()).readonly().optional(),
 });
 export type Input = z.infer<typeof Input>;
 const Inputs = z.array(Input).readonly();
 
-/** What the function remembers of a key: who has its job, how that stands, and what it saw. It holds no true value. */
+/** The stored record of a job: who holds its lease, its state, and what it read. It holds no true value. */
 export const JobRecord = z.object({
   formatVersion: z.literal(2),
   key: z.string(),
@@ -23,13 +23,13 @@ export const JobRecord = z.object({
   state: z.enum(['running', 'released', 'protected', 'held', 'rejected', 'failed', 'broken', 'side-file']),
   verdict: z.string().optional(),
   errorCode: z.string().optional(),
-  /** Of the latest upload, and of the latest request by a person, that have been taken up. */
+  /** The S3 sequencer of the latest upload that was handled, and the key of the latest request by a person. */
   sequencer: z.string().optional(),
   request: z.string().optional(),
-  /** Why the job is running. Only one that a person `asked` for, by an upload or a rerun, may do without a file of its basis. */
+  /** Why it ran. Only a job that was `asked` for, by an upload or by name, may run without a file that it read before. */
   cause: z.enum(['asked', 'change', 'decision']).optional(),
   inputs: Inputs,
-  /** The inputs of the last run that came to its own end, where those are not `inputs`. */
+  /** The inputs of the last completed run, kept while a later run is unfinished or could not start. */
   basis: Inputs.optional(),
   holder: z.string(),
   messageId: z.string(),

@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { RECORDS } from '../keys.ts';
 import type { Place } from '../store.ts';
 
-// A person asks, and the function acts. The request lies in the reports bucket, under a folder for its action, so the right
-// to write there is the right to ask. A file of the same key in the inbox only wakes the function.
+// A command asks the function to act by writing a request to the reports bucket. Each action has its own folder, so
+// that IAM can grant it separately. An upload of the same key to the inbox only wakes the function.
 
 const ACTIONS = ['approve', 'reject', 'rerun', 'doctor'] as const;
 export type Action = (typeof ACTIONS)[number];
@@ -13,9 +13,9 @@ export type Action = (typeof ACTIONS)[number];
 export const DOCTORS_TABLE =
   'town,trade,value,protection\nAsh,bread,40,6\nAsh,fruit,70,0\nElm,bread,90,0\nElm,fruit,80,0\n';
 
-/** It holds no true value. */
+/** The function's answer to a request. It holds no true value. */
 const Answer = z.object({
-  /** Why it was not done. */
+  /** Why the request was not carried out. */
   refusal: z
     .object({
       code: z.string(),
@@ -30,12 +30,12 @@ export type Answer = z.infer<typeof Answer>;
 
 const Request = z.object({
   formatVersion: z.literal(1),
-  /** The job's. */
+  /** The key of the job that the request is about. */
   key: z.string(),
   by: z.string(),
-  /** Of the table that a decision is about. */
+  /** The `held.id` of the table to approve or reject. */
   heldId: z.string().optional(),
-  /** Nobody has named this job, so its rerun may not do without a file that has gone. */
+  /** Set by `cta rerun --failed`. Nobody named this job, so it may not run without a file that it read before. */
   isUnnamed: z.boolean().optional(),
   answer: Answer.optional(),
 });
@@ -43,14 +43,14 @@ export type Request = z.infer<typeof Request>;
 export type NewRequest = Omit<Request, 'formatVersion'>;
 
 const REQUESTS = `${RECORDS}requests/`;
-/** Where the doctor's table and its records lie while they last. */
+/** The temporary folder for the doctor's table and its records. */
 export const DOCTORS_FOLDER = `${RECORDS}doctor/`;
 
 export function newRequestKey(action: Action): string {
   return `${REQUESTS}${action}/${randomUUID()}`;
 }
 
-/** Nothing if the key is not that of a request. */
+/** The action that a request's key stands for, or undefined for any other key. */
 export function actionOf(key: string): Action | undefined {
   return ACTIONS.find((action) => key.startsWith(`${REQUESTS}${action}/`));
 }
