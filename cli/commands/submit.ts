@@ -26,9 +26,7 @@ export interface SubmitOptions extends Required<BucketNames> {
 /** Resolves to the exit status. */
 export async function submitJob(file: string, options: SubmitOptions): Promise<number> {
   try {
-    const report = await withProgress(file, (progress) =>
-      submit(file, options, (message) => progress(message, message)),
-    );
+    const report = await withProgress(file, (progress) => submit(file, options, progress));
     if (!report) {
       tell(`No final report came within ${options.wait} s. The job goes on: look for it in s3://${options.reports}/.`);
       return EXIT_STATUS.interrupted;
@@ -47,7 +45,8 @@ export async function submitJob(file: string, options: SubmitOptions): Promise<n
   }
 }
 
-async function submit(file: string, options: SubmitOptions, say: Progress): Promise<FinalReport | undefined> {
+async function submit(file: string, options: SubmitOptions, progress: Progress): Promise<FinalReport | undefined> {
+  const say = (message: string): void => progress(message, message);
   const prefix = asFolder(options.prefix);
   const { job, before } = await gatherUploads(localSource(file, options.settings), prefix);
   const client = createS3Client();

@@ -48,11 +48,7 @@ export async function recordDependencies(
 }
 
 /** Removes a deleted table's entries. Otherwise each change to a side file would check every job that ever read it. */
-export async function dropDependenciesIfGone(
-  services: Services,
-  dependant: string,
-  inputs: readonly Input[],
-): Promise<void> {
+export async function unindexIfDeleted(services: Services, dependant: string, inputs: readonly Input[]): Promise<void> {
   if (await services.inbox.head(dependant)) return;
   await recordDependencies(services, dependant, [], inputs);
   // If the table was uploaded again meanwhile, its job may rely on the entries that were just removed.

@@ -27,7 +27,7 @@ export async function reconcile(given: Task, delivery: Delivery): Promise<Stored
       found && hasLostLease ? afterLeaseLost(found.record, delivery) : await plan(task, found?.record, delivery);
     if (step === 'done') {
       if (task === given) note('Nothing to do', { key: task.key });
-      if (found && task.sequencer) await recordSequencer(task.sequencer, found, delivery);
+      if (found && task.sequencer) await saveSequencer(task.sequencer, found, delivery);
       return found;
     }
     if (!delivery.invocation.canStartJob()) throw new OutOfTime('Too little time is left to start a job');
@@ -46,11 +46,7 @@ export async function reconcile(given: Task, delivery: Delivery): Promise<Stored
 }
 
 /** Stores the sequencer of an upload that ran before its event came, so that the next upload is seen to be later. */
-async function recordSequencer(
-  sequencer: string,
-  { record, tag }: StoredRecord,
-  { services }: Delivery,
-): Promise<void> {
+async function saveSequencer(sequencer: string, { record, tag }: StoredRecord, { services }: Delivery): Promise<void> {
   if (record.sequencer !== undefined || isUnfinished(record)) return;
   await services.reports.put(recordKey(record.key), recordBytes({ ...record, sequencer }), { ifTag: tag });
 }

@@ -1,6 +1,6 @@
 import { classifyKey, RECORDS } from '../../shared/storage/keys.ts';
 import { dependantsOf } from '../inputs/dependants.ts';
-import { dropDependenciesIfGone } from '../inputs/dependency-index.ts';
+import { unindexIfDeleted } from '../inputs/dependency-index.ts';
 import { checkSettings } from '../inputs/settings-file.ts';
 import type { Delivery } from '../jobs/delivery.ts';
 import { keyTooLong } from '../jobs/failures.ts';
@@ -34,7 +34,7 @@ async function runTable(task: Task, delivery: Delivery): Promise<void> {
   }
   const { inputs = [], basis = [] } = (await reconcile(task, delivery))?.record ?? {};
   if (task.kind === 'rerun' && !delivery.deadLetter)
-    await dropDependenciesIfGone(delivery.services, task.key, [...inputs, ...basis]);
+    await unindexIfDeleted(delivery.services, task.key, [...inputs, ...basis]);
   // A side file that is named like a table may have been run as one before this job read it.
   for (const { key } of inputs) {
     if (key !== task.key && classifyKey(key) === 'job') await reconcile({ kind: 'withdraw', key }, delivery);
