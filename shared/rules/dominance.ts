@@ -1,5 +1,4 @@
-import type { Rule } from './rule.ts';
-import { aroundEstimate, ratio, sumOfLargest, times } from './rule.ts';
+import { aroundEstimate, type Rule, ratio, sumOfLargest, times } from './rule.ts';
 
 /**
  * The (n,k) rule: the n largest must not hold more than k% of the cell.

@@ -1,15 +1,12 @@
 import { divideDown, divideUp, larger, powerOfTen } from '../table/decimal.ts';
 import { fail } from '../table/fault-list.ts';
-import type { Contributions, RawTable } from '../table/raw-table.ts';
-import { Mark } from '../table/raw-table.ts';
-import type { Table } from '../table/table.ts';
-import { cellName, gridUnit } from '../table/table.ts';
+import { type Contributions, Mark, type RawTable } from '../table/raw-table.ts';
+import { cellName, gridUnit, type Table } from '../table/table.ts';
 import { makeRule } from './catalogue.ts';
 import { manual } from './manual.ts';
 import { mendedValues } from './mended.ts';
 import type { Policy } from './parameters.ts';
-import type { CellFacts, Levels, Ratio, Rule } from './rule.ts';
-import { bothWays, ratio, times } from './rule.ts';
+import { bothWays, type CellFacts, type Levels, type Ratio, type Rule, ratio, times } from './rule.ts';
 
 const MARGIN_STEPS = 1_000_000_000;
 

@@ -1,6 +1,5 @@
 import { abs } from '../table/decimal.ts';
-import type { Rule } from './rule.ts';
-import { bothWays, ratio, times } from './rule.ts';
+import { bothWays, type Rule, ratio, times } from './rule.ts';
 
 export const DEFAULT_RANGE = 20;
 

@@ -8,12 +8,8 @@ import type { ValueColumn } from '../table/table.ts';
  * Where a table does not add up, a cell may really be what the others say. Mending would then "move" it onto its real
  * value, so its levels hold from there too. Gives the least and the most by which each such cell may be understated.
  */
-export function mendedValues({
-  relations,
-  value,
-  size,
-  inner,
-}: ValueColumn): Map<number, { least: bigint; most: bigint }> {
+export function mendedValues(column: ValueColumn): Map<number, { least: bigint; most: bigint }> {
+  const { relations, value, size, inner } = column;
   const { start, cell, coefficient, rhs } = relations;
   const mended = new Map<number, { least: bigint; most: bigint }>();
   const allow = (at: number, amount: bigint): void => {

@@ -1,6 +1,7 @@
 import { abs } from '../table/decimal.ts';
-import type { Rule } from './rule.ts';
-import { bothWays, ratio, times } from './rule.ts';
+import { bothWays, type Rule, ratio, times } from './rule.ts';
+
+export type MinCount = { count: number; range?: number; weighted?: boolean };
 
 /** Weights are summed as floats, and ten times 0.3 must count as 3. */
 const WEIGHT_NOISE = 1e-9;
@@ -10,15 +11,7 @@ export function isTooFew(contributors: number, minimum: number): boolean {
 }
 
 /** A cell with some contributors, but fewer than `count`, moves by `range` percent. */
-export function minCount({
-  count,
-  range,
-  weighted = true,
-}: {
-  count: number;
-  range?: number;
-  weighted?: boolean;
-}): Rule {
+export function minCount({ count, range, weighted = true }: MinCount): Rule {
   const factor = ratio(range ?? 0, 100);
   return {
     name: `min-count(count=${count}, range=${range}${weighted ? '' : ', unweighted'})`,

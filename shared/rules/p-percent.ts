@@ -1,5 +1,4 @@
-import type { Rule } from './rule.ts';
-import { aroundEstimate, ratio, sumOfLargest, times } from './rule.ts';
+import { aroundEstimate, type Rule, ratio, sumOfLargest, times } from './rule.ts';
 
 /**
  * The p% and p/q rules: the next `coalition` contributors must not estimate the largest to within p%.
@@ -13,12 +12,9 @@ export function pPercent(
   return {
     name: `p-percent(p=${p}${q === 100 ? '' : `, q=${q}`}${coalition === 1 ? '' : `, coalition=${coalition}`})`,
     ranks: coalition + 1,
-    levels: (cell) =>
-      aroundEstimate(
-        cell,
-        times(factor, cell.largest[0]),
-        cell.magnitude - sumOfLargest(cell, coalition + 1),
-        symmetric,
-      ),
+    levels(cell) {
+      const rest = cell.magnitude - sumOfLargest(cell, coalition + 1);
+      return aroundEstimate(cell, times(factor, cell.largest[0]), rest, symmetric);
+    },
   };
 }

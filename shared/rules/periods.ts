@@ -1,5 +1,4 @@
-import type { Structure } from '../table/table.ts';
-import { Status } from '../table/table.ts';
+import { Status, type Structure } from '../table/table.ts';
 
 /**
  * The sensitive cells that differ only in their period. On opposite sides, those of a steady series would average to

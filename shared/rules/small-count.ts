@@ -1,18 +1,14 @@
 import { powerOfTen } from '../table/decimal.ts';
 import { DEFAULT_RANGE } from './manual.ts';
-import { isTooFew } from './min-count.ts';
-import type { Rule } from './rule.ts';
-import { largerRatio, ratio, times } from './rule.ts';
+import { isTooFew, type MinCount } from './min-count.ts';
+import { largerRatio, type Rule, ratio, times } from './rule.ts';
 
 /**
  * The minimum count in a table of counts, where a reader learns as much from a false 2 as from a true one. A small
  * count goes to 0, or to the minimum at least. Weights or holdings can make a large count one of too few contributors,
  * and that goes to 0 or up by `range` percent.
  */
-export function smallCount(
-  { count, range, weighted = true }: { count: number; range?: number; weighted?: boolean },
-  ofHoldings: boolean,
-): Rule {
+export function smallCount({ count, range, weighted = true }: MinCount, ofHoldings: boolean): Rule {
   return {
     name: `min-count(count=${count}${range === undefined ? '' : `, range=${range}`}${weighted ? '' : ', unweighted'})`,
     hasNoMargin: true,

@@ -1,10 +1,8 @@
 import { abs, larger } from '../table/decimal.ts';
 import { partsOf } from '../table/frame.ts';
 import type { RawTable } from '../table/raw-table.ts';
-import type { Table, Union } from '../table/table.ts';
-import { gridUnit, Status } from '../table/table.ts';
-import type { Share, Sizes } from './levels.ts';
-import { contributionsFor, factsOf, onGrid, raise } from './levels.ts';
+import { gridUnit, Status, type Table, type Union } from '../table/table.ts';
+import { contributionsFor, factsOf, onGrid, raise, type Share, type Sizes } from './levels.ts';
 import type { Policy } from './parameters.ts';
 import type { CellFacts, Rule } from './rule.ts';
 
@@ -82,18 +80,14 @@ export function findUnions(
       if (levels) raise(sizes, levels, (share?.(cells) ?? 0) * policy.margin);
     }
     // With no second contribution to judge by, a single contributor is taken to read the other cell of a pair.
-    for (const [single, other] of cells.length === 2 && contributions.largest.length < 2
-      ? [cells, cells.toReversed()]
-      : []) {
+    const isBarePair = cells.length === 2 && contributions.largest.length < 2;
+    for (const [single, other] of isBarePair ? [cells, cells.toReversed()] : []) {
       if ((contributions.respondents ?? contributions.count)?.[single] !== 1) continue;
       sizes[0] = larger(sizes[0], table.lpl[other]);
       sizes[1] = larger(sizes[1], table.upl[other]);
     }
-    const [lpl, upl] = onGrid(
-      sizes,
-      cells.reduce((sum, cell) => sum + raw.value[cell], 0n),
-      unit,
-    );
+    const value = cells.reduce((sum, cell) => sum + raw.value[cell], 0n);
+    const [lpl, upl] = onGrid(sizes, value, unit);
     return lpl > 0n || upl > 0n ? [{ cells, lpl, upl }] : [];
   });
 }

@@ -3,8 +3,7 @@ import { extent, type Grid, isBlank } from '../files/grid.ts';
 import { type DecimalMark, isNothing, withNumbers } from '../files/numbers.ts';
 import { type Fault, JobFailure } from '../table/failure.ts';
 import { FaultList } from '../table/fault-list.ts';
-import type { CodesColumn, Layout, NumbersColumn } from '../table/layout.ts';
-import { Slot } from '../table/layout.ts';
+import { type CodesColumn, type Layout, type NumbersColumn, Slot } from '../table/layout.ts';
 import { fold, quote, tidy } from '../table/words.ts';
 import type { Reading } from './output.ts';
 

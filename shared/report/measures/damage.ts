@@ -1,14 +1,9 @@
 import { Status } from '../../table/table.ts';
 import type { VariableReport } from '../report.ts';
-import type { Adjusted } from './statistics.ts';
-import { isChanged } from './statistics.ts';
+import { type Adjusted, isChanged } from './statistics.ts';
 
 /** The upper end of each class of safe cells that have moved, as a share of their value. */
 export const BANDS = [0.01, 0.05, 0.1, 0.5, Infinity];
-
-export function changesSign({ before, change }: Adjusted, cell: number): boolean {
-  return before[cell] * (before[cell] + change[cell]) < 0;
-}
 
 /** How far a safe cell moved, beyond rounding, as a share of its value. A zero above a sensitive one has none to lose. */
 export function shareMoved(adjusted: Adjusted, cell: number): number {
@@ -19,11 +14,12 @@ export function shareMoved(adjusted: Adjusted, cell: number): number {
 }
 
 export function measureDamage(adjusted: Adjusted): Pick<VariableReport, 'safeCells' | 'changedSigns'> {
+  const { table, before, change } = adjusted;
   const safeCells = [0, ...BANDS.map(() => 0)];
   let changedSigns = 0;
-  for (let cell = 0; cell < adjusted.table.size; cell++) {
-    changedSigns += Number(changesSign(adjusted, cell));
-    if (adjusted.table.status[cell] !== Status.safe) continue;
+  for (let cell = 0; cell < table.size; cell++) {
+    changedSigns += Number(before[cell] * (before[cell] + change[cell]) < 0);
+    if (table.status[cell] !== Status.safe) continue;
     const share = shareMoved(adjusted, cell);
     safeCells[share === 0 ? 0 : 1 + BANDS.findIndex((end) => share <= end)]++;
   }

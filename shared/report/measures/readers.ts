@@ -1,7 +1,6 @@
 import { toFloat } from '../../table/decimal.ts';
 import type { Contributions } from '../../table/raw-table.ts';
-import type { Table, Union } from '../../table/table.ts';
-import { Status } from '../../table/table.ts';
+import { Status, type Table, type Union } from '../../table/table.ts';
 import type { ReaderReport } from '../report.ts';
 import type { Adjusted } from './statistics.ts';
 
@@ -9,7 +8,7 @@ import type { Adjusted } from './statistics.ts';
 export const CLOSE = 0.025;
 
 /** What the readers may know of a value column, besides its published form. */
-export interface Knowledge {
+interface Knowledge {
   readonly contributions?: Contributions;
   /** The table with its levels before any margin, which a reader who knows the rules can work out. */
   readonly plain: Table;
@@ -20,17 +19,9 @@ export interface Knowledge {
 function summarise(reader: ReaderReport['reader'], all: readonly number[]): ReaderReport[] {
   const errors = Float64Array.from(all.filter(Number.isFinite), Math.abs).sort();
   const tries = errors.length;
-  return tries === 0
-    ? []
-    : [
-        {
-          reader,
-          tries,
-          nearest: errors[0],
-          median: errors[tries >> 1],
-          close: errors.filter((error) => error <= CLOSE).length,
-        },
-      ];
+  if (tries === 0) return [];
+  const close = errors.filter((error) => error <= CLOSE).length;
+  return [{ reader, tries, nearest: errors[0], median: errors[tries >> 1], close }];
 }
 
 /** Plays each reader on the table as written. One who has nothing to try is left out. */
@@ -45,6 +36,8 @@ export function playReaders(
   const largest = (rank: number, cell: number): number =>
     toFloat(contributions?.largest[rank]?.[cell] ?? 0n, table.scale);
   const sum = (of: Float64Array, cells: readonly number[]): number => cells.reduce((all, cell) => all + of[cell], 0);
+  const byOutsider = (cell: number): number => change[cell] / before[cell];
+  const bySeries = (cells: readonly number[]): number => sum(change, cells) / sum(before, cells);
   // They take x2 from the published value, and hold the rest for x1.
   const bySecond = (cell: number): number =>
     (Math.abs(before[cell] + change[cell]) - largest(1, cell)) / largest(0, cell) - 1;
@@ -57,16 +50,10 @@ export function playReaders(
   const byRival = ({ cells }: Union): number =>
     sum(change, cells) / cells.reduce((most, cell) => Math.max(most, largest(0, cell) || Math.abs(before[cell])), 0);
   return [
-    ...summarise(
-      'outsider',
-      sensitive.map((cell) => change[cell] / before[cell]),
-    ),
+    ...summarise('outsider', sensitive.map(byOutsider)),
     ...summarise('second-contributor', sensitive.filter((cell) => largest(1, cell) > 0).map(bySecond)),
     ...summarise('rival', table.unions.map(byRival)),
-    ...summarise(
-      'series',
-      table.series.map((cells) => sum(change, cells) / sum(before, cells)),
-    ),
+    ...summarise('series', table.series.map(bySeries)),
     ...summarise('informed', sensitive.filter((cell) => before[cell] !== 0).map(byInformed)),
   ];
 }

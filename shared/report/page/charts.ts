@@ -42,16 +42,12 @@ export function distributionChart(adjusted: Adjusted): Markup {
   let unchanged = 0;
   for (let cell = 0; cell < table.size; cell++) {
     const percent = Math.abs((100 * change[cell]) / before[cell]);
-    if (!isChanged(adjusted, cell)) unchanged++;
-    else
-      counts[CLASSES.findIndex((end) => percent <= end)][
-        table.status[cell] === Status.sensitive ? 'sensitive' : 'other'
-      ]++;
+    const kind = table.status[cell] === Status.sensitive ? 'sensitive' : 'other';
+    if (isChanged(adjusted, cell)) counts[CLASSES.findIndex((end) => percent <= end)][kind]++;
+    else unchanged++;
   }
-  const y = scaleLinear(
-    [0, Math.max(1, ...counts.map(({ sensitive, other }) => sensitive + other))],
-    [BOTTOM, TOP],
-  ).nice(4);
+  const tallest = Math.max(1, ...counts.map(({ sensitive, other }) => sensitive + other));
+  const y = scaleLinear([0, tallest], [BOTTOM, TOP]).nice(4);
   const width = (RIGHT - LEFT) / CLASSES.length;
   const bars = counts.map(({ sensitive, other }, at) => {
     const bar = (from: number, cells: number, colour: string): Markup =>
@@ -64,14 +60,8 @@ export function distributionChart(adjusted: Adjusted): Markup {
     key(LIGHT, 'Other cells.'),
     `Unchanged, and not shown: ${figure(unchanged)}.`,
   ];
-  return chart(
-    'Distribution of the changes',
-    y,
-    y.ticks(4).filter(Number.isInteger),
-    'Change, in percent of the true value',
-    bars,
-    caption,
-  );
+  const ticks = y.ticks(4).filter(Number.isInteger);
+  return chart('Distribution of the changes', y, ticks, 'Change, in percent of the true value', bars, caption);
 }
 
 export function historyChart(history: readonly HistoryPoint[]): Markup {

@@ -4,8 +4,7 @@ import type { Structure } from '../../table/table.ts';
 import { formatAmount } from '../amount.ts';
 import type { Adjusted } from '../measures/statistics.ts';
 import type { Finding } from '../verdict.ts';
-import type { Content } from './markup.ts';
-import { clip, relativeChange } from './markup.ts';
+import { type Content, clip, relativeChange } from './markup.ts';
 
 /** What the page shows beyond report.json. */
 export interface Evidence {

@@ -42,14 +42,8 @@ function axesOf({ dimensions, codes, size }: Table, view: View, most: number): [
       const used = new Set(view.cells.map((cell) => codes[d][cell]));
       const order = [...used].sort((a, b) => Number(a === total) - Number(b === total) || a - b);
       const positions = new Map(order.map((code, at) => [code, at]));
-      return [
-        {
-          name,
-          length: order.length,
-          position: (cell) => positions.get(codes[d][cell]) ?? 0,
-          label: (at) => labels[order[at]],
-        },
-      ];
+      const position = (cell: number): number => positions.get(codes[d][cell]) ?? 0;
+      return [{ name, length: order.length, position, label: (at) => labels[order[at]] }];
     })
     .sort((a, b) => b.length - a.length);
   let across: Axis = others.shift() ?? { name: '', length: 1, position: () => 0, label: () => '' };
@@ -94,13 +88,9 @@ export function heatMap(adjusted: Adjusted, view: View, isNamed: boolean, most: 
     return { span, length, labels, room: 10 + CHARACTER_WIDTH * Math.max(...labels.map((label) => label.length)) };
   });
   const merged = rows.span * columns.span > 1;
-  const { squares, shared } = squaresOf(
-    adjusted,
-    view.cells,
-    merged,
-    (cell) =>
-      Math.floor(down.position(cell) / rows.span) * columns.length + Math.floor(across.position(cell) / columns.span),
-  );
+  const squareOf = (cell: number): number =>
+    Math.floor(down.position(cell) / rows.span) * columns.length + Math.floor(across.position(cell) / columns.span);
+  const { squares, shared } = squaresOf(adjusted, view.cells, merged, squareOf);
   const largest = Math.max(...[...squares.values()].map((square) => Math.abs(square.change)));
   const colour = scaleLinear([-1, 0, 1], [DOWN, '#fff', merged ? EITHER : UP]);
   // The square root keeps small changes visible beside large ones, and the floor tells them from none.

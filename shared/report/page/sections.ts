@@ -6,8 +6,7 @@ import { topCells } from '../measures/damage.ts';
 import type { Adjusted } from '../measures/statistics.ts';
 import type { BeforeAndAfter, TableReport, VariableReport } from '../report.ts';
 import { distributionChart, historyChart } from './charts.ts';
-import type { Evidence } from './evidence.ts';
-import { CELL_HEAD, cellRow } from './evidence.ts';
+import { CELL_HEAD, cellRow, type Evidence } from './evidence.ts';
 import { heatMap } from './heat-map.ts';
 import { type Content, figure, html, type Markup, relativeChange, table } from './markup.ts';
 

@@ -4,10 +4,8 @@ import { BANDS, shareMoved, topCells } from '../measures/damage.ts';
 import { CLOSE } from '../measures/readers.ts';
 import type { Adjusted } from '../measures/statistics.ts';
 import type { ReaderReport, TableReport, VariableReport } from '../report.ts';
-import type { Evidence } from './evidence.ts';
-import { CELL_HEAD, cellRow, shortName } from './evidence.ts';
-import type { Content, Markup } from './markup.ts';
-import { figure, html, table } from './markup.ts';
+import { CELL_HEAD, cellRow, type Evidence, shortName } from './evidence.ts';
+import { type Content, figure, html, type Markup, table } from './markup.ts';
 
 // The first screen: may I publish this, what does it do to my figures, and what could a reader work out?
 
@@ -25,17 +23,12 @@ const READERS: Record<ReaderReport['reader'], string> = {
 };
 
 export function concernList({ concerns }: TableReport, { findings, columns }: Evidence): Content {
+  const nameOf = ({ table: own }: Adjusted, cell: number): string =>
+    `${columns.length > 1 ? `${own.variable}: ` : ''}${shortName(own, cell)}`;
   const items = concerns.map(({ code, message, fix, cells }) => {
     const named = findings
       .filter((finding) => finding.code === code)
-      .flatMap(({ variable, cells: own }) =>
-        own
-          .slice(0, MOST_NAMED)
-          .map(
-            (cell) =>
-              `${columns.length > 1 ? `${columns[variable].table.variable}: ` : ''}${shortName(columns[variable].table, cell)}`,
-          ),
-      )
+      .flatMap(({ variable, cells: own }) => own.slice(0, MOST_NAMED).map((cell) => nameOf(columns[variable], cell)))
       .slice(0, MOST_NAMED);
     return html`<li><p><code>${code}</code> ${message}</p>
 <p class="note">${named.join('; ')}${cells > named.length && `; and ${figure(cells - named.length)} more`}</p><p><b>Fix:</b> ${fix}</p></li>`;
@@ -80,12 +73,10 @@ function readersPanel(
     `${figure(close)} of ${figure(tries)}`,
   ]);
   const twice = concerns.filter(({ code }) => ['second-value', 'already-published', 'sides-lost'].includes(code));
+  const exposed = twice.reduce((sum, { cells }) => sum + cells, 0);
   const comparing =
     twice.length > 0
-      ? `learns something of ${counted(
-          twice.reduce((sum, { cells }) => sum + cells, 0),
-          'cell',
-        )}: see above`
+      ? `learns something of ${counted(exposed, 'cell')}: see above`
       : `finds no second value for one true value${release.keptSides > 0 ? `, and ${counted(release.keptSides, 'side')} kept` : ''}`;
   return html`${rows.length > 0 ? table(['Reader', 'Nearest miss', 'Typical miss', `Within ${PERCENT.format(CLOSE)}`], rows) : html`<p>No cell is sensitive.</p>`}
 <p class="note">A reader of earlier releases ${comparing}. Last digits tell nothing, since every figure is a multiple of ${formatAmount(own.step, own.decimals)}.

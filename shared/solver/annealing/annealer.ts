@@ -6,7 +6,7 @@ import * as at from './kernel/layout.ts';
 import { measureScales, type Scales } from './scales.ts';
 
 /** One lane's schedule. Stiffness and temperature go geometrically from their first values to their last. */
-export interface Pace {
+interface Pace {
   /** The penalty `rho` on a relation's gap, as a multiple of a typical weight over a typical level. */
   readonly firstStiffness: number;
   readonly lastStiffness: number;

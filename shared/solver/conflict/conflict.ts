@@ -1,6 +1,7 @@
 import { loadSolver } from '../highs/highs.ts';
 import type { Problem } from '../model/problem.ts';
 import { transpose } from '../model/sparse-rows.ts';
+import { canFall, canRise } from '../model/validity.ts';
 import { type Loosening, loosen, type Part, type Reluctance } from './loosening.ts';
 
 /** Rows and cells that cannot all be satisfied, and the bounds to loosen. */
@@ -14,10 +15,10 @@ export interface Conflict extends Part {
 const LARGEST_WHOLE = 30_000;
 
 /** The least and the most that a cell can move. The first exceeds the second if it has nowhere to go. */
-function range({ min, max, sensitive, below, above }: Problem, cell: number): [number, number] {
+function range(problem: Problem, cell: number): [number, number] {
+  const { min, max, sensitive, below, above } = problem;
   if (!sensitive[cell]) return [min[cell], max[cell]];
-  const falls = below[cell] > -Infinity && min[cell] <= below[cell];
-  const rises = above[cell] < Infinity && above[cell] <= max[cell];
+  const [falls, rises] = [canFall(problem, cell), canRise(problem, cell)];
   if (!falls && !rises) return [1, 0];
   return [falls ? min[cell] : Math.max(min[cell], above[cell]), rises ? max[cell] : Math.min(max[cell], below[cell])];
 }

@@ -9,7 +9,7 @@ export interface Comfort {
 }
 
 /** What a table does to its figures, the gravest first. Of two tables the gentler is less at the first difference. */
-export type Harm = [signs: number, overHalf: number, overTenth: number, totals: number, changed: number];
+type Harm = [signs: number, overHalf: number, overTenth: number, totals: number, changed: number];
 
 /** How many of those it is worth paying for. */
 export const GRAVE = 3;

@@ -10,7 +10,7 @@ const SURCHARGES = [1, 8, 64];
 /** Among equals, totals are spared, and then changes gather on the largest cells, which makes them few. */
 const TILT = { total: 1e-3, small: 1e-4 };
 
-export interface Layered {
+interface Layered {
   readonly model: Model;
   /** A solution of the plain model as one of this, and back. */
   spread(change: Float64Array): Float64Array;

@@ -1,16 +1,14 @@
 import { Annealer, EACH_LANE } from '../annealing/annealer.ts';
 import { USUAL } from '../annealing/recipes.ts';
 import { QUICK_MIP, roomsUnder, solveSidesMip } from '../highs/sides-mip.ts';
-import type { Model, ScaledModel } from '../model/model.ts';
-import { changeCost, fixSides, scaleProblem, toChange, toSteps } from '../model/model.ts';
+import { changeCost, fixSides, type Model, type ScaledModel, scaleProblem, toChange, toSteps } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
 import { copyOf, tighten } from '../model/tighten.ts';
 import { costOf } from '../model/validity.ts';
 import { Random } from '../random.ts';
 import { Rounder } from '../rounding/rounder.ts';
 import { toVertex } from '../rounding/vertex.ts';
-import type { Comfort } from './harm.ts';
-import { compareHarm, GRAVE, harmOf } from './harm.ts';
+import { type Comfort, compareHarm, GRAVE, harmOf } from './harm.ts';
 import { layered } from './layers.ts';
 
 /** A table to make gentler. */
@@ -41,23 +39,18 @@ const SWEEPS = { annealing: 600, settling: 300 };
 function resolve(model: Model, start: Float64Array, seconds: number): Float64Array {
   if (model.choices.length <= FEW_CHOICES && model.rows.cell.length <= FEW_ENTRIES) {
     const room = roomsUnder(model, changeCost(model, start));
-    return (
-      solveSidesMip(model, { room, start, seconds, options: { ...QUICK_MIP, mip_rel_gap: 1e-9, mip_max_nodes: 200 } })
-        .change ?? start
-    );
+    const options = { ...QUICK_MIP, mip_rel_gap: 1e-9, mip_max_nodes: 200 };
+    return solveSidesMip(model, { room, start, seconds, options }).change ?? start;
   }
   const annealer = new Annealer(model, new Random(1), USUAL);
   const { cost, stake } = annealer.scales;
   const until = performance.now() + 500 * seconds;
+  const isOver = (): boolean => performance.now() > until;
   for (const lane of EACH_LANE) {
     annealer.start(lane, { change: start });
     annealer.lean(lane, (k) => (start[model.choices[k]] > 0 ? 1 : -1) * PENALTIES[lane] * cost * stake[k]);
   }
-  annealer.run(
-    SWEEPS.annealing,
-    () => USUAL,
-    () => performance.now() > until,
-  );
+  annealer.run(SWEEPS.annealing, () => USUAL, isOver);
   annealer.settle(SWEEPS.settling);
   const settled = annealer.best();
   return toVertex(model, settled, seconds, seconds).change ?? settled.change;
@@ -84,8 +77,7 @@ export function soften(
   const cost = costOf(problem, steps) * (1 + 1e-9);
   let best = { steps, harm: harmOf(problem, comfort, steps) };
   const first = best.harm;
-  const changeOf = (own: Float64Array): Float64Array => toChange(model, own);
-  const reach = 2 * changeOf(steps).reduce((most, change) => Math.max(most, Math.abs(change)), 0);
+  const reach = 2 * toChange(model, steps).reduce((most, change) => Math.max(most, Math.abs(change)), 0);
   const isGrave = (): boolean => compareHarm(best.harm, [0, 0, 0, 0, 0], GRAVE) > 0;
   const mayPay = mostCost > cost && isGrave();
   const turned = mayPay && first[0] > 0 ? [{ ...model, ...fixSides(model, signKeepingSides(model, comfort)) }] : [];
@@ -93,7 +85,7 @@ export function soften(
   for (const [sided, care] of [...paying, [model, CARES.tie] as const]) {
     if (secondsLeft() <= 0 || (best.steps !== steps && (!isGrave() || care === CARES.tie))) break;
     const layers = layered(sided, comfort, care, reach);
-    const change = layers.gather(resolve(layers.model, layers.spread(changeOf(best.steps)), secondsLeft()));
+    const change = layers.gather(resolve(layers.model, layers.spread(toChange(model, best.steps)), secondsLeft()));
     const own = rounder.round(toSteps(model, change), performance.now() + 1000 * Math.max(secondsLeft(), 0.1)).steps;
     if (!own) continue;
     const harm = harmOf(problem, comfort, own);
@@ -103,14 +95,12 @@ export function soften(
   }
   if (!seeksRemedy || best.harm[1] === 0) return best;
 
-  for (const [remedy, power] of [
-    ['sqrt', 0.5],
-    ['relative', 1],
-  ] as const) {
+  for (const remedy of ['sqrt', 'relative'] as const) {
+    const power = remedy === 'sqrt' ? 0.5 : 1;
     if (secondsLeft() <= 0) return best;
     const weight = problem.weight.map((own, cell) => own / (Math.abs(comfort.value[cell]) || 1) ** power);
     const other = scaleProblem({ ...tight, weight });
-    const change = resolve(other, changeOf(best.steps), secondsLeft());
+    const change = resolve(other, toChange(model, best.steps), secondsLeft());
     if (harmOf(problem, comfort, toSteps(other, change))[1] === 0) return { ...best, remedy };
   }
   return { ...best, remedy: 'none' };

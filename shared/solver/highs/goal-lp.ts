@@ -1,4 +1,4 @@
-import { changeCost, DOWN, type Model, UP } from '../model/model.ts';
+import { type Candidate, changeCost, DOWN, type Model, UP } from '../model/model.ts';
 import { HighsModel, type Program } from './highs.ts';
 
 /** The columns and rows that every program here starts from: cell `c` changes by column `2c` less column `2c + 1`. */
@@ -24,14 +24,9 @@ export function changeOf(model: Model, values: Float64Array): Float64Array {
   return new Float64Array(model.size).map((_, cell) => values[2 * cell] - values[2 * cell + 1]);
 }
 
-export interface GoalResult {
-  readonly change: Float64Array;
-  readonly cost: number;
-  /** The cost with the penalties for goals not met. */
-  readonly objective: number;
+interface GoalResult extends Candidate {
   /** The cells that fall short of their goal. With none, `change` is a valid table. */
   readonly resisting: number[];
-  readonly prices: Float64Array;
 }
 
 /** A shortfall under this share of the level is the LP's own noise. */
@@ -70,13 +65,13 @@ export class GoalLp {
     if (start !== 'warm') this.#highs.forget();
     const run = this.#highs.run({ seconds, options: { solver: start === 'interior' ? 'ipm' : 'simplex' } });
     this.pivots = run.simplexIterations;
-    if (!run.prices || !run.values) return undefined;
+    if (run.status !== 'optimal' || !run.values) return undefined;
     const change = changeOf(model, run.values);
     const resisting = Array.from(model.choices).filter((cell) => {
       const limit = sides[cell] === UP ? model.above[cell] : model.below[cell];
       return change[cell] / limit < 1 - NOISE;
     });
-    return { change, cost: changeCost(model, change), objective: run.objective, resisting, prices: run.prices };
+    return { change, cost: changeCost(model, change), resisting };
   }
 
   #impose(sides: Int8Array): void {

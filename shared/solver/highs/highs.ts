@@ -23,13 +23,10 @@ export interface RunOptions {
   readonly onBound?: (bound: number, pivots: number) => boolean;
 }
 
-export interface RunResult {
+interface RunResult {
   readonly status: 'optimal' | 'infeasible' | 'stopped';
   /** Present when HiGHS holds a feasible point. */
   readonly values?: Float64Array;
-  /** The dual price of each row of an LP that is optimal. */
-  readonly prices?: Float64Array;
-  readonly objective: number;
   /** A MIP's dual bound. */
   readonly bound: number;
   readonly simplexIterations: number;
@@ -149,14 +146,11 @@ export class HighsModel {
     const optimal = status === modelStatus.optimal;
     const feasible = optimal || info('primal_solution_status') === solutionStatus.feasible;
     // Asking for a solution that HiGHS does not hold throws.
-    const solution = feasible ? model.getSolution() : undefined;
-    const objective = model.getObjectiveValue();
-    const lpBound = optimal ? objective : -Infinity;
+    const values = feasible ? model.getSolution().colValue : undefined;
+    const lpBound = optimal ? model.getObjectiveValue() : -Infinity;
     return {
       status: optimal ? 'optimal' : status === modelStatus.infeasible ? 'infeasible' : 'stopped',
-      values: solution?.colValue,
-      prices: optimal && !this.#isMip ? solution?.rowDual : undefined,
-      objective,
+      values,
       bound: this.#isMip ? info('mip_dual_bound') : lpBound,
       simplexIterations: Math.max(0, info('simplex_iteration_count')),
     };

@@ -1,3 +1,4 @@
+import type { Problem } from '../model/problem.ts';
 import { RowBuilder } from '../model/sparse-rows.ts';
 import type { Program } from './highs.ts';
 
@@ -23,11 +24,22 @@ export class ProgramBuilder {
     if (coefficient !== 0) this.#rows.term(column, coefficient);
   }
 
-  /** Closes the row of the terms given since the last one, and returns its position. */
-  endRow(lower: number, upper: number): number {
+  /** Closes the row of the terms given since the last one. */
+  endRow(lower: number, upper: number): void {
     this.#rows.endRow();
+    this.#rowLower.push(lower);
     this.#rowUpper.push(upper);
-    return this.#rowLower.push(lower) - 1;
+  }
+
+  /** Adds the relations as rows, where cell `c` changes by `unit` times column `2c` less column `2c + 1`. */
+  relations({ rows, rhs }: Pick<Problem, 'rows' | 'rhs'>, unit = 1): void {
+    for (let row = 0; row < rhs.length; row++) {
+      for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
+        this.term(2 * rows.cell[k], rows.coefficient[k]);
+        this.term(2 * rows.cell[k] + 1, -rows.coefficient[k]);
+      }
+      this.endRow(rhs[row] / unit, rhs[row] / unit);
+    }
   }
 
   build(): Program {

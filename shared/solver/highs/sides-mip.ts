@@ -4,7 +4,7 @@ import { changeOf } from './goal-lp.ts';
 import { type Program, type RunOptions, withModel } from './highs.ts';
 import { ProgramBuilder } from './program-builder.ts';
 
-export interface MipRequest {
+interface MipRequest {
   /** How far each cell is allowed to move. The verdict holds only for tables within these rooms. */
   readonly room: (cell: number) => number;
   /**
@@ -22,7 +22,7 @@ export interface MipRequest {
   readonly onBound?: RunOptions['onBound'];
 }
 
-export interface MipResult {
+interface MipResult {
   readonly status: 'optimal' | 'infeasible' | 'stopped';
   /** The best solution. Under `forProof` a side that was left open may be unmet in it. */
   readonly change?: Float64Array;
@@ -88,7 +88,7 @@ export function sidesProgram(
   model: Model,
   request: Omit<MipRequest, 'seconds'>,
 ): { program: Program; suggestion: Float64Array } {
-  const { size, rows, weight, min, max, below, above, choices } = model;
+  const { size, weight, min, max, below, above, choices } = model;
   const { start, grid } = request;
   const trusted = (cell: number): number =>
     Math.max(TRUSTED_RATIO * leastMove(model, cell), Math.abs(start?.[cell] ?? 0));
@@ -107,13 +107,7 @@ export function sidesProgram(
     column(weight[cell], Math.max(0, min[cell]), rise(cell), Math.max(0, change));
     column(weight[cell], Math.max(0, -max[cell]), fall(cell), Math.max(0, -change));
   }
-  for (let row = 0; row < model.rhs.length; row++) {
-    for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
-      builder.term(2 * rows.cell[k], rows.coefficient[k]);
-      builder.term(2 * rows.cell[k] + 1, -rows.coefficient[k]);
-    }
-    builder.endRow(model.rhs[row], model.rhs[row]);
-  }
+  builder.relations(model);
   const tie = (move: number, side: number, factor: number, lower: number, upper: number): void => {
     builder.term(move, 1);
     builder.term(side, factor);

@@ -2,7 +2,7 @@ import { pick } from './model.ts';
 import type { Problem } from './problem.ts';
 import { copyOf, settleCell, tighten } from './tighten.ts';
 
-export interface Mapping {
+interface Mapping {
   /** Steps of the smaller problem, whole or not, as steps of the original. */
   expand(steps: Float64Array): Float64Array;
   /** Steps of the original as steps of the smaller problem. */
@@ -123,12 +123,8 @@ function mergeTwins(work: Problem): Twins | undefined {
 }
 
 /** Both forbidden intervals hold the same true value, so their union is one interval. */
-function absorb(
-  { weight, min, max, sensitive, below, above }: Problem,
-  cell: number,
-  twin: number,
-  ratio: number,
-): void {
+function absorb(work: Problem, cell: number, twin: number, ratio: number): void {
+  const { weight, min, max, sensitive, below, above } = work;
   weight[cell] += weight[twin];
   min[cell] = Math.max(min[cell], ratio > 0 ? min[twin] : -max[twin]);
   max[cell] = Math.min(max[cell], ratio > 0 ? max[twin] : -min[twin]);
@@ -179,10 +175,8 @@ function rewriteRows(
     for (const cell of terms) factor[cell] = 0;
   }
   const end = start.at(-1);
-  const built = {
-    start: Int32Array.from(start),
-    cell: cells.subarray(0, end),
-    coefficient: coefficient.subarray(0, end),
+  return {
+    rows: { start: Int32Array.from(start), cell: cells.subarray(0, end), coefficient: coefficient.subarray(0, end) },
+    rhs: Float64Array.from(rhs),
   };
-  return { rows: built, rhs: Float64Array.from(rhs) };
 }

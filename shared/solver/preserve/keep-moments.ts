@@ -1,7 +1,6 @@
 import type { Outcome, Problem, Solution } from '../model/problem.ts';
 import { costOf } from '../model/validity.ts';
-import type { Moment } from './moment.ts';
-import { following, leaning, missOf } from './moment.ts';
+import { following, leaning, type Moment, missOf } from './moment.ts';
 import { preserveMoments } from './tangents.ts';
 
 const LEANINGS = 2;

@@ -1,4 +1,5 @@
 import type { Problem } from '../model/problem.ts';
+import { RowBuilder } from '../model/sparse-rows.ts';
 
 /** The problem with one more exact condition: over `cells`, the changes sum to zero, or as nearly as whole steps can. */
 export function withMeanKept(problem: Problem, cells: Int32Array): Problem {
@@ -19,16 +20,10 @@ export function withMeanKept(problem: Problem, cells: Int32Array): Problem {
       max: problem.max.with(total, Math.min(problem.max[total], steps)),
     };
   }
-  const { rows } = problem;
-  return {
-    ...problem,
-    rows: {
-      start: Int32Array.from([...rows.start, rows.cell.length + terms.length]),
-      cell: Int32Array.from([...rows.cell, ...terms]),
-      coefficient: Float64Array.from([...rows.coefficient, ...terms.map((cell) => coefficient[cell])]),
-    },
-    rhs: Float64Array.from([...problem.rhs, rhs]),
-  };
+  const rows = new RowBuilder(problem.rows);
+  for (const cell of terms) rows.term(cell, coefficient[cell]);
+  rows.endRow();
+  return { ...problem, rows: rows.build(), rhs: Float64Array.from([...problem.rhs, rhs]) };
 }
 
 /**

@@ -19,7 +19,7 @@ export function preservingProgram(
   aims: number,
   sides: 'kept' | 'free',
 ): { program: Program; unit: number } {
-  const { weight, sensitive, below, above, rows, rhs } = problem;
+  const { weight, sensitive, below, above } = problem;
   const largest = start.reduce((most, steps) => Math.max(most, Math.abs(steps)), 1);
   const unit = Math.max(1, largest / LARGEST_CHANGE);
   const dearest = weight.reduce((most, cost) => Math.max(most, cost), Number.MIN_VALUE);
@@ -39,13 +39,7 @@ export function preservingProgram(
     builder.column(weight[cell] / dearest, Math.max(-max, 0) / unit, Math.max(-min, 0) / unit, whole);
   }
   for (let miss = 0; miss < 2 * aims; miss++) builder.column(MISS_PENALTY, 0, Infinity);
-  for (let row = 0; row < rhs.length; row++) {
-    for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
-      builder.term(2 * rows.cell[k], rows.coefficient[k]);
-      builder.term(2 * rows.cell[k] + 1, -rows.coefficient[k]);
-    }
-    builder.endRow(rhs[row] / unit, rhs[row] / unit);
-  }
+  builder.relations(problem, unit);
   for (const { cell, min, max } of choices) {
     const rises = builder.column(0, 0, 1, true);
     const link = (column: number, steps: number, lower: number, upper: number): void => {

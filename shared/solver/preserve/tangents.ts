@@ -1,4 +1,5 @@
 import { type HighsModel, loadSolver, withModel } from '../highs/highs.ts';
+import { pick } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
 import { RowBuilder } from '../model/sparse-rows.ts';
 import { roundToGrid } from '../rounding/rounder.ts';
@@ -119,11 +120,7 @@ class Aims {
       const moment = this.moments[tangent.moment];
       const latest = at >= this.#tangents.length - this.moments.length;
       if (latest) {
-        const linear = dot(
-          tangent.slope,
-          Float64Array.from(moment.cells, (cell) => point[cell]),
-        );
-        tangent.offset = linearise(this.problem, moment, table).error - linear;
+        tangent.offset = linearise(this.problem, moment, table).error - dot(tangent.slope, pick(point, moment.cells));
       }
       const limit = (side: number): number =>
         (side * this.#width * moment.tolerance - tangent.offset) / (tangent.steepest * this.unit);

@@ -1,7 +1,7 @@
 import type { Problem, Rows } from '../model/problem.ts';
 
 /** Rows in an order in which each gives one cell, its head, from free cells and earlier heads. */
-export interface Triangle {
+interface Triangle {
   readonly order: number[];
   /** For each row, the matrix entry of its head, or -1 if it has none. */
   readonly headEntry: Int32Array;

@@ -45,13 +45,8 @@ export interface MemberNews extends Member {
   readonly episode: number;
 }
 
-export interface BoundNews {
-  readonly kind: 'bound';
-  readonly lowerBound: number;
-}
-
 /** What the main thread passes on to the other workers. */
-export type SharedNews = TableNews | MemberNews | BoundNews;
+export type SharedNews = TableNews | MemberNews | { readonly kind: 'bound'; readonly lowerBound: number };
 
 /** What a worker tells the main thread. `failed` carries an error's name and stack frames, never its message. */
 export type News =
