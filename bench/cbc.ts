@@ -4,7 +4,7 @@ import path from 'node:path';
 import { runOrdering } from '../shared/solver/baselines.ts';
 import { changeOf } from '../shared/solver/highs/goal-lp.ts';
 import { loadSolver, withModel } from '../shared/solver/highs/highs.ts';
-import { roomsUnder, sidesProgram } from '../shared/solver/highs/sides-mip.ts';
+import { maxMovesUnder, sidesProgram } from '../shared/solver/highs/sides-mip.ts';
 import { meetGoals } from '../shared/solver/learning/meet-goals.ts';
 import { sidesOf } from '../shared/solver/model/model.ts';
 import { presolve } from '../shared/solver/model/presolve.ts';
@@ -45,7 +45,10 @@ export async function solveWithCbc(problem: Problem, seconds: number, folder: st
   const left = seconds - (Date.now() - started) / 1000;
   let bound = 0;
   if (table && left > 0) {
-    const { program, suggestion } = sidesProgram(model, { room: roomsUnder(model, table.cost), start: table.change });
+    const { program, suggestion } = sidesProgram(model, {
+      maxMove: maxMovesUnder(model, table.cost),
+      start: table.change,
+    });
     const [mps, start, answer] = ['model.mps', 'start.txt', 'answer.txt'].map((name) => path.join(folder, name));
     writeFileSync(
       mps,

@@ -64,7 +64,7 @@ interface Cell {
   readonly cost: number;
   readonly level: number;
   /** How far it may move either way. */
-  readonly room: number;
+  readonly maxMove: number;
 }
 
 /** The cells for which `describe` gives something, and the relations among them, as a JJ file. */
@@ -74,10 +74,10 @@ function toJj(grid: Grid, describe: (cell: number) => Cell | undefined): string 
   for (let cell = 0; cell < grid.size; cell++) {
     const found = describe(cell);
     if (!found) continue;
-    const { value, cost, level, room } = found;
+    const { value, cost, level, maxMove } = found;
     const status = value === 0 ? 'z' : level > 0 ? 'u' : 's';
     index[cell] = cells.length;
-    cells.push(`${cells.length} ${value} ${cost} ${status} ${value - room} ${value + room} ${level} ${level} 0`);
+    cells.push(`${cells.length} ${value} ${cost} ${status} ${value - maxMove} ${value + maxMove} ${level} ${level} 0`);
   }
   const relations: string[] = [];
   for (const relation of grid.relations()) {
@@ -102,8 +102,8 @@ export function uniform(sides: readonly number[], sensitiveShare: number, seed: 
     sensitive[cell] = random.next() < sensitiveShare / 0.9 ? 1 : 0;
   }
   return toJj(grid, (cell) => {
-    const room = Math.ceil(values[cell] / 5);
-    return { value: values[cell], cost: 1, level: sensitive[cell] * room, room };
+    const maxMove = Math.ceil(values[cell] / 5);
+    return { value: values[cell], cost: 1, level: sensitive[cell] * maxMove, maxMove };
   });
 }
 
@@ -133,6 +133,6 @@ export function business({ trees, firms, relativeCost, crossing = trees.length }
     if (trees.filter((_, d) => grid.code(cell, d) > 0).length > crossing) return undefined;
     const value = values[cell];
     const level = Math.max(0, Math.ceil(0.15 * largest[cell] - (value - largest[cell] - second[cell])));
-    return { value, cost: relativeCost ? Number((1 / (value || 1)).toPrecision(6)) : 1, level, room: value };
+    return { value, cost: relativeCost ? Number((1 / (value || 1)).toPrecision(6)) : 1, level, maxMove: value };
   });
 }

@@ -1,5 +1,5 @@
 import { decideFeasibility, FINEST_GRID } from './bound/feasibility.ts';
-import { isTrusted, roomsUnder, solveSidesMip } from './highs/sides-mip.ts';
+import { isBigMSafe, maxMovesUnder, solveSidesMip } from './highs/sides-mip.ts';
 import { meetGoals } from './learning/meet-goals.ts';
 import { DOWN, type Model, UP } from './model/model.ts';
 import type { Search } from './threads/search-state.ts';
@@ -31,11 +31,11 @@ export function runExact(search: Search): void {
   for (const grid of model.unit < FINEST_GRID ? [undefined, model] : [undefined]) {
     if (!search.table || search.isOver()) return;
     const { change: start, cost } = search.table;
-    const room = roomsUnder(model, cost);
-    const believed = model.choices.every((cell) => isTrusted(model, cell, room(cell)));
-    const prove = (bound: number): void => search.prove(believed ? Math.min(bound, cost) : 0);
+    const maxMove = maxMovesUnder(model, cost);
+    const isBoundValid = model.choices.every((cell) => isBigMSafe(model, cell, maxMove(cell)));
+    const prove = (bound: number): void => search.prove(isBoundValid ? Math.min(bound, cost) : 0);
     const solved = solveSidesMip(model, {
-      room,
+      maxMove,
       start,
       grid,
       seconds: search.secondsLeft(),

@@ -12,8 +12,8 @@ function tinyProblem(seed) {
   const sides = SHAPES[random.below(SHAPES.length)];
   const [offGrid, weighted, lopsided] = [0.3, 0.5, 0.5].map((chance) => random.next() < chance);
   const problem = tableOf(sides, (codes) => {
-    const room = () => (codes.includes(0) ? 3 : 1) + random.below(sides.length > 2 ? 2 : 4);
-    const cell = { min: -room(), max: room(), weight: weighted ? random.below(9) / 4 : 1 };
+    const maxMove = () => (codes.includes(0) ? 3 : 1) + random.below(sides.length > 2 ? 2 : 4);
+    const cell = { min: -maxMove(), max: maxMove(), weight: weighted ? random.below(9) / 4 : 1 };
     if (!lopsided) cell.max = -cell.min;
     if (offGrid) cell.origin = random.below(10) / 10 - 0.5;
     const draw = random.next();
@@ -67,7 +67,7 @@ describe('the ordering method', () => {
 });
 
 describe.each(['learning', 'exact', 'ordering'])('the %s method', (method) => {
-  it('is not fooled by rooms of a billion beside levels of one', async () => {
+  it('is not fooled by bounds of a billion beside levels of one', async () => {
     const problem = tableOf([3, 3], ([row, column]) => {
       const level = row > 0 && row === column ? 1000 ** (row - 1) : undefined;
       return { min: -1e9, max: 2e10, ...(level && { below: -level, above: level }) };

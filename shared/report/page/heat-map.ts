@@ -85,7 +85,12 @@ export function heatMap(adjusted: Adjusted, view: View, isNamed: boolean, most: 
     const span = Math.ceil(axis.length / most);
     const length = Math.ceil(axis.length / span);
     const labels = Array.from({ length }, (_, at) => clip(axis.label(at * span), LABEL_LENGTH) + (span > 1 ? '…' : ''));
-    return { span, length, labels, room: 10 + CHARACTER_WIDTH * Math.max(...labels.map((label) => label.length)) };
+    return {
+      span,
+      length,
+      labels,
+      labelWidth: 10 + CHARACTER_WIDTH * Math.max(...labels.map((label) => label.length)),
+    };
   });
   const merged = rows.span * columns.span > 1;
   const squareOf = (cell: number): number =>
@@ -97,10 +102,10 @@ export function heatMap(adjusted: Adjusted, view: View, isNamed: boolean, most: 
   const shade = (amount: number): string =>
     amount === 0 ? UNCHANGED : colour(Math.sign(amount) * (0.18 + 0.82 * Math.sqrt(Math.abs(amount) / largest)));
 
-  const width = Math.max(13, Math.min(64, Math.floor((WIDEST - rows.room) / columns.length)));
+  const width = Math.max(13, Math.min(64, Math.floor((WIDEST - rows.labelWidth) / columns.length)));
   const height = Math.min(width, rows.length > 25 ? 13 : 24);
-  const upright = columns.room - 6 <= width;
-  const [left, top] = [Math.ceil(rows.room), Math.ceil(upright ? 20 : columns.room)];
+  const upright = columns.labelWidth - 6 <= width;
+  const [left, top] = [Math.ceil(rows.labelWidth), Math.ceil(upright ? 20 : columns.labelWidth)];
   const marks = [...squares].map(([at, square]) => {
     const [x, y] = [left + (at % columns.length) * width, top + Math.floor(at / columns.length) * height];
     const title = square.change !== 0 && html`<title>${figure(square.change)}</title>`;

@@ -8,7 +8,7 @@ import { type Cut, partitionCut, triangleCut } from './cuts.ts';
 const SWEEPS = 100;
 const PACE = { firstStiffness: 0.5, lastStiffness: 0.15, step: 0.4 };
 const SHAPE = { byLevel: 0.5, byLength: 0, byStake: 0 };
-const SHAVING_PASSES = 12;
+const SCALING_PASSES = 12;
 /** The rounds end after this many in a row that raise the bound by less than `STALL_GAIN` of it. */
 const STALL_ROUNDS = 3;
 const STALL_GAIN = 1e-4;
@@ -66,7 +66,7 @@ export class CutBound {
     const bound = this.#dualBound(program);
     this.#stalled = bound > this.bound * (1 + STALL_GAIN) ? 0 : this.#stalled + 1;
     if (bound > this.bound) this.bound = bound;
-    return annealer.takeWork() + scanWork((3 * SHAVING_PASSES + 20) * program.rows.cell.length);
+    return annealer.takeWork() + scanWork((3 * SCALING_PASSES + 20) * program.rows.cell.length);
   }
 
   #addCuts(): void {
@@ -124,24 +124,24 @@ export class CutBound {
     const { size, weight } = this.#model;
     const [least, most, moves] = [this.#least, this.#most, this.#moves];
     const prices = this.#prices.map((price) => (price > 0 && price < Infinity ? price : 0));
-    const [load, burden, keep] = [0, 1, 2].map(() => new Float64Array(size));
+    const [load, positiveLoad, keep] = [0, 1, 2].map(() => new Float64Array(size));
     let best = 0;
-    for (let pass = 0; pass < SHAVING_PASSES; pass++) {
+    for (let pass = 0; pass < SCALING_PASSES; pass++) {
       load.fill(0);
-      burden.fill(0);
+      positiveLoad.fill(0);
       let earned = 0;
       for (let cut = 0; cut < prices.length; cut++) {
         earned += prices[cut] * rhs[cut];
         // The last entry of each row is its slack.
         for (let k = rows.start[cut]; k < rows.start[cut + 1] - 1 && prices[cut] > 0; k++) {
           load[rows.cell[k]] += prices[cut] * rows.coefficient[k];
-          if (rows.coefficient[k] > 0) burden[rows.cell[k]] += prices[cut] * rows.coefficient[k];
+          if (rows.coefficient[k] > 0) positiveLoad[rows.cell[k]] += prices[cut] * rows.coefficient[k];
         }
       }
       let share = 1;
       for (let cell = 0; cell < size; cell++) {
         const overloaded = load[cell] > weight[cell] && most[cell] - least[cell] > 1.5 * (moves[cell] - least[cell]);
-        keep[cell] = overloaded ? 1 - (load[cell] - weight[cell]) / burden[cell] : 1;
+        keep[cell] = overloaded ? 1 - (load[cell] - weight[cell]) / positiveLoad[cell] : 1;
         if (overloaded) share = Math.min(share, (weight[cell] / load[cell]) * (1 - 1e-12));
       }
       let bound = share * earned;

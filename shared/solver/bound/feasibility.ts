@@ -17,7 +17,7 @@ export function decideFeasibility(search: Search, nodes: number): void {
   for (const forProof of [true, false]) {
     if (search.table || search.isOver()) return;
     const { status, change } = solveSidesMip(search.model, {
-      room: () => Infinity,
+      maxMove: () => Infinity,
       forProof,
       grid: verdict === 'found' && search.model.unit < FINEST_GRID ? search.model : undefined,
       seconds: search.secondsLeft(),

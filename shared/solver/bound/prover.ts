@@ -1,4 +1,4 @@
-import { QUICK_MIP, roomsUnder, solveSidesMip } from '../highs/sides-mip.ts';
+import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import type { Incumbent } from '../learning/incumbent.ts';
 import { type Candidate, changeCost, type Model, pick, restrict, splice } from '../model/model.ts';
 import type { Search } from '../threads/search-state.ts';
@@ -146,7 +146,7 @@ export class Prover {
       }
       if (coldLpWork(entries) > share / 2) continue;
       const solved = solveSidesMip(model, {
-        room: roomsUnder(model, cost),
+        maxMove: maxMovesUnder(model, cost),
         forProof: true,
         start,
         cuts: part.cuts.bindingCuts(),

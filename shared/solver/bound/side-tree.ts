@@ -1,6 +1,6 @@
 import { Annealer, EACH_LANE } from '../annealing/annealer.ts';
-import { roomsUnder } from '../highs/sides-mip.ts';
-import { leastMove, type Model, pullOn } from '../model/model.ts';
+import { maxMovesUnder } from '../highs/sides-mip.ts';
+import { columnPrice, leastMove, type Model } from '../model/model.ts';
 import { Random } from '../random.ts';
 import { scanWork } from '../threads/work.ts';
 
@@ -9,7 +9,7 @@ const SWEEPS = 150;
 const PACE = { firstStiffness: 1, lastStiffness: 0.02, step: 0.4 };
 const SHAPE = { byLevel: 0, byLength: 0, byStake: 0 };
 /** A price a little too high is ruinous, so each is tried at these shares. */
-const SHARES = [0.999, 0.995, 0.98];
+const PRICE_FACTORS = [0.999, 0.995, 0.98];
 
 /** The tables whose dearest sensitive cells have these sides cost at least `bound`. */
 interface Branch {
@@ -24,7 +24,7 @@ interface Branch {
 export class SideTree {
   readonly #model: Model;
   readonly #cells: Int32Array;
-  readonly #room: Float64Array;
+  readonly #maxMove: Float64Array;
   readonly #annealers: Annealer[] = [];
   /** The lowest bound last. */
   readonly #open: Branch[] = [{ sides: [], bound: 0 }];
@@ -32,10 +32,10 @@ export class SideTree {
   /** `cost` is that of a known solution. A bound holds only up to it. */
   constructor(model: Model, cost: number) {
     const stake = (cell: number): number => model.weight[cell] * leastMove(model, cell);
-    const room = roomsUnder(model, cost);
+    const maxMove = maxMovesUnder(model, cost);
     this.#model = model;
     this.#cells = model.choices.toSorted((first, second) => stake(second) - stake(first));
-    this.#room = model.weight.map((_, cell) => room(cell));
+    this.#maxMove = model.weight.map((_, cell) => maxMove(cell));
   }
 
   get bound(): number {
@@ -78,14 +78,14 @@ export class SideTree {
     const { size, weight, min, max, below, above, rhs } = model;
     const side = new Int8Array(size);
     for (const [at, cell] of this.#cells.slice(0, sides.length).entries()) side[cell] = sides[at];
-    const pulls = weight.map((_, cell) => pullOn(model, cell, prices));
-    const owed = prices.reduce((sum, price, row) => sum + price * rhs[row], 0);
-    const bounds = SHARES.map((share) => {
-      let bound = -share * owed;
+    const columnPrices = weight.map((_, cell) => columnPrice(model, cell, prices));
+    const rhsTerm = prices.reduce((sum, price, row) => sum + price * rhs[row], 0);
+    const bounds = PRICE_FACTORS.map((share) => {
+      let bound = -share * rhsTerm;
       for (let cell = 0; cell < size; cell++) {
-        const [rise, fall] = [weight[cell] + share * pulls[cell], weight[cell] - share * pulls[cell]];
-        const up = rise * (rise < 0 ? Math.min(max[cell], this.#room[cell]) : Math.max(above[cell], min[cell]));
-        const down = fall * (fall < 0 ? Math.min(-min[cell], this.#room[cell]) : Math.max(-below[cell], -max[cell]));
+        const [rise, fall] = [weight[cell] + share * columnPrices[cell], weight[cell] - share * columnPrices[cell]];
+        const up = rise * (rise < 0 ? Math.min(max[cell], this.#maxMove[cell]) : Math.max(above[cell], min[cell]));
+        const down = fall * (fall < 0 ? Math.min(-min[cell], this.#maxMove[cell]) : Math.max(-below[cell], -max[cell]));
         bound += Math.min(
           side[cell] < 0 || max[cell] < 0 ? Infinity : up,
           side[cell] > 0 || min[cell] > 0 ? Infinity : down,

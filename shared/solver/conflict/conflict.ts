@@ -2,7 +2,7 @@ import { loadSolver } from '../highs/highs.ts';
 import type { Problem } from '../model/problem.ts';
 import { transpose } from '../model/sparse-rows.ts';
 import { canFall, canRise } from '../model/validity.ts';
-import { type Loosening, loosen, type Part, type Reluctance } from './loosening.ts';
+import { type BoundWeight, type Loosening, loosen, type Part } from './loosening.ts';
 
 /** Rows and cells that cannot all be satisfied, and the bounds to loosen. */
 export interface Conflict extends Part {
@@ -37,7 +37,7 @@ export function blockedCells(problem: Problem): number[] {
 /** Says why a problem that was proved impossible is so. `undefined` if the time runs out first. */
 export async function explainConflict(
   problem: Problem,
-  reluctance: Reluctance,
+  boundWeight: BoundWeight,
   seconds: number,
 ): Promise<Conflict | undefined> {
   const deadline = performance.now() + 1000 * seconds;
@@ -48,7 +48,7 @@ export async function explainConflict(
   await loadSolver();
   const everything = { rows: Array.from(problem.rhs.keys()), cells: Array.from(problem.min.keys()) };
   const whole =
-    everything.cells.length <= LARGEST_WHOLE ? loosen(problem, everything, reluctance, seconds / 2) : undefined;
+    everything.cells.length <= LARGEST_WHOLE ? loosen(problem, everything, boundWeight, seconds / 2) : undefined;
 
   const conflicts = (part: Part): boolean =>
     secondsLeft() > 0 && loosen(problem, part, () => 1, secondsLeft() / 3).needed;
@@ -67,7 +67,7 @@ export async function explainConflict(
     const { loosening, least } = whole;
     return { ...(part ?? { rows: [], cells: [] }), loosening, remedy: least ? 'least' : 'enough' };
   }
-  const local = part && loosen(problem, part, reluctance, Math.max(secondsLeft(), 0.2));
+  const local = part && loosen(problem, part, boundWeight, Math.max(secondsLeft(), 0.2));
   return part && local?.needed ? { ...part, loosening: local.loosening, remedy: 'partial' } : undefined;
 }
 

@@ -10,7 +10,7 @@ export interface Loosening {
 }
 
 /** What loosening a bound by one step counts for. At least 1. */
-export type Reluctance = (cell: number, bound: Loosening['bound']) => number;
+export type BoundWeight = (cell: number, bound: Loosening['bound']) => number;
 
 /** A part of a problem: some of its rows, and the cells whose limits and bounds hold. The other cells are free. */
 export interface Part {
@@ -26,25 +26,25 @@ const LARGEST_CHANGE = 1e6;
  * tight they are, and no verdict of "infeasible" from a big-M model is ever believed. `needed` says that the search
  * showed some loosening to be necessary.
  */
-export function loosen(problem: Problem, part: Part, reluctance: Reluctance, seconds: number) {
+export function loosen(problem: Problem, part: Part, boundWeight: BoundWeight, seconds: number) {
   const started = performance.now();
   // Whole steps make the search far slower, and seldom change its answer.
-  const relaxed = solveElastic(problem, part, reluctance, seconds, false);
+  const relaxed = solveElastic(problem, part, boundWeight, seconds, false);
   const left = seconds - (performance.now() - started) / 1000;
   if (!relaxed.fractional || left <= 0) return relaxed;
-  const whole = solveElastic(problem, part, reluctance, left, true);
+  const whole = solveElastic(problem, part, boundWeight, left, true);
   return whole.least ? whole : relaxed;
 }
 
-function solveElastic(problem: Problem, part: Part, reluctance: Reluctance, seconds: number, whole: boolean) {
+function solveElastic(problem: Problem, part: Part, boundWeight: BoundWeight, seconds: number, whole: boolean) {
   const { min, max, sensitive, below, above, rows, rhs } = problem;
   const size = (steps: number): number => (Number.isFinite(steps) ? Math.abs(steps) : 0);
   // No cell has to move further than it would to absorb every forced change at once.
-  let room = part.rows.reduce((sum, row) => sum + Math.abs(rhs[row]), 1);
+  let bigM = part.rows.reduce((sum, row) => sum + Math.abs(rhs[row]), 1);
   for (const cell of part.cells) {
-    room += Math.max(size(below[cell]), size(above[cell]), min[cell], -max[cell]);
+    bigM += Math.max(size(below[cell]), size(above[cell]), min[cell], -max[cell]);
   }
-  const unit = Math.max(1, room / LARGEST_CHANGE);
+  const unit = Math.max(1, bigM / LARGEST_CHANGE);
   const builder = new ProgramBuilder();
   const columns = new Map<number, number>();
   const elastic: (Omit<Loosening, 'steps'> & { column: number })[] = [];
@@ -54,20 +54,20 @@ function solveElastic(problem: Problem, part: Part, reluctance: Reluctance, seco
     builder.endRow(lower / unit, upper / unit);
   };
   for (const cell of part.cells) {
-    const lowest = sensitive[cell] && below[cell] === -Infinity ? above[cell] : -room;
-    const highest = sensitive[cell] && above[cell] === Infinity ? below[cell] : room;
+    const lowest = sensitive[cell] && below[cell] === -Infinity ? above[cell] : -bigM;
+    const highest = sensitive[cell] && above[cell] === Infinity ? below[cell] : bigM;
     columns.set(cell, builder.column(0, lowest / unit, highest / unit, whole));
     for (const bound of ['min', 'max'] as const) {
-      if (Math.abs(problem[bound][cell]) > room) continue;
-      const column = builder.column(reluctance(cell, bound), 0, Infinity);
+      if (Math.abs(problem[bound][cell]) > bigM) continue;
+      const column = builder.column(boundWeight(cell, bound), 0, Infinity);
       elastic.push({ cell, bound, column });
       if (bound === 'min') limit(cell, column, 1, min[cell], Infinity);
       else limit(cell, column, -1, -Infinity, max[cell]);
     }
     if (sensitive[cell] && Number.isFinite(above[cell] - below[cell])) {
       const rises = builder.column(0, 0, 1, true);
-      limit(cell, rises, -(above[cell] + room) / unit, -room, Infinity);
-      limit(cell, rises, -(room - below[cell]) / unit, -Infinity, below[cell]);
+      limit(cell, rises, -(above[cell] + bigM) / unit, -bigM, Infinity);
+      limit(cell, rises, -(bigM - below[cell]) / unit, -Infinity, below[cell]);
     }
   }
   for (const row of part.rows) {

@@ -1,6 +1,6 @@
 import { Annealer, EACH_LANE } from '../annealing/annealer.ts';
 import { USUAL } from '../annealing/recipes.ts';
-import { QUICK_MIP, roomsUnder, solveSidesMip } from '../highs/sides-mip.ts';
+import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import { changeCost, fixSides, type Model, type ScaledModel, scaleProblem, toChange, toSteps } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
 import { copyOf, tighten } from '../model/tighten.ts';
@@ -38,9 +38,9 @@ const SWEEPS = { annealing: 600, settling: 300 };
 /** The cheapest solution of a model that can be found near `start`. */
 function resolve(model: Model, start: Float64Array, seconds: number): Float64Array {
   if (model.choices.length <= FEW_CHOICES && model.rows.cell.length <= FEW_ENTRIES) {
-    const room = roomsUnder(model, changeCost(model, start));
+    const maxMove = maxMovesUnder(model, changeCost(model, start));
     const options = { ...QUICK_MIP, mip_rel_gap: 1e-9, mip_max_nodes: 200 };
-    return solveSidesMip(model, { room, start, seconds, options }).change ?? start;
+    return solveSidesMip(model, { maxMove, start, seconds, options }).change ?? start;
   }
   const annealer = new Annealer(model, new Random(1), USUAL);
   const { cost, stake } = annealer.scales;

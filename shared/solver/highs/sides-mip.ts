@@ -6,7 +6,7 @@ import { ProgramBuilder } from './program-builder.ts';
 
 interface MipRequest {
   /** How far each cell is allowed to move. The verdict holds only for tables within these rooms. */
-  readonly room: (cell: number) => number;
+  readonly maxMove: (cell: number) => number;
   /**
    * What to do with a sensitive cell whose room dwarfs its level. For a proof its side is left open, which relaxes the
    * model, so the bound and "infeasible" hold. Otherwise its room is cut, so every solution is a table.
@@ -43,39 +43,39 @@ export const QUICK_MIP = {
 } as const;
 
 /** Past this ratio of room to level, the integrality tolerance lets a cell slip inside its level. */
-const TRUSTED_RATIO = 1e5;
+const SAFE_BIG_M_RATIO = 1e5;
 
 /** Whether a sensitive cell's side can be tied to this room without a big M. */
-export function isTrusted(model: Model, cell: number, room: number): boolean {
-  return Math.min(room, Math.max(model.max[cell], -model.min[cell])) <= TRUSTED_RATIO * leastMove(model, cell);
+export function isBigMSafe(model: Model, cell: number, maxMove: number): boolean {
+  return Math.min(maxMove, Math.max(model.max[cell], -model.min[cell])) <= SAFE_BIG_M_RATIO * leastMove(model, cell);
 }
 
 /** Rooms that cut off no table cheaper than `cost`: a cell can spend only what the others' least moves leave over. */
-export function roomsUnder(model: Model, cost: number): (cell: number) => number {
+export function maxMovesUnder(model: Model, cost: number): (cell: number) => number {
   const least = leastMoves(model);
   const spare = Math.max(0, cost - changeCost(model, least)) + 1e-7 * cost;
-  const paidFor = (cell: number): number =>
+  const affordable = (cell: number): number =>
     model.weight[cell] > 0 ? least[cell] + spare / model.weight[cell] : Infinity;
   const { rows, columns, rhs } = model;
   // A cell that costs nothing, such as a union, moves no further than the rest of a relation can.
-  const answered = (cell: number): number => {
-    let room = Infinity;
+  const impliedByRelations = (cell: number): number => {
+    let maxMove = Infinity;
     for (let entry = columns.start[cell]; entry < columns.start[cell + 1]; entry++) {
       const row = columns.cell[entry];
       let reach = Math.abs(rhs[row]);
       for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
-        if (rows.cell[k] !== cell) reach += Math.abs(rows.coefficient[k]) * paidFor(rows.cell[k]);
+        if (rows.cell[k] !== cell) reach += Math.abs(rows.coefficient[k]) * affordable(rows.cell[k]);
       }
-      room = Math.min(room, reach / Math.abs(columns.coefficient[entry]));
+      maxMove = Math.min(maxMove, reach / Math.abs(columns.coefficient[entry]));
     }
-    return room;
+    return maxMove;
   };
-  return (cell) => (model.weight[cell] > 0 ? paidFor(cell) : answered(cell));
+  return (cell) => (model.weight[cell] > 0 ? affordable(cell) : impliedByRelations(cell));
 }
 
 /** Whether each table's mirror image is a table too, so that one side may be fixed. */
-function isMirrored(model: Model, room: (cell: number) => number): boolean {
-  const reach = (cell: number, limit: number): number => Math.min(limit, room(cell));
+function isMirrored(model: Model, maxMove: (cell: number) => number): boolean {
+  const reach = (cell: number, limit: number): number => Math.min(limit, maxMove(cell));
   return (
     model.rhs.every((rest) => rest === 0) &&
     model.choices.every((cell) => model.above[cell] === -model.below[cell]) &&
@@ -83,25 +83,27 @@ function isMirrored(model: Model, room: (cell: number) => number): boolean {
   );
 }
 
-/** Figure 1 as a MIP, and the start as values of its columns: `above * side <= rise <= room * side`, and likewise the fall with `1 - side`. */
+/** Figure 1 as a MIP, and the start as values of its columns: `above * side <= rise <= maxMove * side`, and likewise the fall with `1 - side`. */
 export function sidesProgram(
   model: Model,
   request: Omit<MipRequest, 'seconds'>,
 ): { program: Program; suggestion: Float64Array } {
   const { size, weight, min, max, below, above, choices } = model;
   const { start, grid } = request;
-  const trusted = (cell: number): number =>
-    Math.max(TRUSTED_RATIO * leastMove(model, cell), Math.abs(start?.[cell] ?? 0));
-  const room = (cell: number): number =>
-    model.sensitive[cell] && !request.forProof ? Math.min(request.room(cell), trusted(cell)) : request.room(cell);
+  const safeBigM = (cell: number): number =>
+    Math.max(SAFE_BIG_M_RATIO * leastMove(model, cell), Math.abs(start?.[cell] ?? 0));
+  const maxMove = (cell: number): number =>
+    model.sensitive[cell] && !request.forProof
+      ? Math.min(request.maxMove(cell), safeBigM(cell))
+      : request.maxMove(cell);
   const builder = new ProgramBuilder();
   const suggestion: number[] = [];
   const column = (cost: number, lower: number, upper: number, value: number, whole = false): number => {
     suggestion.push(value);
     return builder.column(cost, lower, Math.max(lower, upper), whole);
   };
-  const rise = (cell: number): number => Math.max(0, Math.min(max[cell], room(cell)));
-  const fall = (cell: number): number => Math.max(0, Math.min(-min[cell], room(cell)));
+  const rise = (cell: number): number => Math.max(0, Math.min(max[cell], maxMove(cell)));
+  const fall = (cell: number): number => Math.max(0, Math.min(-min[cell], maxMove(cell)));
   for (let cell = 0; cell < size; cell++) {
     const change = start?.[cell] ?? 0;
     column(weight[cell], Math.max(0, min[cell]), rise(cell), Math.max(0, change));
@@ -113,15 +115,15 @@ export function sidesProgram(
     builder.term(side, factor);
     builder.endRow(lower, upper);
   };
-  const dearest = (best: number, cell: number): number =>
+  const costliest = (best: number, cell: number): number =>
     weight[cell] * above[cell] > weight[best] * above[best] ? cell : best;
   const anchor =
-    choices.length > 0 && isMirrored(model, room) && (!grid || grid.origin.every((offset) => offset === 0))
-      ? choices.reduce(dearest)
+    choices.length > 0 && isMirrored(model, maxMove) && (!grid || grid.origin.every((offset) => offset === 0))
+      ? choices.reduce(costliest)
       : -1;
   for (const cell of choices) {
     const rises = (start?.[cell] ?? 1) > 0 ? 1 : 0;
-    const tied = !request.forProof || isTrusted(model, cell, room(cell));
+    const tied = !request.forProof || isBigMSafe(model, cell, maxMove(cell));
     const side = column(0, cell === anchor ? rises : 0, cell === anchor ? rises : 1, rises, tied);
     tie(2 * cell, side, -above[cell], 0, Infinity);
     tie(2 * cell + 1, side, -below[cell], -below[cell], Infinity);

@@ -1,4 +1,4 @@
-import { QUICK_MIP, roomsUnder, solveSidesMip } from '../highs/sides-mip.ts';
+import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import { type Candidate, changeCost, fixSides, leastMove, sidesOf } from '../model/model.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, mipWork } from '../threads/work.ts';
@@ -17,11 +17,11 @@ export function solveRest(search: Search, population: Population, best: Candidat
   const sides = sidesOf(model, best.change);
   const byResistance = Array.from(resistance.keys()).sort((first, second) => resistance[first] - resistance[second]);
   for (const choice of byResistance.slice(0, OPEN_SIDES)) sides[model.choices[choice]] = 0;
-  const affordable = roomsUnder(model, best.cost);
+  const affordable = maxMovesUnder(model, best.cost);
   // Narrow rooms make a tight model. They may cut off a better table, which a heuristic can afford.
   const likely = (cell: number): number => Math.abs(best.change[cell]) + 3 * leastMove(model, cell);
   const { change, iterations } = solveSidesMip(fixSides(model, sides), {
-    room: (cell) => Math.min(affordable(cell), model.sensitive[cell] && !sides[cell] ? likely(cell) : Infinity),
+    maxMove: (cell) => Math.min(affordable(cell), model.sensitive[cell] && !sides[cell] ? likely(cell) : Infinity),
     start: best.change,
     seconds: search.secondsLeft(),
     options: QUICK_MIP,

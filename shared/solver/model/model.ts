@@ -188,7 +188,7 @@ export function splice(change: Float64Array, cells: readonly number[], part: Flo
 }
 
 /** What the relations' prices offer a cell for each unit that it rises. */
-export function pullOn({ columns }: Model, cell: number, prices: Float64Array): number {
+export function columnPrice({ columns }: Model, cell: number, prices: Float64Array): number {
   let pull = 0;
   for (let k = columns.start[cell]; k < columns.start[cell + 1]; k++)
     pull += columns.coefficient[k] * prices[columns.cell[k]];

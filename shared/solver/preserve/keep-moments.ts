@@ -1,9 +1,9 @@
 import type { Outcome, Problem, Solution } from '../model/problem.ts';
 import { costOf } from '../model/validity.ts';
-import { following, leaning, type Moment, missOf } from './moment.ts';
+import { type Moment, withCancellingSides, withPartnerSides, worstError } from './moment.ts';
 import { preserveMoments } from './tangents.ts';
 
-const LEANINGS = 2;
+const SIDE_SEARCHES = 2;
 const LEAST_SEARCH_SECONDS = 0.1;
 
 /**
@@ -20,22 +20,22 @@ export async function keepMoments(
 ): Promise<Float64Array> {
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
-  const miss = missOf(problem, moments, solution.steps);
+  const miss = worstError(problem, moments, solution.steps);
   if (miss <= 1 && solution.optimal) return solution.steps;
   const found: (Float64Array | undefined)[] = [];
   const covariance = moments.findLast((moment) => moment.partner);
   if (covariance && miss > 1) {
-    const outcome = await solve(following(problem, covariance), most / 5);
+    const outcome = await solve(withPartnerSides(problem, covariance), most / 5);
     if (outcome.status === 'found') found.push(await preserveMoments(problem, outcome.steps, moments, most / 3));
   }
-  const mendingFrom = elapsed();
+  const repairStart = elapsed();
   found.push(await preserveMoments(problem, solution.steps, moments, 0.8 * ((found[0] ? seconds : most) - elapsed())));
-  const mending = Math.max(found.at(-1) ? 1.5 * (elapsed() - mendingFrom) : 0, (seconds - elapsed()) / 10);
+  const repairSeconds = Math.max(found.at(-1) ? 1.5 * (elapsed() - repairStart) : 0, (seconds - elapsed()) / 10);
   const tried: Float64Array[] = [];
-  for (let tries = LEANINGS; tries > 0 && Number.isFinite(miss); tries--) {
-    const forSearch = (seconds - elapsed()) / tries - mending;
+  for (let tries = SIDE_SEARCHES; tries > 0 && Number.isFinite(miss); tries--) {
+    const forSearch = (seconds - elapsed()) / tries - repairSeconds;
     if (forSearch < LEAST_SEARCH_SECONDS) continue;
-    const outcome = await solve(leaning(problem, moments, solution.steps, tried), forSearch);
+    const outcome = await solve(withCancellingSides(problem, moments, solution.steps, tried), forSearch);
     if (outcome.status !== 'found') break;
     tried.push(outcome.steps);
     found.push(await preserveMoments(problem, outcome.steps, moments, (seconds - elapsed()) / tries));

@@ -26,7 +26,7 @@ export function linearise({ origin }: Problem, { cells, values, partner }: Momen
 }
 
 /** The largest error at `steps`, in tolerances. */
-export function missOf(problem: Problem, moments: readonly Moment[], steps: Float64Array): number {
+export function worstError(problem: Problem, moments: readonly Moment[], steps: Float64Array): number {
   return Math.max(...moments.map((moment) => Math.abs(linearise(problem, moment, steps).error) / moment.tolerance));
 }
 
@@ -42,25 +42,25 @@ export function dot(a: Float64Array, b: Float64Array): number {
 /**
  * The problem with a few sides chosen, so that moves which must be made anyway cancel each moment's error. A variance
  * changes by `2 Cov(a, y) + Var(y)`. Free sides leave the first term at about 0, and the second hardly depends on them,
- * so it is taken from the table `like`. The cells with most leverage on the first term are turned against it.
+ * so it is taken from the table `reference`. The cells with most leverage on the first term are turned against it.
  * The other cells undo some of that, so the errors of the tables from earlier tries, `missed`, are added to the aim.
  */
-export function leaning(
+export function withCancellingSides(
   problem: Problem,
   moments: readonly Moment[],
-  like: Float64Array,
+  reference: Float64Array,
   missed: readonly Float64Array[],
 ): Problem {
-  const leant = { ...problem, below: problem.below.slice(), above: problem.above.slice() };
-  const { below, above } = leant;
+  const restricted = { ...problem, below: problem.below.slice(), above: problem.above.slice() };
+  const { below, above } = restricted;
   for (const moment of moments) {
     const { cells } = moment;
     const { slope } = linearise(problem, moment, problem.origin);
     const free = [...cells.keys()]
-      .filter((at) => isFree(leant, cells[at]))
+      .filter((at) => isFree(restricted, cells[at]))
       .sort((a, b) => Math.abs(slope[b]) - Math.abs(slope[a]));
-    let error = [like, ...missed].reduce((sum, steps) => sum + linearise(problem, moment, steps).error, 0);
-    for (const at of free) error -= slope[at] * like[cells[at]];
+    let error = [reference, ...missed].reduce((sum, steps) => sum + linearise(problem, moment, steps).error, 0);
+    for (const at of free) error -= slope[at] * reference[cells[at]];
     for (const at of free) {
       const cell = cells[at];
       const rises = slope[at] * error < 0;
@@ -71,7 +71,7 @@ export function leaning(
       error = left;
     }
   }
-  return leant;
+  return restricted;
 }
 
 /**
@@ -79,7 +79,7 @@ export function leaning(
  * against each other. Keeping both variances and the covariance keeps the correlation, which changes that are
  * independent of each other can only weaken.
  */
-export function following(problem: Problem, { cells, values, partner }: Moment): Problem {
+export function withPartnerSides(problem: Problem, { cells, values, partner }: Moment): Problem {
   if (!partner) return problem;
   const direction = Math.sign(dot(centred(values), centred(partner.before)));
   const [below, above] = [problem.below.slice(), problem.above.slice()];

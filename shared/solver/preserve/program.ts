@@ -7,7 +7,7 @@ const LARGEST_CHANGE = 1e4;
 /** Missing an aim by the effect of one step costs as much as this many of the dearest steps. */
 const MISS_PENALTY = 1e4;
 /** With free sides a cell may move this many times the start's largest change. More would only blunt the big M. */
-const ROOM = 8;
+const MAX_MOVE_FACTOR = 8;
 
 /**
  * Cell `c` changes by `unit * (x[2c] - x[2c + 1])` steps. Then come two columns for each aim, by which it may be
@@ -16,29 +16,29 @@ const ROOM = 8;
 export function preservingProgram(
   problem: Problem,
   start: Float64Array,
-  aims: number,
+  momentCount: number,
   sides: 'kept' | 'free',
 ): { program: Program; unit: number } {
   const { weight, sensitive, below, above } = problem;
   const largest = start.reduce((most, steps) => Math.max(most, Math.abs(steps)), 1);
   const unit = Math.max(1, largest / LARGEST_CHANGE);
-  const dearest = weight.reduce((most, cost) => Math.max(most, cost), Number.MIN_VALUE);
-  const room = sides === 'free' ? ROOM * largest : Infinity;
+  const costliest = weight.reduce((most, cost) => Math.max(most, cost), Number.MIN_VALUE);
+  const maxMove = sides === 'free' ? MAX_MOVE_FACTOR * largest : Infinity;
   const builder = new ProgramBuilder();
   const choices: { cell: number; min: number; max: number }[] = [];
   for (let cell = 0; cell < start.length; cell++) {
     let [min, max] = [problem.min[cell], problem.max[cell]];
     if (sensitive[cell]) {
-      [min, max] = [Math.max(min, -room), Math.min(max, room)];
+      [min, max] = [Math.max(min, -maxMove), Math.min(max, maxMove)];
       if (sides === 'free' && min <= below[cell] && above[cell] <= max) choices.push({ cell, min, max });
       else if (start[cell] >= above[cell]) min = Math.max(min, above[cell]);
       else max = Math.min(max, below[cell]);
     }
     const whole = sides === 'free' && unit === 1;
-    builder.column(weight[cell] / dearest, Math.max(min, 0) / unit, Math.max(max, 0) / unit, whole);
-    builder.column(weight[cell] / dearest, Math.max(-max, 0) / unit, Math.max(-min, 0) / unit, whole);
+    builder.column(weight[cell] / costliest, Math.max(min, 0) / unit, Math.max(max, 0) / unit, whole);
+    builder.column(weight[cell] / costliest, Math.max(-max, 0) / unit, Math.max(-min, 0) / unit, whole);
   }
-  for (let miss = 0; miss < 2 * aims; miss++) builder.column(MISS_PENALTY, 0, Infinity);
+  for (let miss = 0; miss < 2 * momentCount; miss++) builder.column(MISS_PENALTY, 0, Infinity);
   builder.relations(problem, unit);
   for (const { cell, min, max } of choices) {
     const rises = builder.column(0, 0, 1, true);

@@ -3,14 +3,14 @@ import { pick } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
 import { RowBuilder } from '../model/sparse-rows.ts';
 import { roundToGrid } from '../rounding/rounder.ts';
-import { centred, dot, linearise, type Moment, missOf } from './moment.ts';
+import { centred, dot, linearise, type Moment, worstError } from './moment.ts';
 import { preservingProgram } from './program.ts';
 
 /**
  * `nearby` keeps each cell so near the start that one tangent serves throughout, and only its aim is corrected: that
  * suits large tables. `anywhere` adds a tangent in each round, and `any-sides` does so in a MIP: they suit small ones.
  */
-type Reach = 'nearby' | 'anywhere' | 'any-sides';
+type Strategy = 'nearby' | 'anywhere' | 'any-sides';
 
 /** Beyond this many cells the LP outgrows HiGHS's heap. */
 const LARGEST_LP = 300_000;
@@ -21,7 +21,7 @@ const NEARBY = 0.3;
 /** `nearby` moves only this many of a moment's cells, the furthest from the mean, so that its LP stays quick. */
 const MOST_MOVING = 10_000;
 const MOST_ROUNDS = 200;
-const MOST_IDLE_ROUNDS: Record<Reach, number> = { nearby: 4, anywhere: 12, 'any-sides': 12 };
+const MOST_IDLE_ROUNDS: Record<Strategy, number> = { nearby: 4, anywhere: 12, 'any-sides': 12 };
 /** HiGHS drops smaller coefficients. */
 const SMALLEST_COEFFICIENT = 1e-8;
 
@@ -33,17 +33,22 @@ export async function preserveMoments(
   seconds: number,
 ): Promise<Float64Array | undefined> {
   const deadline = performance.now() + 1000 * seconds;
-  const miss = missOf(problem, moments, start);
+  const miss = worstError(problem, moments, start);
   if (miss <= 1) return start;
   if (start.length > LARGEST_LP || !Number.isFinite(miss)) return undefined;
   await loadSolver();
-  const attempt = (reach: Reach): Float64Array | undefined => {
-    if (performance.now() > deadline || (reach === 'any-sides' && start.length > LARGEST_MIP)) return undefined;
-    const within = reach === 'nearby' ? near(problem, start, moments[0]) : problem;
-    const { program, unit } = preservingProgram(within, start, moments.length, reach === 'any-sides' ? 'free' : 'kept');
+  const attempt = (strategy: Strategy): Float64Array | undefined => {
+    if (performance.now() > deadline || (strategy === 'any-sides' && start.length > LARGEST_MIP)) return undefined;
+    const within = strategy === 'nearby' ? near(problem, start, moments[0]) : problem;
+    const { program, unit } = preservingProgram(
+      within,
+      start,
+      moments.length,
+      strategy === 'any-sides' ? 'free' : 'kept',
+    );
     return withModel(program, (model) => {
-      const aims = new Aims(model, program.rowLower.length, unit, problem, moments);
-      return iterate(model, aims, start, deadline, reach);
+      const tangents = new TangentRows(model, program.rowLower.length, unit, problem, moments);
+      return iterate(model, tangents, start, deadline, strategy);
     });
   };
   return attempt('nearby') ?? attempt('anywhere') ?? attempt('any-sides');
@@ -61,10 +66,10 @@ function near(problem: Problem, start: Float64Array, { cells, values, partner }:
   for (const [at, cell] of cells.entries()) {
     const distance = Math.abs(deviations[at]);
     // A covariance is linear, so its tangent holds at any distance.
-    const reach = partner ? Infinity : Math.ceil(NEARBY * Math.max(spread, distance));
-    const room = distance < nearest ? 0 : reach;
-    min[cell] = Math.max(min[cell], start[cell] - room);
-    max[cell] = Math.min(max[cell], start[cell] + room);
+    const trustRadius = partner ? Infinity : Math.ceil(NEARBY * Math.max(spread, distance));
+    const radius = distance < nearest ? 0 : trustRadius;
+    min[cell] = Math.max(min[cell], start[cell] - radius);
+    max[cell] = Math.min(max[cell], start[cell] + radius);
   }
   return { ...problem, min, max };
 }
@@ -73,7 +78,7 @@ function near(problem: Problem, start: Float64Array, { cells, values, partner }:
  * The rows that hold each moment's linearised error in a band. A variance is convex, so every tangent stays as an upper
  * limit and they close in on it; only the latest serves as a lower limit, which it then cannot undershoot.
  */
-class Aims {
+class TangentRows {
   readonly problem: Problem;
   readonly moments: readonly Moment[];
   readonly unit: number;
@@ -115,7 +120,7 @@ class Aims {
   }
 
   /** Shifts the latest tangents so that at the LP's `point` they give the error that `table` really has. */
-  aim(point: Float64Array, table: Float64Array): void {
+  updateBounds(point: Float64Array, table: Float64Array): void {
     for (const [at, tangent] of this.#tangents.entries()) {
       const moment = this.moments[tangent.moment];
       const latest = at >= this.#tangents.length - this.moments.length;
@@ -129,30 +134,34 @@ class Aims {
   }
 }
 
-function iterate(model: HighsModel, aims: Aims, start: Float64Array, deadline: number, reach: Reach) {
-  const { problem, moments } = aims;
+function iterate(model: HighsModel, tangents: TangentRows, start: Float64Array, deadline: number, strategy: Strategy) {
+  const { problem, moments } = tangents;
   const secondsLeft = (): number => (deadline - performance.now()) / 1000;
   let [point, table] = [start, start];
   let nearest = Infinity;
-  for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS[reach] && secondsLeft() > 0; round++) {
-    if (round === 0 || reach !== 'nearby') aims.addTangents(point);
-    aims.aim(point, table);
+  for (
+    let round = 0, idle = 0;
+    round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS[strategy] && secondsLeft() > 0;
+    round++
+  ) {
+    if (round === 0 || strategy !== 'nearby') tangents.addTangents(point);
+    tangents.updateBounds(point, table);
     const solver = round === 0 && start.length > INTERIOR_POINT_FROM ? 'ipm' : 'simplex';
     const { values } = model.run(
-      reach === 'any-sides'
+      strategy === 'any-sides'
         ? { seconds: secondsLeft() / 4, options: { mip_rel_gap: 0.01 } }
         : { seconds: secondsLeft(), options: { solver } },
     );
     if (!values) return undefined;
     const wasRounded = table !== point;
-    point = table = start.map((_, cell) => aims.unit * (values[2 * cell] - values[2 * cell + 1]));
-    const miss = missOf(problem, moments, point);
+    point = table = start.map((_, cell) => tangents.unit * (values[2 * cell] - values[2 * cell + 1]));
+    const miss = worstError(problem, moments, point);
     idle = miss < 0.99 * nearest ? 0 : idle + 1;
     nearest = Math.min(nearest, miss);
     if (miss > 1 && !wasRounded) continue;
     table = roundToGrid(problem, point, Math.max(secondsLeft(), 0.05)) ?? point;
-    if (table !== point && missOf(problem, moments, table) <= 1) return table;
-    aims.narrow();
+    if (table !== point && worstError(problem, moments, table) <= 1) return table;
+    tangents.narrow();
   }
   return undefined;
 }

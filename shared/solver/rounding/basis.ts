@@ -1,15 +1,15 @@
 import type { Problem, Rows } from '../model/problem.ts';
 import { Lattice } from './lattice.ts';
-import { type Lever, MoveSet } from './moves.ts';
+import { type Effect, MoveSet } from './moves.ts';
 import { byFewest, byTotals, type Triangulation } from './triangulate.ts';
 
 /** How much longer a move counts when it is chosen to absorb rounding errors, for each sensitive cell in it. */
 const SENSITIVE_LENGTH = 3;
 /** The most work that eliminating may take, in readings of the matrix, before the other triangulation is better. */
-const MOST_READINGS = 100;
+const MOST_MATRIX_SCANS = 100;
 
 export function basisOf(problem: Problem, columns: Rows): Basis {
-  const basis = new Basis(problem, columns, byTotals, MOST_READINGS * (problem.rows.cell.length + 20_000));
+  const basis = new Basis(problem, columns, byTotals, MOST_MATRIX_SCANS * (problem.rows.cell.length + 20_000));
   return basis.unfinished ? new Basis(problem, columns, byFewest) : basis;
 }
 
@@ -22,7 +22,7 @@ export class Basis {
   readonly moves: MoveSet;
   readonly #lattice: Lattice;
   /** In order: each brings its cell to its value, and leaves the earlier ones alone. */
-  readonly #closers: { cell: number; value: number; amount: number; cells: Int32Array; amounts: Int32Array }[] = [];
+  readonly #corrections: { cell: number; value: number; amount: number; cells: Int32Array; amounts: Int32Array }[] = [];
 
   /** The elimination passed its limit, so this basis is of no use. */
   readonly unfinished: boolean;
@@ -39,20 +39,20 @@ export class Basis {
         if (free) lattice.moveOf(cell, (other, amount) => set.add(cell, other, amount));
       } else if (!free) held.push(cell);
     }
-    const length = ({ move }: Lever): number =>
+    const length = ({ move }: Effect): number =>
       set.cellsOf(move).reduce((sum, cell) => sum + (sensitive[cell] ? SENSITIVE_LENGTH : 1), 0);
-    const queue = held.map((cell) => ({ cell, count: set.levers(cell).length })).filter(({ count }) => count > 0);
+    const queue = held.map((cell) => ({ cell, count: set.effects(cell).length })).filter(({ count }) => count > 0);
     for (const { cell } of queue.sort((first, second) => first.count - second.count)) {
       if (set.entries > mostEntries) break;
       // Euclid's algorithm: with amounts of 1 it ends in one round.
-      for (let levers = set.levers(cell); levers.length > 0; levers = set.levers(cell)) {
-        const ranked = levers.map((lever) => ({ lever, rank: 1e9 * Math.abs(lever.amount) + length(lever) }));
-        const { lever } = ranked.reduce((best, other) => (other.rank < best.rank ? other : best));
-        if (levers.length > 1) set.pin(levers, lever);
+      for (let effects = set.effects(cell); effects.length > 0; effects = set.effects(cell)) {
+        const ranked = effects.map((effect) => ({ effect, rank: 1e9 * Math.abs(effect.amount) + length(effect) }));
+        const { effect } = ranked.reduce((best, other) => (other.rank < best.rank ? other : best));
+        if (effects.length > 1) set.eliminate(effects, effect);
         else {
-          const { move, amount } = lever;
+          const { move, amount } = effect;
           const amounts = set.amounts.slice(set.from[move], set.to[move]);
-          this.#closers.push({ cell, value: min[cell] ?? 0, amount, cells: set.cellsOf(move).slice(), amounts });
+          this.#corrections.push({ cell, value: min[cell] ?? 0, amount, cells: set.cellsOf(move).slice(), amounts });
           set.clear(move);
         }
       }
@@ -66,7 +66,7 @@ export class Basis {
   round(fractional: Float64Array, min: Float64Array, max: Float64Array): Float64Array {
     const steps = this.#lattice.roundFree(fractional, min, max);
     this.#lattice.complete(steps);
-    for (const { cell, value, amount, cells, amounts } of this.#closers) {
+    for (const { cell, value, amount, cells, amounts } of this.#corrections) {
       const times = Math.round((value - steps[cell]) / amount);
       for (let k = 0; k < cells.length; k++) steps[cells[k]] += times * amounts[k];
     }

@@ -1,5 +1,5 @@
 /** A move, and what it does to one cell. */
-export interface Lever {
+export interface Effect {
   readonly move: number;
   readonly amount: number;
 }
@@ -92,20 +92,20 @@ export class MoveSet {
   }
 
   /** The moves that change a cell. */
-  levers(cell: number): Lever[] {
+  effects(cell: number): Effect[] {
     const { last, owner, before } = this.#indexed();
-    const levers: Lever[] = [];
+    const effects: Effect[] = [];
     for (let entry = last[cell] - 1; entry >= 0; entry = before[entry] - 1) {
       const move = owner[entry];
       // A move that has been rewritten has left its old entries behind.
-      if (entry >= this.from[move] && entry < this.to[move]) levers.push({ move, amount: this.amounts[entry] });
+      if (entry >= this.from[move] && entry < this.to[move]) effects.push({ move, amount: this.amounts[entry] });
       this.entries++;
     }
-    return levers.reverse();
+    return effects.reverse();
   }
 
   /** Subtracts `pivot` from the other levers of a cell, as often as brings their effect on it nearest to 0. */
-  pin(levers: readonly Lever[], pivot: Lever): void {
+  eliminate(effects: readonly Effect[], pivot: Effect): void {
     const { scratch } = this.#indexed();
     const gather = (move: number, from: number, to: number): void => {
       for (let k = from; k < to; k++) {
@@ -115,7 +115,7 @@ export class MoveSet {
       }
       this.entries += 2 * (to - from);
     };
-    for (const { move, amount } of levers) {
+    for (const { move, amount } of effects) {
       const times = -Math.round(amount / pivot.amount);
       if (move === pivot.move || times === 0) continue;
       const [from, to] = [this.from[move], this.to[move]];

@@ -2,19 +2,19 @@ import type { Problem } from '../model/problem.ts';
 import { canFall, canRise, costOf } from '../model/validity.ts';
 import type { Random } from '../random.ts';
 import type { Basis } from './basis.ts';
-import type { Lever, MoveSet } from './moves.ts';
+import type { Effect, MoveSet } from './moves.ts';
 
 /** How many repairs a spoiled cell may need, on average, before the rounding gives up. */
-const REPAIRS_PER_FAULT = 30;
+const REPAIRS_PER_VIOLATION = 30;
 /** It also gives up when its work passes this many readings of the matrix, for the moves have then grown long. */
-const MOST_READINGS = 1000;
+const MOST_MATRIX_SCANS = 1000;
 /** A cell that has been spoiled this often is pinned. */
-const PIN_AFTER = 3;
+const ELIMINATE_AFTER = 3;
 /** A sensitive cell that needs this many repairs is likely on an impossible side. */
 const FLIP_AFTER = 9;
 /** Polishing tries every move once in this many passes, and only the promising ones in between. */
 const FULL_PASS_PERIOD = 8;
-const POLISH_READINGS = 50;
+const POLISH_MATRIX_SCANS = 50;
 /** A pass that saves less than this share of the cost counts as idle. */
 const POLISH_GAIN = 1e-5;
 
@@ -27,9 +27,9 @@ export class Repair {
   readonly #max: Float64Array;
   readonly #set: MoveSet;
   /** How often each cell has been found outside its bounds. A fault that keeps coming back weighs more. */
-  readonly #faultWeight: Int32Array;
+  readonly #violationWeight: Int32Array;
   readonly #random: Random;
-  #faultChange = 0;
+  #violationChange = 0;
   #costChange = 0;
 
   constructor(problem: Problem, basis: Basis, fractional: Float64Array, random: Random) {
@@ -38,7 +38,7 @@ export class Repair {
     this.#min = problem.min.slice();
     this.#max = problem.max.slice();
     this.#set = basis.moves.copy();
-    this.#faultWeight = new Int32Array(fractional.length).fill(1);
+    this.#violationWeight = new Int32Array(fractional.length).fill(1);
     this.#random = random;
     for (let cell = 0; cell < fractional.length; cell++) {
       if (!sensitive[cell]) continue;
@@ -68,33 +68,34 @@ export class Repair {
   #weigh(move: number, times: number): void {
     const { cells, amounts, from, to } = this.#set;
     const { weight, origin } = this.#problem;
-    let fault = 0;
+    let violation = 0;
     let cost = 0;
     for (let k = from[move]; k < to[move]; k++) {
       const cell = cells[k];
       const before = this.steps[cell];
       const after = before + times * amounts[k];
-      fault += this.#faultWeight[cell] * (Math.abs(this.#shortfall(cell, after)) - Math.abs(this.#shortfall(cell)));
+      violation +=
+        this.#violationWeight[cell] * (Math.abs(this.#shortfall(cell, after)) - Math.abs(this.#shortfall(cell)));
       cost += weight[cell] * (Math.abs(after - origin[cell]) - Math.abs(before - origin[cell]));
     }
     this.#set.entries += to[move] - from[move];
-    this.#faultChange = fault;
+    this.#violationChange = violation;
     this.#costChange = cost;
   }
 
   /** Returns whether every cell is within its bounds. */
   run(isOver: () => boolean): boolean {
-    const faulty: number[] = [];
-    for (let cell = 0; cell < this.steps.length; cell++) if (this.#shortfall(cell) !== 0) faulty.push(cell);
-    const mostEntries = MOST_READINGS * (this.#problem.rows.cell.length + 1000);
-    let repairsLeft = 200 + REPAIRS_PER_FAULT * faulty.length;
-    for (const cell of faulty) {
+    const violated: number[] = [];
+    for (let cell = 0; cell < this.steps.length; cell++) if (this.#shortfall(cell) !== 0) violated.push(cell);
+    const mostEntries = MOST_MATRIX_SCANS * (this.#problem.rows.cell.length + 1000);
+    let repairsLeft = 200 + REPAIRS_PER_VIOLATION * violated.length;
+    for (const cell of violated) {
       if (this.#shortfall(cell) === 0) continue;
       if (repairsLeft-- === 0 || this.entries > mostEntries || isOver()) return false;
-      if (this.#faultWeight[cell]++ % FLIP_AFTER === 0) this.#flip(cell);
+      if (this.#violationWeight[cell]++ % FLIP_AFTER === 0) this.#flip(cell);
       const move = this.#repair(cell);
       if (move === undefined) return false;
-      for (const other of this.#set.cellsOf(move)) if (this.#shortfall(other) !== 0) faulty.push(other);
+      for (const other of this.#set.cellsOf(move)) if (this.#shortfall(other) !== 0) violated.push(other);
     }
     return true;
   }
@@ -108,33 +109,34 @@ export class Repair {
   /** Brings one cell within its bounds by the move that spoils least, and returns that move. */
   #repair(cell: number): number | undefined {
     const shortfall = this.#shortfall(cell);
-    const levers = this.#set.levers(cell);
-    let best: { lever: Lever; times: number; fault: number; cost: number } | undefined;
-    for (const lever of levers) {
-      const times = Math.sign(shortfall * lever.amount) * Math.ceil(Math.abs(shortfall / lever.amount));
-      this.#weigh(lever.move, times);
-      const fault = this.#faultChange;
+    const effects = this.#set.effects(cell);
+    let best: { effect: Effect; times: number; violation: number; cost: number } | undefined;
+    for (const effect of effects) {
+      const times = Math.sign(shortfall * effect.amount) * Math.ceil(Math.abs(shortfall / effect.amount));
+      this.#weigh(effect.move, times);
+      const violation = this.#violationChange;
       const cost = this.#costChange * (1 + 1e-6 * this.#random.next());
-      if (!best || fault < best.fault || (fault === best.fault && cost < best.cost))
-        best = { lever, times, fault, cost };
+      if (!best || violation < best.violation || (violation === best.violation && cost < best.cost))
+        best = { effect, times, violation, cost };
     }
     if (!best) return undefined;
-    this.#set.apply(this.steps, best.lever.move, best.times);
-    if (this.#faultWeight[cell] > PIN_AFTER || this.#min[cell] === this.#max[cell]) this.#set.pin(levers, best.lever);
-    return best.lever.move;
+    this.#set.apply(this.steps, best.effect.move, best.times);
+    if (this.#violationWeight[cell] > ELIMINATE_AFTER || this.#min[cell] === this.#max[cell])
+      this.#set.eliminate(effects, best.effect);
+    return best.effect.move;
   }
 
   /**
    * Takes every move that lowers the cost and spoils nothing. Moves that change nothing are taken too, which opens the
-   * way for others. Stops when the cost is as good as `aim`, or passes no longer gain much.
+   * way for others. Stops when the cost is as good as `target`, or passes no longer gain much.
    */
-  polish(aim: number, isOver: () => boolean): void {
+  polish(target: number, isOver: () => boolean): void {
     const { weight } = this.#problem;
     const { from, to, cells } = this.#set;
     let moves: number[] = [];
-    let loss = costOf(this.#problem, this.steps) - aim;
-    const enough = POLISH_GAIN * aim;
-    const mostEntries = this.entries + POLISH_READINGS * (this.#problem.rows.cell.length + 50_000);
+    let loss = costOf(this.#problem, this.steps) - target;
+    const enough = POLISH_GAIN * target;
+    const mostEntries = this.entries + POLISH_MATRIX_SCANS * (this.#problem.rows.cell.length + 50_000);
     for (let pass = 0, idle = 0; loss > 3 * enough && idle < 2 + pass / 2; pass++) {
       const whole = pass % FULL_PASS_PERIOD === 0;
       const promising: number[] = [];
@@ -160,7 +162,7 @@ export class Repair {
     let total = 0;
     for (let times = direction; ; times *= 2) {
       this.#weigh(move, times);
-      const change = this.#faultChange > 0 ? Infinity : this.#costChange;
+      const change = this.#violationChange > 0 ? Infinity : this.#costChange;
       if (times === direction ? change > 0 : change >= 0) return times === direction ? change : total;
       this.#set.apply(this.steps, move, times);
       total += change;

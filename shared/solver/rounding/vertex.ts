@@ -1,6 +1,6 @@
 import { changeOf, changeProgram } from '../highs/goal-lp.ts';
 import { withModel } from '../highs/highs.ts';
-import { type Candidate, fixSides, type Model, pullOn, restrict, sidesOf, splice } from '../model/model.ts';
+import { type Candidate, columnPrice, fixSides, type Model, restrict, sidesOf, splice } from '../model/model.ts';
 import { coldLpWork } from '../threads/work.ts';
 
 /** A vertex moves at most one cell for each relation. The LP gets this many for each to choose from. */
@@ -23,16 +23,16 @@ export function toVertex(
   const sided = fixSides(model, sidesOf(model, change));
   const rest = sided.min.map((min, cell) => Math.min(Math.max(0, min), sided.max[cell]));
   // Above 0 for a cell that has moved; otherwise minus the share of its weight that the prices fail to offer.
-  const claim = rest.map((at, cell) => {
+  const priority = rest.map((at, cell) => {
     if (sided.min[cell] === sided.max[cell]) return -Infinity;
     if (change[cell] !== at) return Math.abs(change[cell] - at);
-    const pull = price ? -pullOn(model, cell, price) : 0;
+    const pull = price ? -columnPrice(model, cell, price) : 0;
     return Math.min(0, (at === 0 ? Math.abs(pull) : pull * Math.sign(at)) / model.weight[cell] - 1) || 0;
   });
-  const least = claim.toSorted()[model.size - count];
+  const least = priority.toSorted()[model.size - count];
   const cells: number[] = [];
-  for (let cell = 0, ties = count - claim.filter((each) => each > least).length; cell < model.size; cell++) {
-    if (claim[cell] > least || (claim[cell] === least && ties-- > 0)) cells.push(cell);
+  for (let cell = 0, ties = count - priority.filter((each) => each > least).length; cell < model.size; cell++) {
+    if (priority[cell] > least || (priority[cell] === least && ties-- > 0)) cells.push(cell);
   }
   const part = restrict(sided, cells, rest);
   const run = withModel(changeProgram(part), (highs) => highs.run({ seconds }));
