@@ -10,7 +10,7 @@ import { sidesOf } from '../shared/solver/model/model.ts';
 import { presolve } from '../shared/solver/model/presolve.ts';
 import type { Outcome, Problem, Progress } from '../shared/solver/model/problem.ts';
 import { Search } from '../shared/solver/threads/search-state.ts';
-import type { TableNews, Task } from '../shared/solver/threads/task.ts';
+import type { TableMessage, Task } from '../shared/solver/threads/task.ts';
 
 export function hasCbc(): boolean {
   return spawnSync('cbc', ['-quit'], { stdio: 'ignore' }).status === 0;
@@ -26,7 +26,7 @@ export async function solveWithCbc(problem: Problem, seconds: number, folder: st
   const reduction = presolve(problem);
   if (!reduction) return { status: 'impossible' };
   const history: Progress[] = [];
-  let best: TableNews | undefined;
+  let best: TableMessage | undefined;
   const deadline = started + 1000 * (seconds + 120);
   const task: Task = {
     ...{ problem, method: 'ordering', seconds, softDeadline: deadline, hardDeadline: deadline },
@@ -34,10 +34,10 @@ export async function solveWithCbc(problem: Problem, seconds: number, folder: st
   };
   const search = new Search(task, reduction, {
     receive: () => undefined,
-    send(news) {
-      if (news.kind !== 'table') return;
-      best = news;
-      history.push({ seconds: (Date.now() - started) / 1000, cost: news.cost, lowerBound: 0 });
+    send(message) {
+      if (message.kind !== 'table') return;
+      best = message;
+      history.push({ seconds: (Date.now() - started) / 1000, cost: message.cost, lowerBound: 0 });
     },
   });
   runOrdering(search);

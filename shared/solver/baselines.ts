@@ -13,12 +13,12 @@ function alternatingSides(model: Model): Int8Array {
   return sides;
 }
 
-const PATIENCE = 10;
+const MOST_STALLED_ROUNDS = 10;
 const FEASIBILITY_NODES = 50_000;
 
 /** The ordering heuristic. Sides that no table allows are reversed, without which it fails on most sparse tables. */
 export function runOrdering(search: Search): void {
-  const solution = meetGoals(search, alternatingSides(search.model), PATIENCE);
+  const solution = meetGoals(search, alternatingSides(search.model), MOST_STALLED_ROUNDS);
   if (solution) search.makeTable(solution.change);
   if (!search.table && !search.isOver()) decideFeasibility(search, FEASIBILITY_NODES);
 }

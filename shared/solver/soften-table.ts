@@ -1,7 +1,7 @@
 import type { Softened, Softening } from './gentle/soften.ts';
 import type { Problem } from './model/problem.ts';
 import { releaseWorker, takeWorker } from './threads/pool.ts';
-import type { News, SofteningTask } from './threads/task.ts';
+import type { Message, SofteningTask } from './threads/task.ts';
 
 /** How far past its time a thread may go, as one does while it starts, before the table is taken as it is. */
 const GRACE_MS = 2000;
@@ -14,18 +14,18 @@ export function softenTable(problem: Problem, softening: Softening, seconds: num
     const timer = setTimeout(() => void worker.terminate(), 1000 * seconds + GRACE_MS);
     const leave = (): void => {
       clearTimeout(timer);
-      worker.off('message', hear).off('exit', leave);
+      worker.off('message', onMessage).off('exit', leave);
       resolve(result);
     };
-    const hear = (news: News): void => {
-      if (news.kind === 'softened') result = news;
-      if (news.kind === 'failed') void worker.terminate();
-      if (news.kind !== 'done') return;
-      releaseWorker(worker, news.heapBytes);
+    const onMessage = (message: Message): void => {
+      if (message.kind === 'softened') result = message;
+      if (message.kind === 'failed') void worker.terminate();
+      if (message.kind !== 'done') return;
+      releaseWorker(worker, message.heapBytes);
       leave();
     };
     worker
-      .on('message', hear)
+      .on('message', onMessage)
       .on('exit', leave)
       .postMessage({ ...softening, problem, deadline: Date.now() + 1000 * seconds } satisfies SofteningTask);
   });

@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads';
 import type { Outcome, Problem, Progress, SolveOptions } from './model/problem.ts';
 import { releaseWorker, takeWorker } from './threads/pool.ts';
-import { type News, OPTIMAL_GAP, type Stage, type TableNews, type Task } from './threads/task.ts';
+import { type Message, OPTIMAL_GAP, type Stage, type TableMessage, type Task } from './threads/task.ts';
 
 const DEFAULT_HARD_SECONDS = 900;
 /** How long a thread may take to notice that the search is over before it is ended by force. */
@@ -25,14 +25,14 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
   const stop = new SharedArrayBuffer(4);
   const running = new Set<Worker>();
   const history: Progress[] = [];
-  let best: TableNews | undefined;
+  let best: TableMessage | undefined;
   let lowerBound = 0;
   let impossible = false;
   let failure: Error | undefined;
   let ending = false;
   const isLarge = method === 'learning' && problem.min.length > LARGE.cells;
   let begun = 0;
-  let hopeful = 0;
+  let stillGaining = 0;
 
   return new Promise((resolve, reject) => {
     const timers = [softDeadline, hardDeadline].map((deadline) =>
@@ -55,7 +55,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
       if (best) {
         const optimal = isOptimal();
         const { steps, cost } = best;
-        const ended = optimal ? 'optimal' : hopeful > 0 ? 'time-limit' : 'no-gain';
+        const ended = optimal ? 'optimal' : stillGaining > 0 ? 'time-limit' : 'no-gain';
         resolve({ status: 'found', steps, cost, lowerBound: optimal ? cost : lowerBound, optimal, ended, history });
       } else if (failure && !impossible) reject(failure);
       else resolve({ status: impossible ? 'impossible' : 'not-found' });
@@ -68,51 +68,51 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
       options.onProgress?.(progress);
       if (!best) return;
       const isClose = isLarge && best.cost - lowerBound <= LARGE.closeGap * best.cost;
-      if (isClose) hopeful = 0;
+      if (isClose) stillGaining = 0;
       if (isClose || isOptimal() || now >= softDeadline) end();
       else if (!ending) begin(workers);
     }
 
     function start(worker: Worker, task: Task): void {
       const leave = (): void => {
-        worker.off('message', hear).off('exit', leave).off('error', crash);
+        worker.off('message', onMessage).off('exit', leave).off('error', crash);
         running.delete(worker);
         if (running.size === 0) finish();
       };
       const crash = (error: Error): void => {
         failure ??= new Error(`A solver thread died (${(error as NodeJS.ErrnoException).code ?? error.name})`);
       };
-      const passOn = (news: News): void => {
-        for (const other of running) if (other !== worker) other.postMessage(news);
+      const passOn = (message: Message): void => {
+        for (const other of running) if (other !== worker) other.postMessage(message);
       };
-      const hear = (news: News): void => {
-        if (news.kind === 'table' && news.cost < (best?.cost ?? Infinity)) {
-          best = news;
-          passOn(news);
+      const onMessage = (message: Message): void => {
+        if (message.kind === 'table' && message.cost < (best?.cost ?? Infinity)) {
+          best = message;
+          passOn(message);
           improved();
-        } else if (news.kind === 'bound' && news.lowerBound > lowerBound) {
-          lowerBound = news.lowerBound;
-          passOn(news);
+        } else if (message.kind === 'bound' && message.lowerBound > lowerBound) {
+          lowerBound = message.lowerBound;
+          passOn(message);
           improved();
-        } else if (news.kind === 'member') passOn(news);
-        else if (news.kind === 'no-gain') hopeful--;
-        else if (news.kind === 'impossible') {
+        } else if (message.kind === 'member') passOn(message);
+        else if (message.kind === 'no-gain') stillGaining--;
+        else if (message.kind === 'impossible') {
           impossible = true;
           end();
-        } else if (news.kind === 'failed') {
-          failure ??= new Error(`A solver thread failed: ${news.where}`);
+        } else if (message.kind === 'failed') {
+          failure ??= new Error(`A solver thread failed: ${message.where}`);
           void worker.terminate();
-        } else if (news.kind === 'done') {
-          releaseWorker(worker, news.heapBytes);
+        } else if (message.kind === 'done') {
+          releaseWorker(worker, message.heapBytes);
           leave();
         }
       };
       running.add(worker);
-      worker.on('message', hear).on('exit', leave).on('error', crash).postMessage(task);
+      worker.on('message', onMessage).on('exit', leave).on('error', crash).postMessage(task);
     }
 
     function begin(count: number): void {
-      for (; begun < count; begun++, hopeful++) {
+      for (; begun < count; begun++, stillGaining++) {
         const clock = { seconds, softDeadline, hardDeadline, stop };
         const worker = takeWorker();
         start(worker, { problem, method, seed, worker: begun, workers, without, ...clock });

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { Annealer, EACH_LANE } from '../../shared/solver/annealing/annealer.ts';
 import { visitingOrder } from '../../shared/solver/annealing/kernel/kernel.ts';
-import { USUAL } from '../../shared/solver/annealing/recipes.ts';
+import { DEFAULT_PARAMETERS } from '../../shared/solver/annealing/tuner.ts';
 import { GoalLp } from '../../shared/solver/highs/goal-lp.ts';
 import { loadSolver } from '../../shared/solver/highs/highs.ts';
 import { scaleProblem, sidesOf } from '../../shared/solver/model/model.ts';
@@ -9,20 +9,20 @@ import { Random } from '../../shared/solver/random.ts';
 import { level, looseTable, problemOf } from '../support/problems.ts';
 
 beforeAll(loadSolver);
-const EVEN = { byLevel: 0, byLength: 0, byStake: 0 };
+const EVEN = { byLevel: 0, byLength: 0, byCost: 0 };
 
 /** One cold sweep in double precision, which tries each place where a cell's own cost can be least. */
-function plainSweep(model, rho, step, lean, { change, price }) {
+function plainSweep(model, rho, dualStep, bias, { change, price }) {
   const { rows, columns, rhs, weight, min, max, sensitive, below, above } = model;
   const entries = (matrix, at) =>
     Array.from({ length: matrix.start[at + 1] - matrix.start[at] }, (_, k) => matrix.start[at] + k);
-  const gap = (row) =>
+  const residual = (row) =>
     entries(rows, row).reduce((sum, k) => sum + rows.coefficient[k] * change[rows.cell[k]], -rhs[row]);
   for (const cell of visitingOrder(model)) {
     const strainAt = (value) => {
       change[cell] = value;
       const own = entries(columns, cell).map((k) => columns.cell[k]);
-      return own.reduce((sum, row) => sum + price[row] * gap(row) + (rho[row] / 2) * gap(row) ** 2, 0);
+      return own.reduce((sum, row) => sum + price[row] * residual(row) + (rho[row] / 2) * residual(row) ** 2, 0);
     };
     const slope = (strainAt(1) - strainAt(-1)) / 2;
     const curvature = strainAt(1) + strainAt(-1) - 2 * strainAt(0);
@@ -37,10 +37,10 @@ function plainSweep(model, rho, step, lean, { change, price }) {
       .filter((value) => Number.isFinite(value) && value >= min[cell] && value <= max[cell])
       .filter((value) => !sensitive[cell] || value <= below[cell] || value >= above[cell]);
     const costAt = (value) =>
-      strainAt(value) + weight[cell] * Math.abs(value) - (value > 0 ? (lean.get(cell) ?? 0) : 0);
+      strainAt(value) + weight[cell] * Math.abs(value) - (value > 0 ? (bias.get(cell) ?? 0) : 0);
     change[cell] = places.reduce((best, value) => (costAt(value) < costAt(best) ? value : best));
   }
-  return { change, price: price.map((own, row) => own + step * rho[row] * gap(row)) };
+  return { change, price: price.map((own, row) => own + dualStep * rho[row] * residual(row)) };
 }
 
 describe('the kernel', () => {
@@ -54,17 +54,17 @@ describe('the kernel', () => {
       rhs: problem.rhs.map(() => random.below(3) - 1),
     });
     const annealer = new Annealer(model, random, EVEN);
-    const paceOf = (lane) => ({ firstStiffness: 0.3 * 2 ** lane, lastStiffness: 9, step: 0.1 + lane / 10 });
+    const scheduleOf = (lane) => ({ firstStiffness: 0.3 * 2 ** lane, lastStiffness: 9, dualStep: 0.1 + lane / 10 });
     const expected = EACH_LANE.map((lane) => {
       let state = { change: model.weight.map(() => random.normal()), price: model.rhs.map(() => random.normal()) };
-      const lean = new Map(Array.from(model.choices, (cell) => [cell, random.normal()]));
+      const bias = new Map(Array.from(model.choices, (cell) => [cell, random.normal()]));
       annealer.start(lane, state);
-      annealer.lean(lane, (choice) => lean.get(model.choices[choice]));
-      const rho = annealer.scales.rowStiffness.map((own) => own * paceOf(lane).firstStiffness);
-      for (let sweep = 0; sweep < 3; sweep++) state = plainSweep(model, rho, paceOf(lane).step, lean, state);
+      annealer.bias(lane, (choice) => bias.get(model.choices[choice]));
+      const rho = annealer.scales.rowStiffness.map((own) => own * scheduleOf(lane).firstStiffness);
+      for (let sweep = 0; sweep < 3; sweep++) state = plainSweep(model, rho, scheduleOf(lane).dualStep, bias, state);
       return state;
     });
-    for (let sweep = 0; sweep < 3; sweep++) annealer.run(1, paceOf);
+    for (let sweep = 0; sweep < 3; sweep++) annealer.run(1, scheduleOf);
     for (const lane of EACH_LANE) {
       for (const part of ['change', 'price']) {
         expect([...annealer.read(lane)[part]]).toEqual(
@@ -83,19 +83,19 @@ describe('the kernel', () => {
       ),
     );
     const annealer = new Annealer(model, new Random(1), EVEN);
-    const heatOf = (lane) => 0.1 * 2 ** lane;
+    const temperatureOf = (lane) => 0.1 * 2 ** lane;
     for (const lane of EACH_LANE) annealer.start(lane);
-    annealer.run(1, (lane) => ({ ...USUAL, firstHeat: heatOf(lane) }));
+    annealer.run(1, (lane) => ({ ...DEFAULT_PARAMETERS, firstTemperature: temperatureOf(lane) }));
     for (const lane of EACH_LANE) {
       const share = annealer.sides(lane).filter((side) => side > 0).length / 4000;
-      expect(share).toBeCloseTo(1 / (1 + Math.exp(1 / (4 * heatOf(lane)))), 1.5);
+      expect(share).toBeCloseTo(1 / (1 + Math.exp(1 / (4 * temperatureOf(lane)))), 1.5);
     }
   });
 
   it("settles at HiGHS's optimum for the sides that it has drawn, with each cell exactly outside its limits", () => {
     const model = scaleProblem(looseTable(4, [6, 7, 5], { level: 123_456_789 }));
-    const annealer = new Annealer(model, new Random(1), USUAL);
-    annealer.run(400, () => USUAL);
+    const annealer = new Annealer(model, new Random(1), DEFAULT_PARAMETERS);
+    annealer.run(400, () => DEFAULT_PARAMETERS);
     annealer.settle(400);
     const { change, cost } = annealer.best();
     const lp = new GoalLp(model);

@@ -6,35 +6,35 @@ import * as at from './kernel/layout.ts';
 import { measureScales, type Scales } from './scales.ts';
 
 /** One lane's schedule. Stiffness and temperature go geometrically from their first values to their last. */
-interface Pace {
+interface Schedule {
   /** The penalty `rho` on a relation's gap, as a multiple of a typical weight over a typical level. */
   readonly firstStiffness: number;
   readonly lastStiffness: number;
   /** As a multiple of a typical weight times a typical level. Absent, no side is left to chance. */
-  readonly firstHeat?: number;
-  readonly lastHeat?: number;
+  readonly firstTemperature?: number;
+  readonly lastTemperature?: number;
   /** The share of a relation's strain that goes into its price after each sweep. */
-  readonly step: number;
+  readonly dualStep: number;
 }
 
 /** What the lanes have in common. Each is a power, and at 0 all relations or cells are treated alike. */
-export interface Shape {
+export interface Scaling {
   /** A relation of large levels is softer. */
   readonly byLevel: number;
   /** So is a long one. */
   readonly byLength: number;
   /** A dear cell is hotter. */
-  readonly byStake: number;
+  readonly byCost: number;
 }
 
 export const EACH_LANE = Array.from({ length: at.LANES }, (_, lane) => lane);
 /** Every cell is visited once in this many sweeps. In between, only those that moved or nearly did. */
 const WAKE_PERIOD = 8;
 const USUAL_LENGTH = 10;
-const SETTLING: Pace = { firstStiffness: 1.5, lastStiffness: 20, step: 0.4 };
+const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
 
 /**
- * Anneals the augmented Lagrangian `sum(weight * |change|) + sum(price * gap + rho / 2 * gap^2)` of four tables at once.
+ * Anneals the augmented Lagrangian `sum(weight * |change|) + sum(price * residual + rho / 2 * residual^2)` of four tables at once.
  * With the sides held, the same sweeps converge to the LP's optimum.
  */
 export class Annealer {
@@ -46,13 +46,13 @@ export class Annealer {
   readonly #root: Float64Array;
   #visits = 0;
 
-  constructor(model: Model, random: Random, shape: Shape) {
+  constructor(model: Model, random: Random, scaling: Scaling) {
     this.#model = model;
     this.#random = random;
     this.#kernel = loadKernel(model);
     this.#root = new Float64Array(model.rhs.length);
     this.scales = measureScales(model);
-    this.reshape(shape);
+    this.rescale(scaling);
   }
 
   /** The work done since the last call. */
@@ -63,10 +63,10 @@ export class Annealer {
   }
 
   /** Every lane must be started again after this. */
-  reshape({ byLevel, byLength, byStake }: Shape): void {
+  rescale({ byLevel, byLength, byCost }: Scaling): void {
     const { size, rows, columns, choices } = this.#model;
     const { floats, words, cellAt } = this.#kernel;
-    const { cost, stake, rowStiffness, rowLevel } = this.scales;
+    const { cost, leastCost, rowStiffness, rowLevel } = this.scales;
     const root = this.#root;
     for (let row = 0; row < root.length; row++) {
       const length = (rows.start[row + 1] - rows.start[row] || 1) / USUAL_LENGTH;
@@ -79,9 +79,10 @@ export class Annealer {
         floats[factorAt] = columns.coefficient[k] * root[columns.cell[k]];
         curvature += floats[factorAt] ** 2;
       }
-      floats[cellAt[cell] + at.GIVE / 4] = 1 / (curvature || 1e-9);
+      floats[cellAt[cell] + at.INVERSE_CURVATURE / 4] = 1 / (curvature || 1e-9);
     }
-    for (let k = 0; k < choices.length; k++) floats[cellAt[choices[k]] + at.HEAT / 4] = cost * stake[k] ** byStake;
+    for (let k = 0; k < choices.length; k++)
+      floats[cellAt[choices[k]] + at.TEMPERATURE_SCALE / 4] = cost * leastCost[k] ** byCost;
     this.#visits += 8 * size;
   }
 
@@ -94,25 +95,25 @@ export class Annealer {
   }
 
   /** Sets what a lane would pay to have each of the model's choices go up. An infinite amount holds the side. */
-  lean(lane: number, amount: (choice: number) => number): void {
+  bias(lane: number, amount: (choice: number) => number): void {
     const { floats, cellAt } = this.#kernel;
     const { choices } = this.#model;
-    for (let k = 0; k < choices.length; k++) floats[cellAt[choices[k]] + at.LEAN / 4 + lane] = amount(k);
+    for (let k = 0; k < choices.length; k++) floats[cellAt[choices[k]] + at.BIAS / 4 + lane] = amount(k);
   }
 
   /** Goes on from the present changes and prices, and leaves off early if `isOver` says so. */
-  run(sweeps: number, paceOf: (lane: number) => Pace, isOver?: () => boolean): void {
+  run(sweeps: number, scheduleOf: (lane: number) => Schedule, isOver?: () => boolean): void {
     const { floats, round, strain } = this.#kernel;
     const { rhs } = this.#model;
     for (const lane of EACH_LANE) {
-      const { firstStiffness, lastStiffness, firstHeat = 0, lastHeat = 0, step } = paceOf(lane);
+      const { firstStiffness, lastStiffness, firstTemperature = 0, lastTemperature = 0, dualStep } = scheduleOf(lane);
       floats[at.STIFFNESS / 4 + lane] = firstStiffness;
       floats[at.STIFFEN / 4 + lane] = (lastStiffness / firstStiffness) ** (1 / sweeps);
-      floats[at.TEMPERATURE / 4 + lane] = firstHeat;
-      floats[at.COOL / 4 + lane] = (lastHeat / firstHeat || 0) ** (1 / sweeps);
-      floats[at.STEP / 4 + lane] = step;
+      floats[at.TEMPERATURE / 4 + lane] = firstTemperature;
+      floats[at.COOL / 4 + lane] = (lastTemperature / firstTemperature || 0) ** (1 / sweeps);
+      floats[at.DUAL_STEP / 4 + lane] = dualStep;
       for (let row = 0; row < rhs.length; row++) {
-        floats[forceAt(row) + lane] = floats[priceAt(row) + lane] - firstStiffness * this.#root[row] * rhs[row];
+        floats[gradientAt(row) + lane] = floats[priceAt(row) + lane] - firstStiffness * this.#root[row] * rhs[row];
       }
     }
     strain();
@@ -126,30 +127,30 @@ export class Annealer {
   settle(sweeps: number, isOver?: () => boolean): void {
     for (const lane of EACH_LANE) {
       const sides = this.sides(lane);
-      this.lean(lane, (choice) => sides[choice] * Infinity);
+      this.bias(lane, (choice) => sides[choice] * Infinity);
     }
     this.run(sweeps, () => SETTLING, isOver);
   }
 
-  /** Each lane's cost, with what closing its gaps is expected to add, times `caution`. Infinite if it has diverged. */
-  estimates(caution = 1): number[] {
+  /** Each lane's cost, with what closing its gaps is expected to add, times `residualFactor`. Infinite if it has diverged. */
+  estimates(residualFactor = 1): number[] {
     const { floats, costs, tally } = this.#kernel;
     tally();
     return EACH_LANE.map((lane) => {
       let closing = 0;
       for (let row = 0; row < this.#root.length; row++) {
         const [root, price] = [this.#root[row], floats[priceAt(row) + lane]];
-        const gap = (floats[forceAt(row) + lane] - price) / floats[at.STIFFNESS / 4 + lane] / root;
-        closing += Math.abs(gap) * Math.max(this.scales.rowLeastWeight[row], Math.abs(price * root));
+        const residual = (floats[gradientAt(row) + lane] - price) / floats[at.STIFFNESS / 4 + lane] / root;
+        closing += Math.abs(residual) * Math.max(this.scales.rowLeastWeight[row], Math.abs(price * root));
       }
-      const estimate = costs[lane] + caution * closing;
+      const estimate = costs[lane] + residualFactor * closing;
       return estimate >= 0 ? estimate : Infinity;
     });
   }
 
   /** The lane of the least estimate. */
-  best(caution = 1): Candidate {
-    const costs = this.estimates(caution);
+  best(residualFactor = 1): Candidate {
+    const costs = this.estimates(residualFactor);
     const cost = Math.min(...costs);
     return { ...this.read(costs.indexOf(cost)), cost };
   }
@@ -177,5 +178,5 @@ export class Annealer {
   }
 }
 
-const forceAt = (row: number): number => (at.ROWS + at.ROW_BYTES * row + at.FORCE) >> 2;
+const gradientAt = (row: number): number => (at.ROWS + at.ROW_BYTES * row + at.GRADIENT) >> 2;
 const priceAt = (row: number): number => (at.ROWS + at.ROW_BYTES * row + at.PRICE) >> 2;

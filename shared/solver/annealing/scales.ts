@@ -5,7 +5,7 @@ export interface Scales {
   /** A typical weight times a typical level. */
   readonly cost: number;
   /** The least cost of each cell with a side to choose, over `cost`. */
-  readonly stake: Float64Array;
+  readonly leastCost: Float64Array;
   /** For each relation, its own typical weight over the table's typical level. */
   readonly rowStiffness: Float64Array;
   /** Each relation's typical level, over the table's. */
@@ -49,6 +49,6 @@ export function measureScales(model: Model): Scales {
     rowStiffness[row] = (weight / level) * Math.exp((LOCAL_WEIGHT * logs) / (end - first || 1));
     rowLevel[row] = meanPositive(first, end, (k) => least(rows.cell[k])) / level || 1;
   }
-  const stake = Float64Array.from(model.choices, (cell) => (least(cell) * weights[cell]) / (weight * level) || 1);
-  return { cost: weight * level, stake, rowStiffness, rowLevel, rowLeastWeight };
+  const leastCost = Float64Array.from(model.choices, (cell) => (least(cell) * weights[cell]) / (weight * level) || 1);
+  return { cost: weight * level, leastCost, rowStiffness, rowLevel, rowLeastWeight };
 }

@@ -6,8 +6,8 @@ import { scanWork } from '../threads/work.ts';
 import { type Cut, partitionCut, triangleCut } from './cuts.ts';
 
 const SWEEPS = 100;
-const PACE = { firstStiffness: 0.5, lastStiffness: 0.15, step: 0.4 };
-const SHAPE = { byLevel: 0.5, byLength: 0, byStake: 0 };
+const SCHEDULE = { firstStiffness: 0.5, lastStiffness: 0.15, dualStep: 0.4 };
+const SCALING = { byLevel: 0.5, byLength: 0, byCost: 0 };
 const SCALING_PASSES = 12;
 /** The rounds end after this many in a row that raise the bound by less than `STALL_GAIN` of it. */
 const STALL_ROUNDS = 3;
@@ -57,9 +57,9 @@ export class CutBound {
       return scanWork(model.rows.cell.length);
     }
     const { program, start } = this.#withSlacks();
-    const annealer = new Annealer(program, new Random(1), SHAPE);
+    const annealer = new Annealer(program, new Random(1), SCALING);
     for (const lane of EACH_LANE) annealer.start(lane, { change: start, price: this.#prices.map((price) => -price) });
-    annealer.run(SWEEPS, () => PACE, isOver);
+    annealer.run(SWEEPS, () => SCHEDULE, isOver);
     const { change, price } = annealer.read(0);
     this.#moves = change.slice(0, model.size);
     this.#prices = price.map((own) => -own);

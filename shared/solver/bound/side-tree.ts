@@ -6,8 +6,8 @@ import { scanWork } from '../threads/work.ts';
 
 const SWEEPS = 150;
 /** Prices settle as the relations soften. */
-const PACE = { firstStiffness: 1, lastStiffness: 0.02, step: 0.4 };
-const SHAPE = { byLevel: 0, byLength: 0, byStake: 0 };
+const SCHEDULE = { firstStiffness: 1, lastStiffness: 0.02, dualStep: 0.4 };
+const SCALING = { byLevel: 0, byLength: 0, byCost: 0 };
 /** A price a little too high is ruinous, so each is tried at these shares. */
 const PRICE_FACTORS = [0.999, 0.995, 0.98];
 
@@ -31,10 +31,10 @@ export class SideTree {
 
   /** `cost` is that of a known solution. A bound holds only up to it. */
   constructor(model: Model, cost: number) {
-    const stake = (cell: number): number => model.weight[cell] * leastMove(model, cell);
+    const leastCost = (cell: number): number => model.weight[cell] * leastMove(model, cell);
     const maxMove = maxMovesUnder(model, cost);
     this.#model = model;
-    this.#cells = model.choices.toSorted((first, second) => stake(second) - stake(first));
+    this.#cells = model.choices.toSorted((first, second) => leastCost(second) - leastCost(first));
     this.#maxMove = model.weight.map((_, cell) => maxMove(cell));
   }
 
@@ -53,9 +53,9 @@ export class SideTree {
     const annealer = this.#annealerFor(children[0].length);
     for (const lane of EACH_LANE) {
       annealer.start(lane);
-      annealer.lean(lane, (choice) => children[lane][choice] * Infinity);
+      annealer.bias(lane, (choice) => children[lane][choice] * Infinity);
     }
-    annealer.run(SWEEPS, () => PACE);
+    annealer.run(SWEEPS, () => SCHEDULE);
     for (const [lane, sides] of children.entries()) {
       this.#open.push({ sides, bound: Math.max(parent.bound, this.#dualBound(sides, annealer.read(lane).price)) });
     }
@@ -68,11 +68,11 @@ export class SideTree {
     const choices = this.#cells.slice(0, depth);
     const sensitive = new Uint8Array(this.#model.size);
     for (const cell of choices) sensitive[cell] = 1;
-    this.#annealers[depth] ??= new Annealer({ ...this.#model, sensitive, choices }, new Random(1), SHAPE);
+    this.#annealers[depth] ??= new Annealer({ ...this.#model, sensitive, choices }, new Random(1), SCALING);
     return this.#annealers[depth];
   }
 
-  /** The least of `sum(weight * |change|) + sum(price * gap)`, with each cell anywhere on the sides left to it. */
+  /** The least of `sum(weight * |change|) + sum(price * residual)`, with each cell anywhere on the sides left to it. */
   #dualBound(sides: readonly number[], prices: Float64Array): number {
     const model = this.#model;
     const { size, weight, min, max, below, above, rhs } = model;

@@ -1,5 +1,5 @@
 import { Annealer, EACH_LANE } from '../annealing/annealer.ts';
-import { USUAL } from '../annealing/recipes.ts';
+import { DEFAULT_PARAMETERS } from '../annealing/tuner.ts';
 import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import { changeCost, fixSides, type Model, type ScaledModel, scaleProblem, toChange, toSteps } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
@@ -42,15 +42,15 @@ function resolve(model: Model, start: Float64Array, seconds: number): Float64Arr
     const options = { ...QUICK_MIP, mip_rel_gap: 1e-9, mip_max_nodes: 200 };
     return solveSidesMip(model, { maxMove, start, seconds, options }).change ?? start;
   }
-  const annealer = new Annealer(model, new Random(1), USUAL);
-  const { cost, stake } = annealer.scales;
+  const annealer = new Annealer(model, new Random(1), DEFAULT_PARAMETERS);
+  const { cost, leastCost } = annealer.scales;
   const until = performance.now() + 500 * seconds;
   const isOver = (): boolean => performance.now() > until;
   for (const lane of EACH_LANE) {
     annealer.start(lane, { change: start });
-    annealer.lean(lane, (k) => (start[model.choices[k]] > 0 ? 1 : -1) * PENALTIES[lane] * cost * stake[k]);
+    annealer.bias(lane, (k) => (start[model.choices[k]] > 0 ? 1 : -1) * PENALTIES[lane] * cost * leastCost[k]);
   }
-  annealer.run(SWEEPS.annealing, () => USUAL, isOver);
+  annealer.run(SWEEPS.annealing, () => DEFAULT_PARAMETERS, isOver);
   annealer.settle(SWEEPS.settling);
   const settled = annealer.best();
   return toVertex(model, settled, seconds, seconds).change ?? settled.change;

@@ -7,15 +7,15 @@ import { meetGoals } from './meet-goals.ts';
 import { memberOf } from './population.ts';
 
 /** The search does this many times as much work as it spends on making tables. */
-const PATIENCE = 12;
-const TIE_PATIENCE = 4;
+const SEARCH_TO_ROUNDING = 12;
+const SEARCH_TO_TIE_ROUNDING = 4;
 /** Shares of the budget that one LP may take. */
 const VERTEX_SHARE = 0.04;
 const REPAIR_SHARE = 0.05;
-const REPAIR_PATIENCE = 2;
+const REPAIR_STALLED_ROUNDS = 2;
 /** A solution that costs this many times its estimate shows the estimate false. */
-const FALSE_ESTIMATE = 1.005;
-const MOST_CAUTION = 16;
+const ESTIMATE_TOLERANCE = 1.005;
+const MOST_RESIDUAL_FACTOR = 16;
 
 /** Keeps the best solution of the model, and makes a table of it as often as the search can afford. */
 export class Incumbent {
@@ -60,7 +60,7 @@ export class Incumbent {
     const startWork = search.work;
     if (isTie) {
       search.makeTable(candidate.change);
-      this.#dueAt = search.work + TIE_PATIENCE * (search.work - startWork);
+      this.#dueAt = search.work + SEARCH_TO_TIE_ROUNDING * (search.work - startWork);
     } else if (search.table && startWork >= this.#dueAt) this.flush();
   }
 
@@ -72,17 +72,17 @@ export class Incumbent {
     const [startWork, startTime] = [search.work, performance.now()];
     const made = this.#makeTable(best);
     search.reserve = Math.min((1.5 * (performance.now() - startTime)) / 1000, 0.1 * search.task.seconds);
-    this.#dueAt = search.work + PATIENCE * (search.work - startWork);
+    this.#dueAt = search.work + SEARCH_TO_ROUNDING * (search.work - startWork);
     if (made && made.cost < (this.#confirmed?.cost ?? Infinity)) this.#confirmed = made;
     this.best = this.#confirmed ?? search.table;
-    if (!made || made.cost > FALSE_ESTIMATE * best.cost) this.#distrust();
+    if (!made || made.cost > ESTIMATE_TOLERANCE * best.cost) this.#dropUnderestimates();
   }
 
   /** Some sides leave a gap that no table closes, and look cheaper than they are. They must not lead the population. */
-  #distrust(): void {
+  #dropUnderestimates(): void {
     const experiments = this.#experiments;
     const { population } = experiments;
-    experiments.caution = Math.min(2 * experiments.caution, MOST_CAUTION);
+    experiments.residualFactor = Math.min(2 * experiments.residualFactor, MOST_RESIDUAL_FACTOR);
     population.members = population.members.filter(({ cost }) => cost >= this.bestCost);
     if (this.best) population.admit(memberOf(this.#search.model, this.best));
   }
@@ -98,7 +98,7 @@ export class Incumbent {
     let solution = change ? { ...candidate, change, cost: changeCost(model, change) } : candidate;
     let table = search.makeTable(solution.change);
     if (!table && (!search.table || coldLpWork(search.entries) < REPAIR_SHARE * task.seconds)) {
-      const repaired = meetGoals(search, sidesOf(model, candidate.change), REPAIR_PATIENCE);
+      const repaired = meetGoals(search, sidesOf(model, candidate.change), REPAIR_STALLED_ROUNDS);
       solution = { ...candidate, ...repaired };
       table = repaired && search.makeTable(repaired.change);
     }

@@ -13,9 +13,9 @@ const IDLE_ROUNDS = 1.25;
 const EPISODE_GAIN = 1e-4;
 /** The share of an episode's work that HiGHS may add to it. */
 const REST_SHARE = 0.2;
-/** The search ends when it has not gained `WORTHWHILE` for some seconds, or some rounds if they are slow. */
-const WORTHWHILE = 5e-4;
-const PATIENCE = { seconds: 8, ofBudget: 1 / 8, rounds: 40, least: 1.5 };
+/** The search ends when it has not gained `LEAST_GAIN` for some seconds, or some rounds if they are slow. */
+const LEAST_GAIN = 5e-4;
+const STALL_LIMIT = { seconds: 8, ofBudget: 1 / 8, rounds: 40, least: 1.5 };
 /** Under this gap to the bound there is less to wait for. */
 const WIDE_GAP = 0.02;
 const FEASIBILITY_ROUNDS = 6;
@@ -106,10 +106,10 @@ export class Learning {
   #isOver(): boolean {
     const search = this.#search;
     const cost = this.#incumbent.bestCost;
-    if (cost < this.#lastGain.cost * (1 - WORTHWHILE)) this.#lastGain = { cost, work: search.work };
-    const { seconds, ofBudget, rounds, least } = PATIENCE;
+    if (cost < this.#lastGain.cost * (1 - LEAST_GAIN)) this.#lastGain = { cost, work: search.work };
+    const { seconds, ofBudget, rounds, least } = STALL_LIMIT;
     const longest = Math.max(seconds, ofBudget * search.task.seconds, rounds * this.#roundWork);
-    const hope = Math.min(1, (1 - search.bound / (search.table?.cost ?? Infinity)) / WIDE_GAP) ** 2;
-    return search.isOver() || search.work - this.#lastGain.work > Math.max(least, hope * longest);
+    const gapFactor = Math.min(1, (1 - search.bound / (search.table?.cost ?? Infinity)) / WIDE_GAP) ** 2;
+    return search.isOver() || search.work - this.#lastGain.work > Math.max(least, gapFactor * longest);
   }
 }

@@ -10,14 +10,14 @@ const SIMPLEX_ENTRIES = 5000;
 
 /**
  * The paper's repair: solve the goal LP, reverse the goals that resist, and repeat until all are met. Gives up after
- * `patience` rounds in a row that do not bring the resisting cells to a new low.
+ * `mostStalled` rounds in a row that do not bring the resisting cells to a new low.
  */
-export function meetGoals(search: Search, goals: Int8Array, patience: number): Candidate | undefined {
+export function meetGoals(search: Search, goals: Int8Array, mostStalled: number): Candidate | undefined {
   const sides = goals.slice();
   const lp = new GoalLp(search.model);
   const start = search.entries > SIMPLEX_ENTRIES ? 'interior' : 'warm';
   try {
-    for (let idle = 0, fewest = Infinity; idle < patience && !search.isOver(); ) {
+    for (let idle = 0, fewest = Infinity; idle < mostStalled && !search.isOver(); ) {
       const result = lp.solve(sides, search.secondsLeft(), start);
       search.work += start === 'warm' ? pivotWork(lp.pivots, search.entries) : coldLpWork(search.entries);
       if (!result || result.resisting.length === 0) return result;

@@ -18,20 +18,20 @@ const ALIKE = 0.003;
 export class Population {
   members: Member[] = [];
   size: number;
-  readonly #stake: Float64Array;
+  readonly #leastCost: Float64Array;
   readonly #whole: number;
 
-  constructor(stake: Float64Array, size: number) {
-    this.#stake = stake;
-    this.#whole = stake.reduce((sum, own) => sum + own, 0) || 1;
+  constructor(leastCost: Float64Array, size: number) {
+    this.#leastCost = leastCost;
+    this.#whole = leastCost.reduce((sum, own) => sum + own, 0) || 1;
     this.size = size;
   }
 
   /** From 1 for the same sides to -1 for the mirror image. A side counts by its cell's stake. */
   #likeness({ sides: first }: Member, { sides: second }: Member): number {
-    const stake = this.#stake;
+    const leastCost = this.#leastCost;
     let sum = 0;
-    for (let k = 0; k < stake.length; k++) sum += stake[k] * first[k] * second[k];
+    for (let k = 0; k < leastCost.length; k++) sum += leastCost[k] * first[k] * second[k];
     return sum / this.#whole;
   }
 

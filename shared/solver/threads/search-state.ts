@@ -3,13 +3,13 @@ import type { Reduction } from '../model/presolve.ts';
 import { costOf } from '../model/validity.ts';
 import { Random } from '../random.ts';
 import { Rounder } from '../rounding/rounder.ts';
-import { type MemberNews, type News, OPTIMAL_GAP, type SharedNews, type Stage, type Task } from './task.ts';
+import { type MemberMessage, type Message, OPTIMAL_GAP, type SharedMessage, type Stage, type Task } from './task.ts';
 import { scanWork } from './work.ts';
 
 /** A worker's line to the main thread. */
 export interface Channel {
-  send(news: News): void;
-  receive(): SharedNews | undefined;
+  send(message: Message): void;
+  receive(): SharedMessage | undefined;
 }
 
 /** What the stages of one worker's search share: the model, the clock, the best table and the bound. */
@@ -79,17 +79,17 @@ export class Search {
     return table;
   }
 
-  share(member: Omit<MemberNews, 'kind'>): void {
+  share(member: Omit<MemberMessage, 'kind'>): void {
     if (this.task.workers > 1) this.#channel.send({ ...member, kind: 'member' });
   }
 
   /** Takes the other workers' tables and bounds, and returns the members that they have found since the last call. */
-  receive(): MemberNews[] {
-    const members: MemberNews[] = [];
-    for (let news = this.#channel.receive(); news; news = this.#channel.receive()) {
-      if (news.kind === 'member') members.push(news);
-      else if (news.kind === 'table') this.#adopt(news.steps);
-      else this.bound = Math.max(this.bound, (news.lowerBound - this.#reduction.settledCost) / this.model.costUnit);
+  receive(): MemberMessage[] {
+    const members: MemberMessage[] = [];
+    for (let message = this.#channel.receive(); message; message = this.#channel.receive()) {
+      if (message.kind === 'member') members.push(message);
+      else if (message.kind === 'table') this.#adopt(message.steps);
+      else this.bound = Math.max(this.bound, (message.lowerBound - this.#reduction.settledCost) / this.model.costUnit);
     }
     return members;
   }

@@ -33,24 +33,24 @@ export interface SofteningTask extends Softening {
 }
 
 /** A valid table of the task's problem. Workers send their own and receive the others'. */
-export interface TableNews {
+export interface TableMessage {
   readonly kind: 'table';
   readonly steps: Float64Array;
   readonly cost: number;
 }
 
 /** A new member of the population that the workers share. Each episode has a population of its own. */
-export interface MemberNews extends Member {
+export interface MemberMessage extends Member {
   readonly kind: 'member';
   readonly episode: number;
 }
 
 /** What the main thread passes on to the other workers. */
-export type SharedNews = TableNews | MemberNews | { readonly kind: 'bound'; readonly lowerBound: number };
+export type SharedMessage = TableMessage | MemberMessage | { readonly kind: 'bound'; readonly lowerBound: number };
 
 /** What a worker tells the main thread. `failed` carries an error's name and stack frames, never its message. */
-export type News =
-  | SharedNews
+export type Message =
+  | SharedMessage
   | { readonly kind: 'impossible' | 'no-gain' }
   | ({ readonly kind: 'softened' } & Softened)
   | { readonly kind: 'done'; readonly heapBytes: number }

@@ -7,11 +7,11 @@ import { changeCost, leastMoves } from '../model/model.ts';
 import { presolve } from '../model/presolve.ts';
 import type { Method } from '../model/problem.ts';
 import { type Channel, Search } from './search-state.ts';
-import type { News, SharedNews, SofteningTask, Task } from './task.ts';
+import type { Message, SharedMessage, SofteningTask, Task } from './task.ts';
 
 const port = parentPort;
 if (!port) throw new Error('This file is the entry of a solver thread');
-const send = (news: News): void => port.postMessage(news);
+const send = (message: Message): void => port.postMessage(message);
 
 /** The JavaScript heap that a cell leaves behind, roughly. It counts towards retiring the thread. */
 const BYTES_PER_CELL = 500;
@@ -42,14 +42,14 @@ function runTask(task: Task, channel: Channel): void {
 }
 
 await loadSolver();
-port.on('message', (message: Task | SofteningTask | SharedNews) => {
+port.on('message', (received: Task | SofteningTask | SharedMessage) => {
   // News can arrive after its search has ended.
-  if ('kind' in message) return;
+  if ('kind' in received) return;
   try {
-    if ('comfort' in message)
-      send({ kind: 'softened', ...soften(message.problem, message, () => (message.deadline - Date.now()) / 1000) });
-    else runTask(message, { send, receive: () => receiveMessageOnPort(port)?.message });
-    send({ kind: 'done', heapBytes: solverHeapBytes() + BYTES_PER_CELL * message.problem.min.length });
+    if ('comfort' in received)
+      send({ kind: 'softened', ...soften(received.problem, received, () => (received.deadline - Date.now()) / 1000) });
+    else runTask(received, { send, receive: () => receiveMessageOnPort(port)?.message });
+    send({ kind: 'done', heapBytes: solverHeapBytes() + BYTES_PER_CELL * received.problem.min.length });
   } catch (error) {
     const { name = 'Error', stack = '' } = error as Partial<Error>;
     const frames = stack.split('\n').filter((line) => line.startsWith('    at '));

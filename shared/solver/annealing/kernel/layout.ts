@@ -6,7 +6,7 @@ export const LANES = 4;
 // The head: five vectors of the schedule, a double for each lane's cost, and the addresses of the other parts.
 export const STIFFNESS = 0;
 export const TEMPERATURE = 16;
-export const STEP = 32;
+export const DUAL_STEP = 32;
 export const STIFFEN = 48;
 export const COOL = 64;
 export const COST = 80;
@@ -19,14 +19,14 @@ export const NOISE = 128;
 export const NOISES = 1024;
 export const ROWS = NOISE + 4 * NOISES + 16;
 
-// A relation: the vectors `price + rho * gap` and `price`, each over the root of its `rho`.
-export const FORCE = 0;
+// A relation: the vectors `price + rho * residual` and `price`, each over the root of its `rho`.
+export const GRADIENT = 0;
 export const PRICE = 16;
 export const ROW_BYTES = 32;
 
 // A cell: its vector of changes, `1 / sum(rho * coefficient^2)`, its weight and bounds, and where its terms lie.
 export const CHANGE = 0;
-export const GIVE = 16;
+export const INVERSE_CURVATURE = 16;
 export const WEIGHT = 20;
 export const MIN = 24;
 export const MAX = 28;
@@ -36,8 +36,8 @@ export const SAFE_BYTES = 40;
 // A sensitive cell goes on: its limits, a vector of what each lane would pay for its upper side, and its heat.
 export const BELOW = 40;
 export const ABOVE = 44;
-export const LEAN = 48;
-export const HEAT = 64;
+export const BIAS = 48;
+export const TEMPERATURE_SCALE = 64;
 export const SENSITIVE_BYTES = 68;
 
 // A term: the address of a relation, and the cell's coefficient there times the root of the relation's `rho`.

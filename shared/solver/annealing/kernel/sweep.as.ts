@@ -5,7 +5,7 @@ import * as at from './layout';
 const WAKE_PULL: f32 = 0.85;
 /** A sensitive cell nearly flips when its sides differ by this share of the cost of crossing over, or by this much heat. */
 const WAKE_FLIP: f32 = 0.3;
-const WAKE_HEAT: f32 = 5;
+const WAKE_TEMPERATURES: f32 = 5;
 
 function clamp(value: v128, least: v128, most: v128): v128 {
   return f32x4.pmin(most, f32x4.pmax(least, value));
@@ -15,10 +15,10 @@ function times(value: v128, factor: f32): v128 {
   return f32x4.mul(value, f32x4.splat(factor));
 }
 
-function press(term: usize, shift: v128): void {
+function updateGradient(term: usize, shift: v128): void {
   const row = load<usize>(term);
   const push = f32x4.mul(v128.load32_splat(term, at.FACTOR), shift);
-  v128.store(row, f32x4.add(v128.load(row, at.FORCE), push), at.FORCE);
+  v128.store(row, f32x4.add(v128.load(row, at.GRADIENT), push), at.GRADIENT);
 }
 
 /**
@@ -27,7 +27,7 @@ function press(term: usize, shift: v128): void {
  */
 function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
   const stiffness = v128.load(0, at.STIFFNESS);
-  const slack = f32x4.div(f32x4.splat(1), stiffness);
+  const inverseStiffness = f32x4.div(f32x4.splat(1), stiffness);
   const firstSafe = load<usize>(0, at.FIRST_SAFE);
   const stride = (seed >>> 10) | 1;
   let draw = seed >>> 22;
@@ -37,45 +37,54 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
     const end = load<usize>(cell, at.END);
     let slope = f32x4.splat(0);
     for (let term = terms; term < end; term += at.TERM_BYTES) {
-      slope = f32x4.add(slope, f32x4.mul(v128.load32_splat(term, at.FACTOR), v128.load(load<usize>(term), at.FORCE)));
+      slope = f32x4.add(
+        slope,
+        f32x4.mul(v128.load32_splat(term, at.FACTOR), v128.load(load<usize>(term), at.GRADIENT)),
+      );
     }
     const old = v128.load(cell, at.CHANGE);
-    const reach = f32x4.mul(v128.load32_splat(cell, at.GIVE), slack);
-    const aim = f32x4.sub(old, f32x4.mul(slope, reach));
-    const fee = f32x4.mul(v128.load32_splat(cell, at.WEIGHT), reach);
+    const stepSize = f32x4.mul(v128.load32_splat(cell, at.INVERSE_CURVATURE), inverseStiffness);
+    const target = f32x4.sub(old, f32x4.mul(slope, stepSize));
+    const threshold = f32x4.mul(v128.load32_splat(cell, at.WEIGHT), stepSize);
     const min = v128.load32_splat(cell, at.MIN);
     const max = v128.load32_splat(cell, at.MAX);
     let next: v128;
-    let stirs = f32x4.splat(0);
+    let staysAwake = f32x4.splat(0);
     if (cell >= firstSafe) {
-      next = clamp(f32x4.sub(aim, clamp(aim, f32x4.neg(fee), fee)), min, max);
-      stirs = f32x4.gt(f32x4.abs(aim), times(fee, WAKE_PULL));
+      next = clamp(f32x4.sub(target, clamp(target, f32x4.neg(threshold), threshold)), min, max);
+      staysAwake = f32x4.gt(f32x4.abs(target), times(threshold, WAKE_PULL));
     } else {
       const above = v128.load32_splat(cell, at.ABOVE);
       const below = v128.load32_splat(cell, at.BELOW);
-      const up = clamp(f32x4.sub(aim, fee), above, max);
-      const down = clamp(f32x4.add(aim, fee), min, below);
+      const up = clamp(f32x4.sub(target, threshold), above, max);
+      const down = clamp(f32x4.add(target, threshold), min, below);
       const sum = f32x4.add(up, down);
       const width = f32x4.sub(up, down);
-      // How much more the upper side costs than the lower, times `reach`.
-      const excess = f32x4.add(f32x4.mul(fee, sum), f32x4.mul(width, f32x4.sub(times(sum, 0.5), aim)));
-      const margin = f32x4.sub(excess, f32x4.mul(v128.load(cell, at.LEAN), reach));
-      const heat = f32x4.mul(f32x4.mul(v128.load(0, at.TEMPERATURE), v128.load32_splat(cell, at.HEAT)), reach);
+      // How much more the upper side costs than the lower, times `stepSize`.
+      const excess = f32x4.add(f32x4.mul(threshold, sum), f32x4.mul(width, f32x4.sub(times(sum, 0.5), target)));
+      const biasedExcess = f32x4.sub(excess, f32x4.mul(v128.load(cell, at.BIAS), stepSize));
+      const temperature = f32x4.mul(
+        f32x4.mul(v128.load(0, at.TEMPERATURE), v128.load32_splat(cell, at.TEMPERATURE_SCALE)),
+        stepSize,
+      );
       draw = (draw + stride) & (at.NOISES - 1);
-      const rises = f32x4.lt(margin, f32x4.mul(v128.load(4 * draw, at.NOISE), heat));
+      const rises = f32x4.lt(biasedExcess, f32x4.mul(v128.load(4 * draw, at.NOISE), temperature));
       next = v128.bitselect(up, down, rises);
       if (awake) {
-        const pull = v128.bitselect(f32x4.sub(aim, above), f32x4.sub(below, aim), rises);
-        const doubt = f32x4.add(times(heat, WAKE_HEAT), times(f32x4.mul(width, fee), WAKE_FLIP));
-        stirs = v128.or(f32x4.gt(pull, times(fee, WAKE_PULL)), f32x4.lt(f32x4.abs(margin), doubt));
+        const pull = v128.bitselect(f32x4.sub(target, above), f32x4.sub(below, target), rises);
+        const flipRange = f32x4.add(
+          times(temperature, WAKE_TEMPERATURES),
+          times(f32x4.mul(width, threshold), WAKE_FLIP),
+        );
+        staysAwake = v128.or(f32x4.gt(pull, times(threshold, WAKE_PULL)), f32x4.lt(f32x4.abs(biasedExcess), flipRange));
       }
     }
     v128.store(cell, next, at.CHANGE);
     const shift = f32x4.mul(f32x4.sub(next, old), stiffness);
-    for (let term = terms; term < end; term += at.TERM_BYTES) press(term, shift);
+    for (let term = terms; term < end; term += at.TERM_BYTES) updateGradient(term, shift);
     if (awake) {
       store<usize>(awake, cell);
-      awake += 4 * usize(v128.any_true(v128.or(stirs, f32x4.ne(next, old))));
+      awake += 4 * usize(v128.any_true(v128.or(staysAwake, f32x4.ne(next, old))));
     }
   }
   return awake;
@@ -83,13 +92,13 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
 
 /** Moves a share of each relation's strain into its price, and takes the schedule one step on. */
 function reprice(): void {
-  const step = v128.load(0, at.STEP);
+  const dualStep = v128.load(0, at.DUAL_STEP);
   const stiffen = v128.load(0, at.STIFFEN);
   for (let row: usize = at.ROWS, end = load<usize>(0, at.ALL); row < end; row += at.ROW_BYTES) {
-    const strain = f32x4.sub(v128.load(row, at.FORCE), v128.load(row, at.PRICE));
-    const price = f32x4.add(v128.load(row, at.PRICE), f32x4.mul(step, strain));
+    const strain = f32x4.sub(v128.load(row, at.GRADIENT), v128.load(row, at.PRICE));
+    const price = f32x4.add(v128.load(row, at.PRICE), f32x4.mul(dualStep, strain));
     v128.store(row, price, at.PRICE);
-    v128.store(row, f32x4.add(price, f32x4.mul(strain, stiffen)), at.FORCE);
+    v128.store(row, f32x4.add(price, f32x4.mul(strain, stiffen)), at.GRADIENT);
   }
   v128.store(0, f32x4.mul(v128.load(0, at.STIFFNESS), stiffen), at.STIFFNESS);
   v128.store(0, f32x4.mul(v128.load(0, at.TEMPERATURE), v128.load(0, at.COOL)), at.TEMPERATURE);
@@ -115,7 +124,7 @@ export function strain(): void {
     const cell = load<usize>(listed);
     const shift = f32x4.mul(v128.load(cell, at.CHANGE), v128.load(0, at.STIFFNESS));
     for (let term = load<usize>(cell, at.TERMS); term < load<usize>(cell, at.END); term += at.TERM_BYTES) {
-      press(term, shift);
+      updateGradient(term, shift);
     }
   }
 }
