@@ -12,17 +12,17 @@ import { ratio } from './rule.ts';
 import { findUnions } from './unions.ts';
 
 /** 1 for each total that `fixTotals` holds still. A grand total is one that is a part of no other. */
-function heldTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fixTotals']): Uint8Array {
+function fixedTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fixTotals']): Uint8Array {
   if (fixTotals === 'none') return new Uint8Array(size);
-  const held = inner.map((isInner) => 1 - isInner);
-  if (fixTotals === 'all') return held;
+  const fixed = inner.map((isInner) => 1 - isInner);
+  if (fixTotals === 'all') return fixed;
   for (let relation = 0; relation < relations.rhs.length; relation++) {
     const total = totalOf(relations, relation);
     for (let k = relations.start[relation]; k < relations.start[relation + 1]; k++) {
-      if (relations.cell[k] !== total) held[relations.cell[k]] = 0;
+      if (relations.cell[k] !== total) fixed[relations.cell[k]] = 0;
     }
   }
-  return held;
+  return fixed;
 }
 
 /** Zeros stay zero, but for the totals above a sensitive zero, which could not otherwise move. */
@@ -45,10 +45,10 @@ function fixZeros({ value, relations, size }: RawTable, status: Uint8Array): voi
 }
 
 function statuses(raw: RawTable, policy: Policy, { lpl, upl }: Pick<Table, 'lpl' | 'upl'>): Uint8Array {
-  const held = heldTotals(raw, policy.fixTotals);
+  const fixed = fixedTotals(raw, policy.fixTotals);
   const faults = new FaultList('impossible');
   const status = raw.mark.map((mark, cell) => {
-    const isFixed = mark === Mark.fixed || held[cell] > 0;
+    const isFixed = mark === Mark.fixed || fixed[cell] > 0;
     if (lpl[cell] === 0n && upl[cell] === 0n) {
       return mark === Mark.empty ? Status.empty : isFixed ? Status.fixed : Status.safe;
     }
@@ -138,12 +138,17 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
     ...bounds(raw, policy, { ...levels, status }),
   };
   /** A column that no rule has changed is kept once. */
-  const once = <Name extends 'lpl' | 'upl' | 'lower' | 'upper'>(name: Name): Table[Name] | RawTable[Name] =>
+  const deduplicated = <Name extends 'lpl' | 'upl' | 'lower' | 'upper'>(name: Name): Table[Name] | RawTable[Name] =>
     limits[name].every((amount, cell) => amount === raw[name][cell]) ? raw[name] : limits[name];
   const { mark, contributions: _, units: __, ...kept } = raw;
   const table = {
     ...kept,
-    ...{ lpl: once('lpl'), upl: once('upl'), lower: once('lower'), upper: once('upper') },
+    ...{
+      lpl: deduplicated('lpl'),
+      upl: deduplicated('upl'),
+      lower: deduplicated('lower'),
+      upper: deduplicated('upper'),
+    },
     reasons: levels.reasons,
     status,
     cost: costs(raw, policy.cost),

@@ -10,12 +10,12 @@ import { zero } from './zero.ts';
 type Setting = Policy['rules'][number];
 
 /** What a rule's meaning depends on, besides its own parameters. */
-type Circumstances = Partial<Pick<Policy, 'symmetricLevels'>> & {
+type RuleContext = Partial<Pick<Policy, 'symmetricLevels'>> & {
   readonly counts?: boolean;
   readonly hasHoldings?: boolean;
 };
 
-function ruleOf(setting: Setting, { symmetricLevels = false, counts, hasHoldings = false }: Circumstances): Rule {
+function ruleOf(setting: Setting, { symmetricLevels = false, counts, hasHoldings = false }: RuleContext): Rule {
   switch (setting.rule) {
     case 'p-percent':
       return pPercent(setting, symmetricLevels);
@@ -30,8 +30,8 @@ function ruleOf(setting: Setting, { symmetricLevels = false, counts, hasHoldings
   }
 }
 
-export function makeRule(setting: Setting, circumstances: Circumstances): Rule {
-  const rule = ruleOf(setting, circumstances);
+export function makeRule(setting: Setting, context: RuleContext): Rule {
+  const rule = ruleOf(setting, context);
   if (!('level' in setting) || !setting.level) return rule;
   return { ...rule, name: `${rule.name} of ${setting.level}s`, judgesUnits: setting.level === 'unit' };
 }

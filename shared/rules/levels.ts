@@ -14,7 +14,7 @@ const MARGIN_STEPS = 1_000_000_000;
 export type Share = (cells: readonly number[]) => number;
 
 /** The amounts by which a cell or a union must move down and up. 0 closes a side. */
-export type Sizes = [down: bigint, up: bigint];
+export type LevelPair = [down: bigint, up: bigint];
 
 /** `level * (1 + percent / 100)`, rounded up, and never 0. */
 function withMargin({ numerator, denominator }: Ratio, percent: number): bigint {
@@ -22,14 +22,14 @@ function withMargin({ numerator, denominator }: Ratio, percent: number): bigint 
   return larger(divideUp(numerator * growth, denominator * BigInt(MARGIN_STEPS)), 1n);
 }
 
-/** Raises `sizes` to a rule's levels, grown by `percent`. */
-export function raise(sizes: Sizes, { down, up }: Levels, percent: number): void {
-  if (down) sizes[0] = larger(sizes[0], withMargin(down, percent));
-  sizes[1] = larger(sizes[1], withMargin(up, percent));
+/** Raises `required` to a rule's levels, grown by `percent`. */
+export function raise(required: LevelPair, { down, up }: Levels, percent: number): void {
+  if (down) required[0] = larger(required[0], withMargin(down, percent));
+  required[1] = larger(required[1], withMargin(up, percent));
 }
 
 /** At least one step of the grid, and reaching a number that can be published. */
-export function onGrid([down, up]: Sizes, value: bigint, unit: bigint): Sizes {
+export function onGrid([down, up]: LevelPair, value: bigint, unit: bigint): LevelPair {
   return [
     down > 0n ? value - divideDown(value - larger(down, unit), unit) * unit : 0n,
     up > 0n ? divideUp(value + larger(up, unit), unit) * unit - value : 0n,
@@ -64,10 +64,10 @@ export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
       fix: 'Give microdata, or a table with the columns count, top1, top2 and so on; or remove the rules.',
     });
   }
-  const bare = policy.rules.findIndex((setting) => setting.rule === 'min-count' && setting.range === undefined);
-  if (bare >= 0 && !raw.counts) {
+  const rangeless = policy.rules.findIndex((setting) => setting.rule === 'min-count' && setting.range === undefined);
+  if (rangeless >= 0 && !raw.counts) {
     fail('bad-settings', {
-      place: `rules[${bare}].range`,
+      place: `rules[${rangeless}].range`,
       problem: `The rule min-count needs a range, since ${raw.variable} is not known to hold counts.`,
       fix: 'Give the percentage by which such a cell must move, as in "range": 20. If the values count people or firms, set "counts": true.',
     });
@@ -76,7 +76,7 @@ export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
 }
 
 /** A zero that moves by its last decimal is still a zero to a reader, so it needs an amount from a rule. */
-function sizeForZero(
+function levelsForZero(
   raw: RawTable,
   policy: Policy,
   fired: readonly Rule[],
@@ -120,25 +120,29 @@ export function deriveLevels(
 
   for (let cell = 0; cell < raw.size; cell++) {
     const isSupplied = raw.lpl[cell] > 0n || raw.upl[cell] > 0n;
-    const judges = raw.mark[cell] === Mark.sensitive && !isSupplied ? withFallback : rules;
-    if (!isSupplied && judges.length === 0) continue;
+    const applicable = raw.mark[cell] === Mark.sensitive && !isSupplied ? withFallback : rules;
+    if (!isSupplied && applicable.length === 0) continue;
     if (isSupplied) supplied.push(cell);
-    const sizes: Sizes = [raw.lpl[cell], raw.upl[cell]];
-    const sizeless: Rule[] = [];
+    const required: LevelPair = [raw.lpl[cell], raw.upl[cell]];
+    const zeroLevelRules: Rule[] = [];
     let margin: number | undefined;
-    for (const { rule, cells } of raw.mark[cell] === Mark.released ? [] : judges) {
+    for (const { rule, cells } of raw.mark[cell] === Mark.released ? [] : applicable) {
       const levels = rule.levels(factsOf(raw, contributionsFor(rule, raw), cell));
       if (!levels) continue;
       cells.push(cell);
       margin ??= (share?.([cell]) ?? 0) * policy.margin;
-      raise(sizes, levels, rule.hasNoMargin ? 0 : margin);
-      if (levels.up.numerator === 0n) sizeless.push(rule);
+      raise(required, levels, rule.hasNoMargin ? 0 : margin);
+      if (levels.up.numerator === 0n) zeroLevelRules.push(rule);
     }
-    if (sizesZeros && !isSupplied && sizeless.length > 0) {
-      raise(sizes, sizeForZero(raw, policy, sizeless, cell, warnings), margin ?? 0);
+    if (sizesZeros && !isSupplied && zeroLevelRules.length > 0) {
+      raise(required, levelsForZero(raw, policy, zeroLevelRules, cell, warnings), margin ?? 0);
     }
     const { least = 0n, most = 0n } = mended?.get(cell) ?? {};
-    [lpl[cell], upl[cell]] = onGrid([sizes[0] && sizes[0] - least, sizes[1] && sizes[1] + most], raw.value[cell], unit);
+    [lpl[cell], upl[cell]] = onGrid(
+      [required[0] && required[0] - least, required[1] && required[1] + most],
+      raw.value[cell],
+      unit,
+    );
   }
 
   const reasons = [...rules, ...fallback.filter(({ cells }) => cells.length > 0)].map(({ rule, cells }) => ({

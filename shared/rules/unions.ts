@@ -2,7 +2,7 @@ import { abs, larger } from '../table/decimal.ts';
 import { partsOf } from '../table/frame.ts';
 import type { RawTable } from '../table/raw-table.ts';
 import { gridUnit, Status, type Table, type Union } from '../table/table.ts';
-import { contributionsFor, factsOf, onGrid, raise, type Share, type Sizes } from './levels.ts';
+import { contributionsFor, factsOf, type LevelPair, onGrid, raise, type Share } from './levels.ts';
 import type { Policy } from './parameters.ts';
 import type { CellFacts, Rule } from './rule.ts';
 
@@ -72,22 +72,22 @@ export function findUnions(
   const spread = candidates.length > 0 ? contributions.spread?.(new Set(candidates.flat())) : undefined;
   const unit = gridUnit(raw);
   return candidates.flatMap((cells) => {
-    const sizes: Sizes = [0n, 0n];
+    const required: LevelPair = [0n, 0n];
     for (const rule of rules) {
       const own = contributionsFor(rule, raw);
       const facts = cells.map((cell) => factsOf(raw, own, cell));
       const levels = rule.levels(pooled(facts, own === contributions ? cells.map((cell) => spread?.get(cell)) : []));
-      if (levels) raise(sizes, levels, (share?.(cells) ?? 0) * policy.margin);
+      if (levels) raise(required, levels, (share?.(cells) ?? 0) * policy.margin);
     }
     // With no second contribution to judge by, a single contributor is taken to read the other cell of a pair.
     const isBarePair = cells.length === 2 && contributions.largest.length < 2;
     for (const [single, other] of isBarePair ? [cells, cells.toReversed()] : []) {
       if ((contributions.respondents ?? contributions.count)?.[single] !== 1) continue;
-      sizes[0] = larger(sizes[0], table.lpl[other]);
-      sizes[1] = larger(sizes[1], table.upl[other]);
+      required[0] = larger(required[0], table.lpl[other]);
+      required[1] = larger(required[1], table.upl[other]);
     }
     const value = cells.reduce((sum, cell) => sum + raw.value[cell], 0n);
-    const [lpl, upl] = onGrid(sizes, value, unit);
+    const [lpl, upl] = onGrid(required, value, unit);
     return lpl > 0n || upl > 0n ? [{ cells, lpl, upl }] : [];
   });
 }

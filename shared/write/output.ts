@@ -2,7 +2,7 @@ import type { Decimal } from '../table/decimal.ts';
 import type { Fault } from '../table/failure.ts';
 
 /** One number as it stands in a protected file. */
-export interface Reading {
+export interface PublishedNumber {
   /** Which of the job's value columns. */
   readonly variable: number;
   readonly cell: number;
@@ -22,5 +22,5 @@ export interface Output {
    * with the file as a file: a cell that it should hold and does not, a row that is no cell, a word for a number.
    * A total that the input lacked may be absent.
    */
-  readBack(bytes: Uint8Array, visit: (reading: Reading) => void): Promise<Fault[]>;
+  readBack(bytes: Uint8Array, visit: (found: PublishedNumber) => void): Promise<Fault[]>;
 }

@@ -5,7 +5,7 @@ import { type Fault, JobFailure } from '../table/failure.ts';
 import { FaultList } from '../table/fault-list.ts';
 import { type CodesColumn, type Layout, type NumbersColumn, Slot } from '../table/layout.ts';
 import { fold, quote, tidy } from '../table/words.ts';
-import type { Reading } from './output.ts';
+import type { PublishedNumber } from './output.ts';
 
 /** What is wrong with a protected file is the auditor's finding, not the end of the job. */
 export async function faultsOf(check: (faults: FaultList) => Promise<void>): Promise<Fault[]> {
@@ -67,7 +67,7 @@ export async function readLayout(
   layout: Layout,
   mark: DecimalMark,
   faults: FaultList,
-  visit: (reading: Reading) => void,
+  visit: (found: PublishedNumber) => void,
 ): Promise<void> {
   const textOf = grid.text ? unguardText : (text: string): string => text;
   const add = (line: number | undefined, problem: string, fix: string, detail?: string): void =>
@@ -97,7 +97,7 @@ export async function readLayout(
     const findRow = rowFinder(codeColumns, layout.rows);
     const seen = new Uint8Array(layout.rows);
     // They are passed on only once the decimal mark is sure, and wait in columns, which take far less room than objects.
-    const readings = numberColumns.map(() => ({
+    const parsed = numberColumns.map(() => ({
       units: new Array<bigint | undefined>(layout.rows),
       scale: new Uint8Array(layout.rows),
     }));
@@ -121,17 +121,17 @@ export async function readLayout(
         ) {
           add(line, `Column ${name} has a number for a cell that must have none.`, 'Leave it blank.');
         } else if (value || slots[row] === Slot.blank) {
-          readings[at].units[row] = value?.units ?? 0n;
-          readings[at].scale[row] = value?.scale ?? 0;
+          parsed[at].units[row] = value?.units ?? 0n;
+          parsed[at].scale[row] = value?.scale ?? 0;
         } else if (slots[row] === Slot.given && isNothing(field))
           add(line, `Column ${name} has no number.`, 'Fill it in.');
       }
     });
-    return { seen, readings };
+    return { seen, parsed };
   });
 
   for (const [at, { variable, cells }] of numberColumns.entries()) {
-    const { units, scale } = result.readings[at];
+    const { units, scale } = result.parsed[at];
     units.forEach((own, row) => {
       if (own !== undefined && cells[row] >= 0)
         visit({ variable, cell: cells[row], value: { units: own, scale: scale[row] } });

@@ -14,7 +14,7 @@ const MOST_HEADLINES = 4;
 const MOST_WORST = 3;
 const PERCENT = new Intl.NumberFormat('en', { style: 'percent', maximumSignificantDigits: 2 });
 
-const READERS: Record<ReaderReport['reader'], string> = {
+const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
   outsider: 'Anyone, who takes the published value for the true one',
   'second-contributor': 'The second largest contributor, who subtracts its own figure',
   rival: 'A rival in a neighbouring sensitive cell, who adds its own change',
@@ -61,13 +61,13 @@ ${table(bands, [safeCells.map(figure)])}
 ${worst.length > 0 && table(CELL_HEAD.with(0, 'Safe cells that moved most'), worst)}`;
 }
 
-function readersPanel(
+function intrudersPanel(
   { readers }: VariableReport,
   { concerns, release }: TableReport,
   { table: own }: Adjusted,
 ): Markup {
   const rows = readers.map(({ reader, tries, nearest, median, close }) => [
-    READERS[reader],
+    INTRUDER_WORDING[reader],
     PERCENT.format(nearest),
     PERCENT.format(median),
     `${figure(close)} of ${figure(tries)}`,
@@ -88,6 +88,6 @@ export function summary(report: TableReport, { columns }: Evidence): Content {
   return report.variables.map((variable, v) => {
     const of = columns.length > 1 && `: ${variable.name}`;
     return html`<div class="pair summary"><section><h2>What it does to the figures${of}</h2>${figuresPanel(variable, columns[v])}</section>
-<section><h2>What a reader could work out${of}</h2>${readersPanel(variable, report, columns[v])}</section></div>`;
+<section><h2>What a reader could work out${of}</h2>${intrudersPanel(variable, report, columns[v])}</section></div>`;
   });
 }
