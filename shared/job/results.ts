@@ -1,5 +1,5 @@
 import { damagedCells, measureDamage } from '../report/measures/damage.ts';
-import { playReaders } from '../report/measures/readers.ts';
+import { simulateIntruders } from '../report/measures/intruders.ts';
 import type { Adjusted } from '../report/measures/statistics.ts';
 import { judgePreserved, measurePairs, measureVariable } from '../report/measures/statistics.ts';
 import type { Finding } from '../report/verdict.ts';
@@ -38,7 +38,11 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
   const variables = columns.map((column, v) => ({
     ...measureVariable(column),
     ...measureDamage(column),
-    readers: playReaders(column, { contributions: input.variables[v].contributions, plain: plain[v].table, margin }),
+    readers: simulateIntruders(column, {
+      contributions: input.variables[v].contributions,
+      plain: plain[v].table,
+      margin,
+    }),
     history: adjustments[v].history,
   }));
   const pairs = measurePairs(columns);

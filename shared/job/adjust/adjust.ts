@@ -1,7 +1,7 @@
 import type { Release } from '../../memory/publication.ts';
 import { population } from '../../report/measures/statistics.ts';
 import type { HistoryPoint, PreserveTarget } from '../../report/report.ts';
-import type { Softened } from '../../solver/gentle/soften.ts';
+import type { GentleResult } from '../../solver/gentle/gentle-pass.ts';
 import { ENDINGS, type Ending } from '../../solver/model/problem.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { keepMoments } from '../../solver/preserve/keep-moments.ts';
@@ -110,7 +110,7 @@ export async function adjust(
       const outcome = await search(stricter, slot, atLeastBriefly(slot, clock), options);
       if (outcome.status === 'found') [problem, solution] = [stricter, outcome];
     }
-    let { steps, remedy }: Softened = solution;
+    let { steps, remedy }: GentleResult = solution;
     if (keepsMoments(g)) {
       options.say(`Preserving the spread of ${names}`);
       const slot = nextSlot(MOMENT_SHARES);

@@ -1,7 +1,7 @@
 import { counted } from '../../table/fault-list.ts';
 import { formatAmount } from '../amount.ts';
 import { BANDS, shareMoved, topCells } from '../measures/damage.ts';
-import { CLOSE } from '../measures/readers.ts';
+import { CLOSE } from '../measures/intruders.ts';
 import type { Adjusted } from '../measures/statistics.ts';
 import type { ReaderReport, TableReport, VariableReport } from '../report.ts';
 import { CELL_HEAD, cellRow, type Evidence, shortName } from './evidence.ts';

@@ -1,14 +1,14 @@
 import type { Model, ScaledModel } from '../model/model.ts';
 import { RowBuilder, transpose } from '../model/sparse-rows.ts';
-import type { Comfort } from './harm.ts';
+import type { CellProfile } from './distortion.ts';
 
 // A cost that rises at a tenth of a cell's value, at half and at zero is convex. So it is the cost of an ordinary model in
 // which each cell is several: layers that fill from the cheapest.
 
-/** What a unit costs more in each outer layer, for a `care` of 1. */
-const SURCHARGES = [1, 8, 64];
+/** What a unit costs more in each outer layer, for a `surcharge` of 1. */
+const LAYER_FACTORS = [1, 8, 64];
 /** Among equals, totals are spared, and then changes gather on the largest cells, which makes them few. */
-const TILT = { total: 1e-3, small: 1e-4 };
+const TIE_BREAK = { total: 1e-3, small: 1e-4 };
 
 interface Layered {
   readonly model: Model;
@@ -18,7 +18,7 @@ interface Layered {
 }
 
 /** The changes at which each of a cell's layers ends, down and up. They are whole steps, so that a vertex is whole too. */
-function edgesOf(model: ScaledModel, { value, isSafe }: Comfort, cell: number): [number, number][] {
+function edgesOf(model: ScaledModel, { value, isSafe }: CellProfile, cell: number): [number, number][] {
   const size = Math.abs(value[cell] ?? 0);
   const origin = model.origin[cell];
   const edge = (down: number, up: number): [number, number] => [
@@ -34,26 +34,26 @@ function edgesOf(model: ScaledModel, { value, isSafe }: Comfort, cell: number): 
   ];
 }
 
-/** `care` is how much more a change beyond a tenth costs. No cell is expected to move further than `reach`. */
-export function layered(model: ScaledModel, comfort: Comfort, care: number, reach: number): Layered {
+/** `surcharge` is how much more a change beyond a tenth costs. No cell is expected to move further than `maxMove`. */
+export function layered(model: ScaledModel, profile: CellProfile, surcharge: number, maxMove: number): Layered {
   const { size, columns } = model;
-  const largest = Math.log1p(comfort.value.reduce((most, value) => Math.max(most, Math.abs(value)), 1));
+  const largest = Math.log1p(profile.value.reduce((most, value) => Math.max(most, Math.abs(value)), 1));
   const layers: { cell: number; weight: number; part: (change: number) => number }[] = [];
   const outer: typeof layers = [];
   for (let cell = 0; cell < size; cell++) {
-    const tilt =
-      TILT.total * (comfort.isTotal[cell] ?? 0) +
-      TILT.small * (1 - Math.log1p(Math.abs(comfort.value[cell] ?? 0)) / largest);
-    const edges = edgesOf(model, comfort, cell).map(([down, up]) => [
-      down < -reach ? -Infinity : down,
-      up > reach ? Infinity : up,
+    const tieBreak =
+      TIE_BREAK.total * (profile.isTotal[cell] ?? 0) +
+      TIE_BREAK.small * (1 - Math.log1p(Math.abs(profile.value[cell] ?? 0)) / largest);
+    const edges = edgesOf(model, profile, cell).map(([down, up]) => [
+      down < -maxMove ? -Infinity : down,
+      up > maxMove ? Infinity : up,
     ]);
     const within = (layer: number, change: number): number =>
       layer < 0 ? 0 : Math.min(Math.max(change, edges[layer][0]), edges[layer][1]);
     for (let layer = 0; layer < edges.length; layer++) {
       const part = (change: number): number =>
         within(layer, change) === within(layer - 1, change) ? 0 : within(layer, change) - within(layer - 1, change);
-      const weight = model.weight[cell] * (1 + tilt + care * (SURCHARGES[layer - 1] ?? 0));
+      const weight = model.weight[cell] * (1 + tieBreak + surcharge * (LAYER_FACTORS[layer - 1] ?? 0));
       if (layer === 0) layers.push({ cell, weight, part });
       else if (part(model.min[cell]) !== 0 || part(model.max[cell]) !== 0) outer.push({ cell, weight, part });
     }

@@ -1,4 +1,4 @@
-import type { Softened, Softening } from '../gentle/soften.ts';
+import type { GentleRequest, GentleResult } from '../gentle/gentle-pass.ts';
 import type { Member } from '../learning/population.ts';
 import type { Method, Problem } from '../model/problem.ts';
 
@@ -26,7 +26,7 @@ export interface Task {
 }
 
 /** The other thing that a worker thread can be asked to do. It answers with `softened`. */
-export interface SofteningTask extends Softening {
+export interface GentleTask extends GentleRequest {
   readonly problem: Problem;
   /** A time of `Date.now()`. */
   readonly deadline: number;
@@ -52,7 +52,7 @@ export type SharedMessage = TableMessage | MemberMessage | { readonly kind: 'bou
 export type Message =
   | SharedMessage
   | { readonly kind: 'impossible' | 'no-gain' }
-  | ({ readonly kind: 'softened' } & Softened)
+  | ({ readonly kind: 'gentle' } & GentleResult)
   | { readonly kind: 'done'; readonly heapBytes: number }
   | { readonly kind: 'failed'; readonly where: string };
 

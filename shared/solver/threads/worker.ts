@@ -1,13 +1,13 @@
 import { parentPort, receiveMessageOnPort } from 'node:worker_threads';
 import { runExact, runOrdering } from '../baselines.ts';
-import { soften } from '../gentle/soften.ts';
+import { gentlePass } from '../gentle/gentle-pass.ts';
 import { loadSolver, solverHeapBytes } from '../highs/highs.ts';
 import { Learning } from '../learning/learning.ts';
 import { changeCost, leastMoves } from '../model/model.ts';
 import { presolve } from '../model/presolve.ts';
 import type { Method } from '../model/problem.ts';
 import { type Channel, Search } from './search-state.ts';
-import type { Message, SharedMessage, SofteningTask, Task } from './task.ts';
+import type { GentleTask, Message, SharedMessage, Task } from './task.ts';
 
 const port = parentPort;
 if (!port) throw new Error('This file is the entry of a solver thread');
@@ -42,12 +42,15 @@ function runTask(task: Task, channel: Channel): void {
 }
 
 await loadSolver();
-port.on('message', (received: Task | SofteningTask | SharedMessage) => {
+port.on('message', (received: Task | GentleTask | SharedMessage) => {
   // News can arrive after its search has ended.
   if ('kind' in received) return;
   try {
-    if ('comfort' in received)
-      send({ kind: 'softened', ...soften(received.problem, received, () => (received.deadline - Date.now()) / 1000) });
+    if ('profile' in received)
+      send({
+        kind: 'gentle',
+        ...gentlePass(received.problem, received, () => (received.deadline - Date.now()) / 1000),
+      });
     else runTask(received, { send, receive: () => receiveMessageOnPort(port)?.message });
     send({ kind: 'done', heapBytes: solverHeapBytes() + BYTES_PER_CELL * received.problem.min.length });
   } catch (error) {

@@ -25,7 +25,7 @@ function summarise(reader: ReaderReport['reader'], all: readonly number[]): Read
 }
 
 /** Plays each reader on the table as written. One who has nothing to try is left out. */
-export function playReaders(
+export function simulateIntruders(
   { table, before, change }: Adjusted,
   { contributions, plain, margin }: Knowledge,
 ): ReaderReport[] {

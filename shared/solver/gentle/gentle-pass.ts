@@ -8,26 +8,26 @@ import { costOf } from '../model/validity.ts';
 import { Random } from '../random.ts';
 import { Rounder } from '../rounding/rounder.ts';
 import { toVertex } from '../rounding/vertex.ts';
-import { type Comfort, compareHarm, GRAVE, harmOf } from './harm.ts';
+import { type CellProfile, compareDistortion, distortionOf, SEVERE_COUNTS } from './distortion.ts';
 import { layered } from './layers.ts';
 
 /** A table to make gentler. */
-export interface Softening {
+export interface GentleRequest {
   readonly steps: Float64Array;
-  readonly comfort: Comfort;
+  readonly profile: CellProfile;
   /** The most that the gentler table may cost, if it does less grave harm. Otherwise it may cost no more than this one. */
   readonly mostCost: number;
   /** Whether to try, where damage remains, which other cost would end it. */
   readonly seeksRemedy: boolean;
 }
 
-export interface Softened {
+export interface GentleResult {
   readonly steps: Float64Array;
   readonly remedy?: 'sqrt' | 'relative' | 'none';
 }
 
 /** From care that only breaks ties, to care that pays. */
-const CARES = { tie: 0.004, paying: [0.05, 0.5] };
+const SURCHARGES = { tie: 0.004, paying: [0.05, 0.5] };
 /** With this few sides, HiGHS chooses them. */
 const FEW_CHOICES = 12;
 const FEW_ENTRIES = 2000;
@@ -36,7 +36,7 @@ const PENALTIES = [Infinity, 4, 1.5, 0.5];
 const SWEEPS = { annealing: 600, settling: 300 };
 
 /** The cheapest solution of a model that can be found near `start`. */
-function resolve(model: Model, start: Float64Array, seconds: number): Float64Array {
+function reoptimise(model: Model, start: Float64Array, seconds: number): Float64Array {
   if (model.choices.length <= FEW_CHOICES && model.rows.cell.length <= FEW_ENTRIES) {
     const maxMove = maxMovesUnder(model, changeCost(model, start));
     const options = { ...QUICK_MIP, mip_rel_gap: 1e-9, mip_max_nodes: 200 };
@@ -57,7 +57,7 @@ function resolve(model: Model, start: Float64Array, seconds: number): Float64Arr
 }
 
 /** The side of each sensitive cell that only one side leaves with its sign, and 0 for the others. */
-function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { value }: Comfort): Int8Array {
+function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { value }: CellProfile): Int8Array {
   const sides = new Int8Array(size);
   const crosses = (cell: number, limit: number): number => Number(value[cell] * (value[cell] + limit * unit) < -1e-6);
   for (const cell of choices) sides[cell] = crosses(cell, below[cell]) - crosses(cell, above[cell]);
@@ -65,43 +65,47 @@ function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { 
 }
 
 /** Among tables of equal cost, or of a little more, looks for one that does less harm. */
-export function soften(
+export function gentlePass(
   problem: Problem,
-  { steps, comfort, mostCost, seeksRemedy }: Softening,
+  { steps, profile, mostCost, seeksRemedy }: GentleRequest,
   secondsLeft: () => number,
-): Softened {
+): GentleResult {
   const tight = copyOf(problem);
   tighten(tight);
   const model = scaleProblem(tight);
   const rounder = new Rounder(problem);
   const cost = costOf(problem, steps) * (1 + 1e-9);
-  let best = { steps, harm: harmOf(problem, comfort, steps) };
-  const first = best.harm;
-  const reach = 2 * toChange(model, steps).reduce((most, change) => Math.max(most, Math.abs(change)), 0);
-  const isGrave = (): boolean => compareHarm(best.harm, [0, 0, 0, 0, 0], GRAVE) > 0;
-  const mayPay = mostCost > cost && isGrave();
-  const turned = mayPay && first[0] > 0 ? [{ ...model, ...fixSides(model, signKeepingSides(model, comfort)) }] : [];
-  const paying = mayPay ? CARES.paying.flatMap((care) => [...turned, model].map((own) => [own, care] as const)) : [];
-  for (const [sided, care] of [...paying, [model, CARES.tie] as const]) {
-    if (secondsLeft() <= 0 || (best.steps !== steps && (!isGrave() || care === CARES.tie))) break;
-    const layers = layered(sided, comfort, care, reach);
-    const change = layers.gather(resolve(layers.model, layers.spread(toChange(model, best.steps)), secondsLeft()));
+  let best = { steps, distortion: distortionOf(problem, profile, steps) };
+  const first = best.distortion;
+  const maxMove = 2 * toChange(model, steps).reduce((most, change) => Math.max(most, Math.abs(change)), 0);
+  const isSevere = (): boolean => compareDistortion(best.distortion, [0, 0, 0, 0, 0], SEVERE_COUNTS) > 0;
+  const mayPay = mostCost > cost && isSevere();
+  const signKeeping =
+    mayPay && first[0] > 0 ? [{ ...model, ...fixSides(model, signKeepingSides(model, profile)) }] : [];
+  const paying = mayPay
+    ? SURCHARGES.paying.flatMap((surcharge) => [...signKeeping, model].map((own) => [own, surcharge] as const))
+    : [];
+  for (const [sided, surcharge] of [...paying, [model, SURCHARGES.tie] as const]) {
+    if (secondsLeft() <= 0 || (best.steps !== steps && (!isSevere() || surcharge === SURCHARGES.tie))) break;
+    const layers = layered(sided, profile, surcharge, maxMove);
+    const change = layers.gather(reoptimise(layers.model, layers.spread(toChange(model, best.steps)), secondsLeft()));
     const own = rounder.round(toSteps(model, change), performance.now() + 1000 * Math.max(secondsLeft(), 0.1)).steps;
     if (!own) continue;
-    const harm = harmOf(problem, comfort, own);
+    const distortion = distortionOf(problem, profile, own);
     const isAffordable =
-      costOf(problem, own) <= (compareHarm(harm, first, GRAVE) < 0 ? Math.max(cost, mostCost) : cost);
-    if (isAffordable && compareHarm(harm, best.harm) < 0) best = { steps: own, harm };
+      costOf(problem, own) <=
+      (compareDistortion(distortion, first, SEVERE_COUNTS) < 0 ? Math.max(cost, mostCost) : cost);
+    if (isAffordable && compareDistortion(distortion, best.distortion) < 0) best = { steps: own, distortion };
   }
-  if (!seeksRemedy || best.harm[1] === 0) return best;
+  if (!seeksRemedy || best.distortion[1] === 0) return best;
 
   for (const remedy of ['sqrt', 'relative'] as const) {
     const power = remedy === 'sqrt' ? 0.5 : 1;
     if (secondsLeft() <= 0) return best;
-    const weight = problem.weight.map((own, cell) => own / (Math.abs(comfort.value[cell]) || 1) ** power);
+    const weight = problem.weight.map((own, cell) => own / (Math.abs(profile.value[cell]) || 1) ** power);
     const other = scaleProblem({ ...tight, weight });
-    const change = resolve(other, toChange(model, best.steps), secondsLeft());
-    if (harmOf(problem, comfort, toSteps(other, change))[1] === 0) return { ...best, remedy };
+    const change = reoptimise(other, toChange(model, best.steps), secondsLeft());
+    if (distortionOf(problem, profile, toSteps(other, change))[1] === 0) return { ...best, remedy };
   }
   return { ...best, remedy: 'none' };
 }
