@@ -17,7 +17,7 @@ export function hasCbc(): boolean {
 }
 
 /**
- * CBC on the model that HiGHS gets in the exact method: presolved, scaled, with rooms from the ordering's table and
+ * CBC on the model that HiGHS gets in the exact method: presolved, scaled, with big Ms from the ordering's table and
  * that table as its start. Its answer's sides are then given an LP and rounded, off the clock.
  */
 export async function solveWithCbc(problem: Problem, seconds: number, folder: string): Promise<Outcome> {

@@ -11,7 +11,7 @@ import { findSeries } from './periods.ts';
 import { ratio } from './rule.ts';
 import { findUnions } from './unions.ts';
 
-/** 1 for each total that `fixTotals` holds still. A grand total is one that is a part of no other. */
+/** 1 for each total that `fixTotals` fixes. A grand total is one that is not a part of any other total. */
 function fixedTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fixTotals']): Uint8Array {
   if (fixTotals === 'none') return new Uint8Array(size);
   const fixed = inner.map((isInner) => 1 - isInner);
@@ -25,7 +25,7 @@ function fixedTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fi
   return fixed;
 }
 
-/** Zeros stay zero, but for the totals above a sensitive zero, which could not otherwise move. */
+/** Fixes the safe zeros, except the totals above a sensitive zero, which must be able to move with it. */
 function fixZeros({ value, relations, size }: RawTable, status: Uint8Array): void {
   const follows = new Uint8Array(size);
   const moves = (cell: number): boolean =>
@@ -88,7 +88,7 @@ function bounds(
   const minimum = raw.counts ? BigInt(minimumOf(policy)) * powerOfTen(raw.scale) : 0n;
   const change = policy.maxChange === undefined ? undefined : ratio(policy.maxChange, 100);
   raw.value.forEach((value, cell) => {
-    // No count from 1 to the minimum is published. A cell of too few contributors may still go to 0.
+    // No count between 0 and the minimum may be published. A cell with too few contributors may still go to 0.
     if (minimum > 0n && value >= minimum && table.lpl[cell] !== value) lower[cell] = larger(lower[cell] ?? 0n, minimum);
     if (table.status[cell] === Status.sensitive && policy.placement === 'at-limit') {
       narrow(cell, value - table.lpl[cell], value + table.upl[cell]);
@@ -137,7 +137,7 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
     ...levels,
     ...bounds(raw, policy, { ...levels, status }),
   };
-  /** A column that no rule has changed is kept once. */
+  /** Reuses the input's array if no rule has changed it, to save memory. */
   const deduplicated = <Name extends 'lpl' | 'upl' | 'lower' | 'upper'>(name: Name): Table[Name] | RawTable[Name] =>
     limits[name].every((amount, cell) => amount === raw[name][cell]) ? raw[name] : limits[name];
   const { mark, contributions: _, units: __, ...kept } = raw;

@@ -36,7 +36,7 @@ export function makeRule(setting: Setting, context: RuleContext): Rule {
   return { ...rule, name: `${rule.name} of ${setting.level}s`, judgesUnits: setting.level === 'unit' };
 }
 
-/** What a reader must find out about each cell's contributors for these rules. */
+/** What these rules need from the input: counts, how many largest contributions, and figures for single units. */
 export function needsOf({ rules, counts }: { rules: Policy['rules']; counts?: boolean }): {
   count: boolean;
   ranks: number;

@@ -10,10 +10,10 @@ import { bothWays, type CellFacts, type Levels, type Ratio, type Rule, ratio, ti
 
 const MARGIN_STEPS = 1_000_000_000;
 
-/** The share of the margin, in [0, 1), of a cell or of a union of cells. */
+/** The secret fraction of the margin, in [0, 1), that applies to a cell or to a union of cells. */
 export type Share = (cells: readonly number[]) => number;
 
-/** The amounts by which a cell or a union must move down and up. 0 closes a side. */
+/** The lower and upper protection levels of a cell or a union. A level of 0 forbids that side. */
 export type LevelPair = [down: bigint, up: bigint];
 
 /** `level * (1 + percent / 100)`, rounded up, and never 0. */
@@ -28,7 +28,7 @@ export function raise(required: LevelPair, { down, up }: Levels, percent: number
   required[1] = larger(required[1], withMargin(up, percent));
 }
 
-/** At least one step of the grid, and reaching a number that can be published. */
+/** Raises each non-zero level to at least one step, and then until the moved value lies on the published grid. */
 export function onGrid([down, up]: LevelPair, value: bigint, unit: bigint): LevelPair {
   return [
     down > 0n ? value - divideDown(value - larger(down, unit), unit) * unit : 0n,
@@ -53,7 +53,7 @@ export function factsOf(raw: RawTable, contributions: Contributions | undefined,
   };
 }
 
-/** The policy's rules for this table, if it has what they need. */
+/** The policy's rules for this table. Fails if the table lacks the data that they need. */
 export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
   const rules = policy.rules.map((setting) => makeRule(setting, { ...raw, symmetricLevels: policy.symmetricLevels }));
   const { count, largest = [] } = raw.contributions ?? {};
@@ -75,7 +75,7 @@ export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
   return rules;
 }
 
-/** A zero that moves by its last decimal is still a zero to a reader, so it needs an amount from a rule. */
+/** Any percentage of zero is zero, and a move of one step hides nothing. So a zero needs an absolute amount. */
 function levelsForZero(
   raw: RawTable,
   policy: Policy,

@@ -5,8 +5,9 @@ import { LIMITS } from '../table/limits.ts';
 import type { ValueColumn } from '../table/table.ts';
 
 /**
- * Where a table does not add up, a cell may really be what the others say. Mending would then "move" it onto its real
- * value, so its levels hold from there too. Gives the least and the most by which each such cell may be understated.
+ * In a table that does not add up, a cell's real value may be the one that the other cells imply. Restoring additivity
+ * could then move it onto that value, so its protection levels must hold from there too. Returns, for each such cell,
+ * the least and the most that an implied value exceeds the stated one by.
  */
 export function mendedValues(column: ValueColumn): Map<number, { least: bigint; most: bigint }> {
   const { relations, value, size, inner } = column;
@@ -32,7 +33,7 @@ export function mendedValues(column: ValueColumn): Map<number, { least: bigint; 
     }
   };
 
-  // A total may be the sum of its parts. A part is in doubt only if all of its relations correct it alike.
+  // A total's real value may be the sum of its parts. A part is suspect only if all its relations imply the same value.
   const agreed: Amounts = new Array(size).fill(undefined);
   eachCorrection(value, (at, amount, isTotal) => {
     if (isTotal) allow(at, amount);
@@ -40,7 +41,7 @@ export function mendedValues(column: ValueColumn): Map<number, { least: bigint; 
   });
   for (let at = 0; at < size; at++) if (inner[at]) allow(at, agreed[at] ?? 0n);
 
-  // A total may also be the sum of parts that are mended themselves.
+  // A total's real value may also be the sum of subtotals that have been corrected themselves.
   const summed = [...value];
   for (let pass = 0, changed = mended.size > 0; changed && pass < LIMITS.hierarchyDepth; pass++) {
     changed = false;

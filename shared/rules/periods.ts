@@ -1,8 +1,8 @@
 import { Status, type Structure } from '../table/table.ts';
 
 /**
- * The sensitive cells that differ only in their period. On opposite sides, those of a steady series would average to
- * its true value.
+ * Groups the sensitive cells that differ only in their period. Each group must take one side, since the average of a
+ * steady series that is moved both ways reveals its true value.
  */
 export function findSeries({ dimensions, codes }: Structure, status: Uint8Array): number[][] {
   const periods = [...dimensions.keys()].filter((d) => dimensions[d].period);

@@ -21,7 +21,7 @@ export interface Ratio {
   readonly denominator: bigint;
 }
 
-/** How far a cell must move on each side. A side without a level is closed. */
+/** A cell's protection levels. Without `down`, it may only move up. */
 export interface Levels {
   readonly down?: Ratio;
   readonly up: Ratio;
@@ -37,7 +37,7 @@ export interface Rule {
   readonly judgesUnits?: boolean;
   /** Its levels are public knowledge, so a secret margin would hide nothing. */
   readonly hasNoMargin?: boolean;
-  /** Its `range`, which is an amount for a cell of 0, of which every percentage is 0. */
+  /** The rule's `range`, a percentage. For a cell of 0 it is used as an absolute amount instead. */
   readonly range?: number;
   /** `undefined` for a safe cell. */
   levels(cell: CellFacts): Levels | undefined;
@@ -63,8 +63,9 @@ export function bothWays(level: Ratio): Levels {
 }
 
 /**
- * For a reader whose estimate is too large by `rest` already, and must miss by `distance`. Away from 0 the rest helps.
- * Towards 0 a move first cancels it, and so improves the estimate. With mixed signs either way may be that way.
+ * The levels against an intruder who overestimates by `rest` and must be off by `distance`. A move away from 0 adds to
+ * that error, so `distance - rest` is enough. A move towards 0 first cancels it, and needs `distance + rest`. If the
+ * contributions have mixed signs, either side may cancel it, so both get the larger level.
  */
 export function aroundEstimate(cell: CellFacts, distance: Ratio, rest: bigint, symmetric: boolean): Levels | undefined {
   const { numerator, denominator } = distance;

@@ -4,9 +4,9 @@ import { isTooFew, type MinCount } from './min-count.ts';
 import { largerRatio, type Rule, ratio, times } from './rule.ts';
 
 /**
- * The minimum count in a table of counts, where a reader learns as much from a false 2 as from a true one. A small
- * count goes to 0, or to the minimum at least. Weights or holdings can make a large count one of too few contributors,
- * and that goes to 0 or up by `range` percent.
+ * The minimum-count rule for a table of counts. A published 2 looks as disclosive whether true or not, so a small count
+ * goes to 0 or to at least the minimum. With weights or holdings, a large count can still have too few contributors.
+ * Such a cell goes to 0, or up by `range` percent.
  */
 export function smallCount({ count, range, weighted = true }: MinCount, ofHoldings: boolean): Rule {
   return {

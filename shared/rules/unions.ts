@@ -6,10 +6,10 @@ import { contributionsFor, factsOf, type LevelPair, onGrid, raise, type Share } 
 import type { Policy } from './parameters.ts';
 import type { CellFacts, Rule } from './rule.ts';
 
-// Two sensitive cells that move opposite ways leave their sum true. A firm that is alone in one knows its own change,
-// and so the other's. So the sensitive parts of a relation are judged together, as one more cell.
+// If two sensitive cells move opposite ways, their sum may stay true. The only firm in one of them knows its own
+// change, and so the other's. So the sensitive parts of a relation are also judged together as one cell, their union.
 
-/** The sensitive parts of each relation that has several, unless their sum is its total, which is judged already. */
+/** The sensitive parts of each relation that has several, unless they make up a total that is sensitive itself. */
 function sensitiveParts({ relations, value, contributions }: RawTable, status: Uint8Array): number[][] {
   const found = new Map<string, number[]>();
   const isPresent = (cell: number): boolean => value[cell] !== 0n || (contributions?.count?.[cell] ?? 0) > 0;
@@ -24,7 +24,7 @@ function sensitiveParts({ relations, value, contributions }: RawTable, status: U
   return [...found.values()];
 }
 
-/** The cells' contributors as those of one cell. A holding that lies in several of them is one contributor. */
+/** Pools the cells' contributors into one cell. A holding that lies in several of them is one contributor. */
 function pooled(
   cells: readonly CellFacts[],
   holdings: readonly (ReadonlyMap<number, bigint> | undefined)[],
@@ -66,7 +66,7 @@ export function findUnions(
   share?: Share,
 ): Union[] {
   const { contributions } = raw;
-  // In a table of counts no sum of cells is published as a small count, and a person does not know a cell's count.
+  // Counts need no unions: no sum of cells is published as a small count, and a contributor does not know its cell's.
   if (!policy.unions || !contributions || raw.counts) return [];
   const candidates = sensitiveParts(raw, table.status);
   const spread = candidates.length > 0 ? contributions.spread?.(new Set(candidates.flat())) : undefined;
@@ -79,7 +79,7 @@ export function findUnions(
       const levels = rule.levels(pooled(facts, own === contributions ? cells.map((cell) => spread?.get(cell)) : []));
       if (levels) raise(required, levels, (share?.(cells) ?? 0) * policy.margin);
     }
-    // With no second contribution to judge by, a single contributor is taken to read the other cell of a pair.
+    // With no second contribution known, assume that a cell's only contributor can work out the other cell of a pair.
     const isBarePair = cells.length === 2 && contributions.largest.length < 2;
     for (const [single, other] of isBarePair ? [cells, cells.toReversed()] : []) {
       if ((contributions.respondents ?? contributions.count)?.[single] !== 1) continue;

@@ -23,7 +23,7 @@ export function runOrdering(search: Search): void {
   if (!search.table && !search.isOver()) decideFeasibility(search, FEASIBILITY_NODES);
 }
 
-/** HiGHS's branch and cut, from the ordering's table, whose cost gives rooms that are both valid and small. */
+/** HiGHS's branch and cut, started from the ordering's table. That table's cost gives small, valid big Ms. */
 export function runExact(search: Search): void {
   const { model } = search;
   runOrdering(search);

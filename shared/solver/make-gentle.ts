@@ -3,10 +3,10 @@ import type { Problem } from './model/problem.ts';
 import { releaseWorker, takeWorker } from './threads/pool.ts';
 import type { GentleTask, Message } from './threads/task.ts';
 
-/** How far past its time a thread may go, as one does while it starts, before the table is taken as it is. */
+/** How long a thread may overrun, for instance because it was slow to start, before it is terminated. */
 const GRACE_MS = 2000;
 
-/** Looks for a gentler table in a worker thread. Whatever goes wrong there, the table in hand stands. */
+/** Runs the gentle pass in a worker thread. If that fails or overruns, the table is returned unchanged. */
 export function makeGentle(problem: Problem, request: GentleRequest, seconds: number): Promise<GentleResult> {
   const worker = takeWorker();
   let result: GentleResult = { steps: request.steps };

@@ -7,8 +7,8 @@ const DEFAULT_HARD_SECONDS = 900;
 /** How long a thread may take to notice that the search is over before it is ended by force. */
 const GRACE_MS = 150;
 /**
- * Each worker on a large table takes much memory, and its first table is often all but the best. So one worker begins
- * alone, and the others join it only if that table's gap is wider than this.
+ * On a large table each worker takes much memory, and the first table is often nearly optimal. So one worker starts
+ * alone, and the others join it only if that table's optimality gap is wider than `closeGap`.
  */
 const LARGE = { cells: 200_000, closeGap: 0.002 };
 

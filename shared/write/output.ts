@@ -1,7 +1,7 @@
 import type { Decimal } from '../table/decimal.ts';
 import type { Fault } from '../table/failure.ts';
 
-/** One number as it stands in a protected file. */
+/** One number read back from a protected file. */
 export interface PublishedNumber {
   /** Which of the job's value columns. */
   readonly variable: number;
@@ -9,7 +9,7 @@ export interface PublishedNumber {
   readonly value: Decimal;
 }
 
-/** One file of the protected place. It knows codes and layout, and holds no true value. */
+/** Writes one protected file and reads it back. It knows codes and layout, and holds no true value. */
 export interface Output {
   /** What follows the job's name in the file's key: `''`, `.csv` or `/<table>.csv`. */
   readonly suffix: string;

@@ -7,7 +7,7 @@ import { type CodesColumn, type Layout, type NumbersColumn, Slot } from '../tabl
 import { fold, quote, tidy } from '../table/words.ts';
 import type { PublishedNumber } from './output.ts';
 
-/** What is wrong with a protected file is the auditor's finding, not the end of the job. */
+/** Runs `check` and returns its faults instead of throwing them, because they are findings for the audit. */
 export async function faultsOf(check: (faults: FaultList) => Promise<void>): Promise<Fault[]> {
   try {
     const faults = new FaultList('bad-input');
@@ -33,14 +33,14 @@ function findColumns({ columns }: Layout, names: readonly string[]): number[] {
       taken.add(positions[at]);
     });
   }
-  // Another tool has its own name for a lone column of adjusted values.
+  // Another tool may name the values differently. If there is one such column, accept the only unmatched header.
   const [lone, another] = columns.flatMap((column, at) => ('cells' in column ? [at] : []));
   const spare = [...names.keys()].filter((position) => !taken.has(position) && !isBlank(names[position]));
   if (another === undefined && positions[lone] < 0 && spare.length === 1) positions[lone] = spare[0];
   return positions;
 }
 
-/** Finds the row that has some codes. It is nearly always the next one, so an index is made only when it is not. */
+/** Finds a row by its codes. Rows nearly always come in order, so an index is built only when one does not. */
 function rowFinder(columns: readonly CodesColumn[], rows: number): (codes: readonly string[]) => number | undefined {
   let next = 0;
   let index: Map<string, number> | undefined;
@@ -96,7 +96,7 @@ export async function readLayout(
   const { result } = await withNumbers(grid, { lastResort: mark }, faults, async (numbers) => {
     const findRow = rowFinder(codeColumns, layout.rows);
     const seen = new Uint8Array(layout.rows);
-    // They are passed on only once the decimal mark is sure, and wait in columns, which take far less room than objects.
+    // Numbers are buffered until the decimal mark is certain, in arrays, which take far less memory than objects.
     const parsed = numberColumns.map(() => ({
       units: new Array<bigint | undefined>(layout.rows),
       scale: new Uint8Array(layout.rows),

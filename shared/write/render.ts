@@ -13,7 +13,7 @@ import type { Output } from './output.ts';
 import { faultsOf, readLayout } from './read-back.ts';
 
 const NAME = 'the protected table';
-/** A million short strings take several times the room of their text. */
+/** Lines are joined in chunks, because a million short strings take several times the memory of their text. */
 const LINES_PER_CHUNK = 1000;
 
 type Format = Pick<Output, 'write' | 'readBack'>;

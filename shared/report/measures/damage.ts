@@ -2,10 +2,10 @@ import { Status } from '../../table/table.ts';
 import type { VariableReport } from '../report.ts';
 import { type Adjusted, isChanged } from './statistics.ts';
 
-/** The upper end of each class of safe cells that have moved, as a share of their value. */
+/** Safe cells are counted in bands by their change as a share of their value. These are the bands' upper ends. */
 export const BANDS = [0.01, 0.05, 0.1, 0.5, Infinity];
 
-/** How far a safe cell moved, beyond rounding, as a share of its value. A zero above a sensitive one has none to lose. */
+/** A safe cell's change as a share of its value. 0 for any other cell, for a true zero, and for mere rounding. */
 export function shareMoved(adjusted: Adjusted, cell: number): number {
   const { table, before, change } = adjusted;
   const counts = table.status[cell] === Status.safe && before[cell] !== 0 && isChanged(adjusted, cell);

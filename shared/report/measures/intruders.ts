@@ -4,13 +4,13 @@ import { Status, type Table, type Union } from '../../table/table.ts';
 import type { ReaderReport } from '../report.ts';
 import type { Adjusted } from './statistics.ts';
 
-/** An estimate this near is as good as the figure. */
+/** An estimate within this relative error counts as a disclosure. */
 export const CLOSE = 0.025;
 
-/** What the readers may know of a value column, besides its published form. */
+/** What an intruder may know of a value column, besides its published values. */
 interface Knowledge {
   readonly contributions?: Contributions;
-  /** The table with its levels before any margin, which a reader who knows the rules can work out. */
+  /** The table with its protection levels before the margin, which an intruder who knows the rules can work out. */
   readonly plain: Table;
   /** In percent. */
   readonly margin: number;
@@ -24,7 +24,7 @@ function summarise(reader: ReaderReport['reader'], all: readonly number[]): Read
   return [{ reader, tries, nearest: errors[0], median: errors[tries >> 1], close }];
 }
 
-/** Plays each reader on the table as written. One who has nothing to try is left out. */
+/** The errors of each intruder model (a `reader` in the report) on the published table. Omits those with no target. */
 export function simulateIntruders(
   { table, before, change }: Adjusted,
   { contributions, plain, margin }: Knowledge,
@@ -38,15 +38,15 @@ export function simulateIntruders(
   const sum = (of: Float64Array, cells: readonly number[]): number => cells.reduce((all, cell) => all + of[cell], 0);
   const byOutsider = (cell: number): number => change[cell] / before[cell];
   const bySeries = (cells: readonly number[]): number => sum(change, cells) / sum(before, cells);
-  // They take x2 from the published value, and hold the rest for x1.
+  // The second largest contributor subtracts its own x2 from the published value, and takes the rest for x1.
   const bySecond = (cell: number): number =>
     (Math.abs(before[cell] + change[cell]) - largest(1, cell)) / largest(0, cell) - 1;
-  // They know the level as a share of the value, guess the side, and allow for half of the margin.
+  // The informed intruder knows the level as a share of the value, guesses the side, and assumes half of the margin.
   const byInformed = (cell: number): number => {
     const level = toFloat(change[cell] > 0 ? plain.upl[cell] : -plain.lpl[cell], table.scale);
     return (before[cell] + change[cell]) / (before[cell] + level * (supplied.has(cell) ? 1 : 1 + margin / 200)) - 1;
   };
-  // They know all of a union but its largest contribution, and so take its change for an error in that.
+  // A rival knows all of a union but its largest contribution, so its error in that is the union's change.
   const byRival = ({ cells }: Union): number =>
     sum(change, cells) / cells.reduce((most, cell) => Math.max(most, largest(0, cell) || Math.abs(before[cell])), 0);
   return [

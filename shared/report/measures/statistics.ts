@@ -8,7 +8,7 @@ import {
   type VariableReport,
 } from '../report.ts';
 
-/** A value column beside its published form. The floats are for measures and pictures only. */
+/** A value column with its published values. The floats are for measures and charts only. */
 export interface Adjusted {
   readonly table: Table;
   /** In units of the last published decimal. */
@@ -150,7 +150,7 @@ export function judgePreserved(
   });
 }
 
-/** Exactly, or where the true sum has more decimals than are published, to the nearest last decimal. */
+/** Whether the sum is kept: exactly, or to the nearest step if the true sum has more decimals than are published. */
 function keepsSum({ table, published }: Adjusted): boolean {
   const unit = powerOfTen(table.scale - table.decimals);
   const excess = population(table).reduce((sum, cell) => sum + published[cell] * unit - table.value[cell], 0n);

@@ -23,7 +23,7 @@ export interface Evidence {
 const NAME_LENGTH = 120;
 const GROUPED = /\B(?=(\d{3})+$)/g;
 
-/** A cell by its codes other than totals, which is how a person knows it. */
+/** Names a cell by its codes, leaving out those that stand for a total. */
 export function shortName({ dimensions, codes }: Structure, cell: number): string {
   if (dimensions.length === 0) return `cell ${cell}`;
   const own = dimensions.flatMap((dimension, d) =>

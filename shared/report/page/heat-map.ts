@@ -60,7 +60,7 @@ function axesOf({ dimensions, codes, size }: Table, view: View, most: number): [
   return across.length === 1 ? [across, first] : [first, across];
 }
 
-/** A square shows the largest change of its cells or, where many are `merged` and one is bound to be large, the mean size. */
+/** A square shows its cells' largest change. Over `merged` codes that is nearly always large, so it shows the mean. */
 function squaresOf(adjusted: Adjusted, cells: Int32Array, merged: boolean, squareOf: (cell: number) => number) {
   const { status } = adjusted.table;
   const squares = new Map<number, { change: number; cells: number; sensitive: boolean }>();
@@ -98,7 +98,7 @@ export function heatMap(adjusted: Adjusted, view: View, isNamed: boolean, most: 
   const { squares, shared } = squaresOf(adjusted, view.cells, merged, squareOf);
   const largest = Math.max(...[...squares.values()].map((square) => Math.abs(square.change)));
   const colour = scaleLinear([-1, 0, 1], [DOWN, '#fff', merged ? EITHER : UP]);
-  // The square root keeps small changes visible beside large ones, and the floor tells them from none.
+  // The square root keeps small changes visible beside large ones, and the minimum shade tells them from no change.
   const shade = (amount: number): string =>
     amount === 0 ? UNCHANGED : colour(Math.sign(amount) * (0.18 + 0.82 * Math.sqrt(Math.abs(amount) / largest)));
 

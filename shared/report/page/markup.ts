@@ -40,7 +40,7 @@ const PERCENT = new Intl.NumberFormat('en', {
   signDisplay: 'exceptZero',
 });
 
-/** A measure, to six digits or to the unit. */
+/** Formats a measure to six significant digits, or as a whole number if it is larger. */
 export function figure(value: number): string {
   return (Math.abs(value) >= 1e5 ? WHOLE : SIGNIFICANT).format(value);
 }

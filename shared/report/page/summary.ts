@@ -7,7 +7,7 @@ import type { ReaderReport, TableReport, VariableReport } from '../report.ts';
 import { CELL_HEAD, cellRow, type Evidence, shortName } from './evidence.ts';
 import { type Content, figure, html, type Markup, table } from './markup.ts';
 
-// The first screen: may I publish this, what does it do to my figures, and what could a reader work out?
+// The report's first screen: may I publish this, what does it do to my figures, and what could an intruder work out?
 
 const MOST_NAMED = 6;
 const MOST_HEADLINES = 4;
@@ -36,7 +36,7 @@ export function concernList({ concerns }: TableReport, { findings, columns }: Ev
   return items.length > 0 && html`<ol class="concerns">${items}</ol>`;
 }
 
-/** The totals over most dimensions, and of those the largest. */
+/** The headline totals: those that sum over the most dimensions, the largest first. */
 function headlines({ table: { size, dimensions, codes, inner }, before }: Adjusted): number[] {
   const totalled = (cell: number): number =>
     dimensions.reduce((count, { total }, d) => count + Number(codes[d][cell] === total), 0);

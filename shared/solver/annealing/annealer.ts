@@ -5,25 +5,25 @@ import { type Kernel, loadKernel } from './kernel/kernel.ts';
 import * as at from './kernel/layout.ts';
 import { measureScales, type Scales } from './scales.ts';
 
-/** One lane's schedule. Stiffness and temperature go geometrically from their first values to their last. */
+/** How one lane anneals. Stiffness and temperature change geometrically from their first values to their last. */
 interface Schedule {
-  /** The penalty `rho` on a relation's gap, as a multiple of a typical weight over a typical level. */
+  /** The penalty `rho` on a relation's residual, in units of a typical weight over a typical protection level. */
   readonly firstStiffness: number;
   readonly lastStiffness: number;
-  /** As a multiple of a typical weight times a typical level. Absent, no side is left to chance. */
+  /** In units of a typical weight times a typical level. If absent, each cell takes its cheaper side. */
   readonly firstTemperature?: number;
   readonly lastTemperature?: number;
-  /** The share of a relation's strain that goes into its price after each sweep. */
+  /** After each sweep, a relation's dual price grows by this share of `rho * residual`. */
   readonly dualStep: number;
 }
 
-/** What the lanes have in common. Each is a power, and at 0 all relations or cells are treated alike. */
+/** Exponents, shared by all lanes, that adapt the schedule to each relation and cell. 0 treats them all alike. */
 export interface Scaling {
-  /** A relation of large levels is softer. */
+  /** Lowers `rho` for a relation whose cells have large protection levels. */
   readonly byLevel: number;
-  /** So is a long one. */
+  /** Lowers `rho` for a relation with many cells. */
   readonly byLength: number;
-  /** A dear cell is hotter. */
+  /** Raises the temperature of a cell that is costly to protect. */
   readonly byCost: number;
 }
 
@@ -34,15 +34,15 @@ const USUAL_LENGTH = 10;
 const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
 
 /**
- * Anneals the augmented Lagrangian `sum(weight * |change|) + sum(price * residual + rho / 2 * residual^2)` of four tables at once.
- * With the sides held, the same sweeps converge to the LP's optimum.
+ * Anneals the augmented Lagrangian `sum(weight * |change|) + sum(price * residual + rho / 2 * residual^2)` of four
+ * tables at once, one in each SIMD lane. With the sides fixed, the same sweeps converge to the LP's optimum.
  */
 export class Annealer {
   readonly scales: Scales;
   readonly #model: Model;
   readonly #random: Random;
   readonly #kernel: Kernel;
-  /** The root of each relation's `rho` at a stiffness of 1. */
+  /** The square root of each relation's `rho` at a stiffness of 1. */
   readonly #root: Float64Array;
   #visits = 0;
 
@@ -62,7 +62,7 @@ export class Annealer {
     return work;
   }
 
-  /** Every lane must be started again after this. */
+  /** Sets each relation's `rho` and each cell's temperature scale. Every lane must be started again after this. */
   rescale({ byLevel, byLength, byCost }: Scaling): void {
     const { size, rows, columns, choices } = this.#model;
     const { floats, words, cellAt } = this.#kernel;
@@ -94,14 +94,14 @@ export class Annealer {
     for (let row = 0; row < root.length; row++) floats[priceAt(row) + lane] = (from?.price?.[row] ?? 0) / root[row];
   }
 
-  /** Sets what a lane would pay to have each of the model's choices go up. An infinite amount holds the side. */
+  /** Gives each of the model's choices a bonus for going up (a penalty if negative). ±Infinity fixes the side. */
   bias(lane: number, amount: (choice: number) => number): void {
     const { floats, cellAt } = this.#kernel;
     const { choices } = this.#model;
     for (let k = 0; k < choices.length; k++) floats[cellAt[choices[k]] + at.BIAS / 4 + lane] = amount(k);
   }
 
-  /** Goes on from the present changes and prices, and leaves off early if `isOver` says so. */
+  /** Sweeps on from the current changes and prices, and stops early if `isOver` says so. */
   run(sweeps: number, scheduleOf: (lane: number) => Schedule, isOver?: () => boolean): void {
     const { floats, round, strain } = this.#kernel;
     const { rhs } = this.#model;
@@ -123,7 +123,7 @@ export class Annealer {
     this.#visits += (sweeps * rhs.length) / 5;
   }
 
-  /** Holds the sides and closes the relations' gaps, which leaves each lane near the LP's optimum for its sides. */
+  /** Fixes the sides and drives the residuals towards 0, leaving each lane near the LP's optimum for its sides. */
   settle(sweeps: number, isOver?: () => boolean): void {
     for (const lane of EACH_LANE) {
       const sides = this.sides(lane);
@@ -132,7 +132,7 @@ export class Annealer {
     this.run(sweeps, () => SETTLING, isOver);
   }
 
-  /** Each lane's cost, with what closing its gaps is expected to add, times `residualFactor`. Infinite if it has diverged. */
+  /** Each lane's cost, plus `residualFactor` times the expected cost of its residuals. Infinite if it has diverged. */
   estimates(residualFactor = 1): number[] {
     const { floats, costs, tally } = this.#kernel;
     tally();
@@ -148,7 +148,7 @@ export class Annealer {
     });
   }
 
-  /** The lane of the least estimate. */
+  /** The solution of the lane with the lowest estimated cost. */
   best(residualFactor = 1): Candidate {
     const costs = this.estimates(residualFactor);
     const cost = Math.min(...costs);
@@ -164,7 +164,7 @@ export class Annealer {
     return sides;
   }
 
-  /** A lane in double precision. A cell that single precision has put on a limit or a bound is exactly on it. */
+  /** A lane's solution in double precision. A cell on a limit or bound in single precision is put exactly on it. */
   read(lane: number): Required<Pick<Candidate, 'change' | 'price'>> {
     const { floats, cellAt } = this.#kernel;
     const { min, max, below, above } = this.#model;

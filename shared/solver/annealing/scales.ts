@@ -4,7 +4,7 @@ import { leastMove, type Model } from '../model/model.ts';
 export interface Scales {
   /** A typical weight times a typical level. */
   readonly cost: number;
-  /** The least cost of each cell with a side to choose, over `cost`. */
+  /** For each of the model's choices, the cost of its smaller protection level, divided by `cost`. */
   readonly leastCost: Float64Array;
   /** For each relation, its own typical weight over the table's typical level. */
   readonly rowStiffness: Float64Array;
@@ -13,7 +13,7 @@ export interface Scales {
   readonly rowLeastWeight: Float64Array;
 }
 
-/** A relation's price must reach its own cells' weights, which relative costs spread over many magnitudes. */
+/** How closely a relation's `rho` follows its own cells' weights, which relative costs spread over many magnitudes. */
 const LOCAL_WEIGHT = 0.9;
 
 /** The mean of those `value(k)` that are positive, for `k` from `first` up to `end`. */

@@ -14,9 +14,9 @@ const STALL_ROUNDS = 3;
 const STALL_GAIN = 1e-4;
 
 /**
- * A lower bound from the LP "least cost of the cells' absolute moves under the cuts", with triangle cuts added as they
- * are broken. The annealer's sweeps solve that LP roughly, and its prices share each cell's weight among the cuts.
- * Only the prices are used, through weak duality, so the bound holds however rough they are.
+ * A lower bound from the relaxation "least cost of the cells' absolute moves, subject to the cuts". Triangle cuts are
+ * added as they are violated. The annealer solves that LP approximately, and only its dual prices are used. By weak
+ * duality the bound is valid however inexact they are.
  */
 export class CutBound {
   bound: number;
@@ -43,12 +43,12 @@ export class CutBound {
     return this.#stalled >= STALL_ROUNDS;
   }
 
-  /** The cuts that carry the bound. */
+  /** The cuts with a positive dual price. */
   bindingCuts(): Cut[] {
     return this.#cuts.filter((_, at) => this.#prices[at] > 1e-6);
   }
 
-  /** Adds the cuts that are broken, and improves the prices. Returns the work done. */
+  /** Adds the violated cuts, and improves the prices. Returns the work done. */
   round(isOver?: () => boolean): number {
     const model = this.#model;
     this.#addCuts();
@@ -83,7 +83,7 @@ export class CutBound {
     this.#rounds++;
   }
 
-  /** The LP as a model with no sides: a cell for each move, then a free slack for each cut. */
+  /** The LP in the annealer's form: a cell for each absolute move, then a slack of no cost for each cut. */
   #withSlacks(): { program: Model; start: Float64Array } {
     const model = this.#model;
     const size = model.size + this.#cuts.length;
@@ -116,9 +116,9 @@ export class CutBound {
 
   /**
    * Weak duality: for any prices >= 0, `sum(price * least) + sum((weight - load) * move)`, with each move at its
-   * cheaper end, is at most the cost of every valid table. A cell's load is `sum(price * factor)` over its cuts.
-   * A load above the weight is ruinous on a cell with room left, so the prices that cause one are shaved, pass by
-   * pass, and whatever overload remains is removed by scaling all prices down.
+   * cheaper bound, is at most the cost of every valid table. A cell's load is `sum(price * factor)` over its cuts. A
+   * load above the weight ruins the bound if the cell can move far. So each pass lowers the prices that cause such
+   * overloads, and any overload that remains is removed by scaling all prices down.
    */
   #dualBound({ rows, rhs }: Model): number {
     const { size, weight } = this.#model;

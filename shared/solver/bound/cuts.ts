@@ -37,9 +37,9 @@ export function partitionResidual(pairs: readonly (readonly [number, number])[],
 }
 
 /**
- * The paper's set-partition bound for one relation. Put each cell at the nearest point that its side allows. The
- * relation then misses by at least the residual of the best partition, and the cells must make that up by moving
- * further. A cell's distance from its point is at most `|change| - leastMove`, so those excesses cover the residual.
+ * The paper's set-partition bound for one relation. Put each cell at the smallest change that its side allows. Whatever
+ * the sides, the relation is then off by at least the residual of the best partition. Only moves beyond the least can
+ * make that up, so the cells' `|change| - leastMove`, weighted by their coefficients, sum to the residual or more.
  */
 export function partitionCut(model: Model, row: number): Cut | undefined {
   const { rows, sensitive, below, above, min, max } = model;
@@ -60,8 +60,8 @@ export function partitionCut(model: Model, row: number): Cut | undefined {
 }
 
 /**
- * The triangle inequality on a relation, for its cell that moves most in `moves`: the other cells and the right-hand
- * side match that move between them. Returns the cut only if `moves` breaks it.
+ * The triangle inequality on a relation: the largest move in `moves` is at most the sum of the other cells' moves and
+ * the right-hand side. Returns the cut only if `moves` violates it.
  */
 export function triangleCut({ rows, rhs }: Model, row: number, moves: Float64Array): Cut | undefined {
   let sum = 0;

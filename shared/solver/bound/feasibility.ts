@@ -3,7 +3,7 @@ import { withModel } from '../highs/highs.ts';
 import { solveSidesMip } from '../highs/sides-mip.ts';
 import type { Search } from '../threads/search-state.ts';
 
-/** Past this many steps to a typical level, whole steps are no real constraint, and too fine for branch and cut. */
+/** When a typical level is more steps than this, integrality hardly matters, and is too fine for branch and cut. */
 export const FINEST_GRID = 1e5;
 const MOST_DEPTH = 2000;
 
@@ -30,8 +30,8 @@ export function decideFeasibility(search: Search, nodes: number): void {
 }
 
 /**
- * Depth-first search with sides as plain bounds, so no big M can fake an "impossible". It branches first on the cells
- * that have resisted most, which keeps it inside a conflict once it has met one.
+ * Depth-first search that imposes sides as plain bounds, so that no big M can cause a false "impossible". It branches
+ * first on the cells whose sides have failed most often, which keeps it on a conflict once it has met one.
  */
 function branchOnSides(search: Search, nodes: number): 'found' | 'impossible' | 'unknown' {
   const { model } = search;

@@ -16,10 +16,10 @@ interface Part {
   readonly cuts: CutBound;
 }
 
-/** Tiny parts are bundled up to this many cells, because every HiGHS model has a price of its own. */
+/** Tiny parts are bundled up to this many cells, because every HiGHS model has a fixed overhead. */
 const BUNDLE_CELLS = 30;
 
-/** Shares of the budget, or of `LONGEST_PLAN` seconds if it is longer. */
+/** The shares of the time budget for cuts and for branching. A budget counts as `LONGEST_PLAN` seconds at most. */
 const CUT_SHARE = 0.05;
 const BRANCH_SHARE = 0.5;
 const LONGEST_PLAN = 20;
@@ -27,9 +27,9 @@ const LONGEST_PLAN = 20;
 const FEW_CHOICES = 14;
 /** With up to this many, it usually finishes in seconds from a good start. With more it gains nothing. */
 const PROVABLE_CHOICES = 100;
-/** Past this many entries HiGHS solves too few nodes for that, and a `SideTree` proves more. */
+/** With more matrix entries than this, HiGHS solves too few nodes, and a `SideTree` gives a better bound. */
 const PROVABLE_ENTRIES = 4000;
-/** Other sides of equal cost often round without loss, and episodes find them sooner than branching on whole steps. */
+/** Branching on whole steps waits this many episodes, which often find equally cheap sides that round with no loss. */
 const TIE_EPISODES = 12;
 
 /** Raises the search's lower bound, part by part. */
@@ -60,21 +60,21 @@ export class Prover {
     });
   }
 
-  /** What is worth doing as soon as there is a table. */
+  /** Runs the quick proofs, once there is a first table. */
   begin(): void {
     this.#cut();
     this.#branchIfUnder(FEW_CHOICES);
     this.#branchOnGrid();
   }
 
-  /** What is worth doing after so many episodes. */
+  /** Runs the slower proofs that are due after this many episodes. */
   goOn(episodes: number): void {
     if (episodes === 1) this.#cut();
     if (episodes > 1) this.#branchIfUnder(PROVABLE_CHOICES);
     if (episodes > TIE_EPISODES) this.#branchOnGrid();
   }
 
-  /** Once, when the hardest part has no more than `choices` sides. */
+  /** Branches without integrality, if no part has more than `choices` sides. Runs at most once. */
   #branchIfUnder(choices: number): void {
     const incumbent = this.#incumbent;
     if (this.#branched !== 'not' || !this.#search.uses('branch')) return;
@@ -85,7 +85,7 @@ export class Prover {
     incumbent.flush();
   }
 
-  /** Once, when the model's optimum is proved and rounding is all that is left of the gap. */
+  /** Branches on whole steps, if the relaxation is solved and only rounding keeps the gap open. Runs at most once. */
   #branchOnGrid(): void {
     const search = this.#search;
     if (this.#branched !== 'freely' || !search.table || search.isOver()) return;
@@ -126,9 +126,9 @@ export class Prover {
   }
 
   /**
-   * Branch and cut from a solution that is probably the best, to prove it so or find a better one, which it returns.
-   * On the grid, `best` must be a table. The rooms cut off only solutions that cost more than `best`, so the bound is
-   * the lesser of HiGHS's and that cost.
+   * Branch and cut from the incumbent `best`, to prove it optimal or find a better solution, which it returns. With
+   * `onGrid`, `best` must be in whole steps. The big Ms exclude only solutions that cost more than `best`, so the valid
+   * bound is the lesser of HiGHS's bound and that cost.
    */
   #branch(best: Candidate, onGrid = false): Candidate {
     const search = this.#search;

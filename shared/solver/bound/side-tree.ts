@@ -5,31 +5,31 @@ import { Random } from '../random.ts';
 import { scanWork } from '../threads/work.ts';
 
 const SWEEPS = 150;
-/** Prices settle as the relations soften. */
+/** The dual prices converge as `rho` falls. */
 const SCHEDULE = { firstStiffness: 1, lastStiffness: 0.02, dualStep: 0.4 };
 const SCALING = { byLevel: 0, byLength: 0, byCost: 0 };
-/** A price a little too high is ruinous, so each is tried at these shares. */
+/** Slightly too high prices ruin the bound, so they are scaled by each of these, and the best bound is kept. */
 const PRICE_FACTORS = [0.999, 0.995, 0.98];
 
-/** The tables whose dearest sensitive cells have these sides cost at least `bound`. */
+/** A node of the tree: every table whose costliest sensitive cells have these sides costs at least `bound`. */
 interface Branch {
   readonly sides: readonly number[];
   readonly bound: number;
 }
 
 /**
- * Branch and bound on the sides of the dearest cells, for a model whose LPs are too slow for HiGHS. Unlike the cuts, it sees
- * that directions conflict. The annealer prices four branches at once, and weak duality holds however rough the prices are.
+ * Branch and bound on the sides of the costliest cells, for a model whose LPs are too slow for HiGHS. Unlike the cuts,
+ * it sees conflicts between sides. The annealer finds dual prices for four nodes at once, and weak duality bounds each.
  */
 export class SideTree {
   readonly #model: Model;
   readonly #cells: Int32Array;
   readonly #maxMove: Float64Array;
   readonly #annealers: Annealer[] = [];
-  /** The lowest bound last. */
+  /** The open nodes, sorted with the lowest bound last. */
   readonly #open: Branch[] = [{ sides: [], bound: 0 }];
 
-  /** `cost` is that of a known solution. A bound holds only up to it. */
+  /** `cost` is the incumbent's. The tree's bound is valid only as far as that cost. */
   constructor(model: Model, cost: number) {
     const leastCost = (cell: number): number => model.weight[cell] * leastMove(model, cell);
     const maxMove = maxMovesUnder(model, cost);
@@ -63,7 +63,7 @@ export class SideTree {
     return annealer.takeWork() + scanWork(10 * this.#model.rows.cell.length);
   }
 
-  /** One in which only the first `depth` cells are sensitive. */
+  /** An annealer for the relaxation in which only the `depth` costliest cells are sensitive. */
   #annealerFor(depth: number): Annealer {
     const choices = this.#cells.slice(0, depth);
     const sensitive = new Uint8Array(this.#model.size);
@@ -72,7 +72,7 @@ export class SideTree {
     return this.#annealers[depth];
   }
 
-  /** The least of `sum(weight * |change|) + sum(price * residual)`, with each cell anywhere on the sides left to it. */
+  /** The Lagrangian bound: the least `sum(weight * |change|) + sum(price * residual)` that these sides allow. */
   #dualBound(sides: readonly number[], prices: Float64Array): number {
     const model = this.#model;
     const { size, weight, min, max, below, above, rhs } = model;

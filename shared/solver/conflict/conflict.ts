@@ -7,14 +7,14 @@ import { type BoundWeight, type Loosening, loosen, type Part } from './loosening
 /** Rows and cells that cannot all be satisfied, and the bounds to loosen. */
 export interface Conflict extends Part {
   readonly loosening: readonly Loosening[];
-  /** `least` and `enough` make the whole problem solvable. `partial` settles this conflict, and others may remain. */
+  /** The loosening solves the whole problem (`least` if minimal, else `enough`), or only this conflict (`partial`). */
   readonly remedy: 'least' | 'enough' | 'partial';
 }
 
 /** Beyond this many cells only the neighbourhood of a conflict is modelled. */
 const LARGEST_WHOLE = 30_000;
 
-/** The least and the most that a cell can move. The first exceeds the second if it has nowhere to go. */
+/** The smallest and largest change that a cell may have. The first exceeds the second if it has no valid value. */
 function range(problem: Problem, cell: number): [number, number] {
   const { min, max, sensitive, below, above } = problem;
   if (!sensitive[cell]) return [min[cell], max[cell]];
@@ -75,7 +75,7 @@ function cellsOf({ rows }: Problem, chosen: readonly number[]): number[] {
   return [...new Set(chosen.flatMap((row) => [...rows.cell.subarray(rows.start[row], rows.start[row + 1])]))];
 }
 
-/** The rows in breadth-first order from the likely trouble: one row that fails alone, or else the suspects' rows. */
+/** The rows to search for a conflict: one that is infeasible alone, or else all, breadth first from a suspect. */
 function rowsOutwards(problem: Problem, suspects: readonly number[]): number[] {
   const failing = problem.rhs.findIndex((_, row) => failsAlone(problem, row));
   if (failing >= 0) return [failing];
@@ -117,7 +117,7 @@ function failsAlone(problem: Problem, row: number): boolean {
   });
 }
 
-/** Drops runs of items, from half of them down to one, for as long as the rest still conflict. */
+/** A deletion filter: drops runs of items, from half of them down to one, as long as the rest still conflict. */
 function shrink(items: readonly number[], conflicts: (items: readonly number[]) => boolean): readonly number[] {
   let kept = items;
   for (let run = 2 ** Math.floor(Math.log2(items.length / 2)); run >= 1; run /= 2) {

@@ -2,14 +2,14 @@ import { withModel } from '../highs/highs.ts';
 import { ProgramBuilder } from '../highs/program-builder.ts';
 import type { Problem } from '../model/problem.ts';
 
-/** A bound that must give way, and by how many steps. */
+/** A bound that must be loosened, and by how many steps. */
 export interface Loosening {
   readonly cell: number;
   readonly bound: 'min' | 'max';
   readonly steps: number;
 }
 
-/** What loosening a bound by one step counts for. At least 1. */
+/** The cost of loosening a bound by one step. At least 1. */
 export type BoundWeight = (cell: number, bound: Loosening['bound']) => number;
 
 /** A part of a problem: some of its rows, and the cells whose limits and bounds hold. The other cells are free. */
@@ -22,9 +22,9 @@ export interface Part {
 const LARGEST_CHANGE = 1e6;
 
 /**
- * The least loosening of bounds that makes a part solvable. Bounds are elastic, so the program has a solution however
- * tight they are, and no verdict of "infeasible" from a big-M model is ever believed. `needed` says that the search
- * showed some loosening to be necessary.
+ * The least loosening of bounds that makes a part feasible. The bounds are elastic, so the program always has a
+ * solution, and nothing relies on a big-M model's verdict of "infeasible". In the result, `needed` says that some
+ * loosening was proved necessary, and `least` that this one was proved minimal.
  */
 export function loosen(problem: Problem, part: Part, boundWeight: BoundWeight, seconds: number) {
   const started = performance.now();

@@ -1,6 +1,6 @@
 import type { Problem } from '../model/problem.ts';
 
-/** What a table's figures are to their users, beyond what a change costs. */
+/** What the gentle pass must know of each cell to judge how much a change distorts it. */
 export interface CellProfile {
   /** Each cell's true value, in steps. */
   readonly value: Float64Array;
@@ -8,10 +8,10 @@ export interface CellProfile {
   readonly isTotal: Uint8Array;
 }
 
-/** What a table does to its figures, the gravest first. Of two tables the gentler is less at the first difference. */
+/** Counts of cells by what a table does to them, the most serious first. Tables are compared lexicographically. */
 type Distortion = [signs: number, overHalf: number, overTenth: number, totals: number, changed: number];
 
-/** How many of those it is worth paying for. */
+/** The first this many counts of a `Distortion` are severe: lowering them justifies a slightly higher cost. */
 export const SEVERE_COUNTS = 3;
 
 export function distortionOf(
@@ -33,7 +33,7 @@ export function distortionOf(
   return distortion;
 }
 
-/** Below 0 if `a` is the gentler by its first `counts`. */
+/** Negative if `a` distorts less than `b`, judged by the first `counts` entries. */
 export function compareDistortion(a: Distortion, b: Distortion, counts: number = a.length): number {
   return a.slice(0, counts).reduce((order, own, at) => order || own - b[at], 0);
 }

@@ -15,9 +15,9 @@ import { layered } from './layers.ts';
 export interface GentleRequest {
   readonly steps: Float64Array;
   readonly profile: CellProfile;
-  /** The most that the gentler table may cost, if it does less grave harm. Otherwise it may cost no more than this one. */
+  /** The most that a table with less severe distortion may cost. Any other may cost no more than this one. */
   readonly mostCost: number;
-  /** Whether to try, where damage remains, which other cost would end it. */
+  /** If safe cells still move by over half, whether to find out which `cost` setting would prevent that. */
   readonly seeksRemedy: boolean;
 }
 
@@ -26,12 +26,12 @@ export interface GentleResult {
   readonly remedy?: 'sqrt' | 'relative' | 'none';
 }
 
-/** From care that only breaks ties, to care that pays. */
+/** The surcharges for `layered`: one that only breaks ties, and larger ones that trade cost for less distortion. */
 const SURCHARGES = { tie: 0.004, paying: [0.05, 0.5] };
 /** With this few sides, HiGHS chooses them. */
 const FEW_CHOICES = 12;
 const FEW_ENTRIES = 2000;
-/** What each lane pays for leaving a side that the table has, as a multiple of the cell's least cost. */
+/** Each lane's penalty for reversing a side of the starting table, as a multiple of the cell's least cost. */
 const PENALTIES = [Infinity, 4, 1.5, 0.5];
 const SWEEPS = { annealing: 600, settling: 300 };
 
@@ -56,7 +56,7 @@ function reoptimise(model: Model, start: Float64Array, seconds: number): Float64
   return toVertex(model, settled, seconds, seconds).change ?? settled.change;
 }
 
-/** The side of each sensitive cell that only one side leaves with its sign, and 0 for the others. */
+/** For each sensitive cell that would cross zero on just one side, the other side. 0 for all other cells. */
 function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { value }: CellProfile): Int8Array {
   const sides = new Int8Array(size);
   const crosses = (cell: number, limit: number): number => Number(value[cell] * (value[cell] + limit * unit) < -1e-6);
@@ -64,7 +64,7 @@ function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { 
   return sides;
 }
 
-/** Among tables of equal cost, or of a little more, looks for one that does less harm. */
+/** Looks for a table with less distortion, among those that cost the same or slightly more. */
 export function gentlePass(
   problem: Problem,
   { steps, profile, mostCost, seeksRemedy }: GentleRequest,
@@ -92,9 +92,8 @@ export function gentlePass(
     const own = rounder.round(toSteps(model, change), performance.now() + 1000 * Math.max(secondsLeft(), 0.1)).steps;
     if (!own) continue;
     const distortion = distortionOf(problem, profile, own);
-    const isAffordable =
-      costOf(problem, own) <=
-      (compareDistortion(distortion, first, SEVERE_COUNTS) < 0 ? Math.max(cost, mostCost) : cost);
+    const isLessSevere = compareDistortion(distortion, first, SEVERE_COUNTS) < 0;
+    const isAffordable = costOf(problem, own) <= (isLessSevere ? Math.max(cost, mostCost) : cost);
     if (isAffordable && compareDistortion(distortion, best.distortion) < 0) best = { steps: own, distortion };
   }
   if (!seeksRemedy || best.distortion[1] === 0) return best;

@@ -2,22 +2,23 @@ import type { Model, ScaledModel } from '../model/model.ts';
 import { RowBuilder, transpose } from '../model/sparse-rows.ts';
 import type { CellProfile } from './distortion.ts';
 
-// A cost that rises at a tenth of a cell's value, at half and at zero is convex. So it is the cost of an ordinary model in
-// which each cell is several: layers that fill from the cheapest.
+// The gentle cost is convex and piecewise linear: its slope rises when a cell has moved by a tenth of its value, by
+// half, and across zero. So each cell is split into one variable for each piece, a layer, which gives an ordinary
+// model.
 
-/** What a unit costs more in each outer layer, for a `surcharge` of 1. */
+/** The extra cost of a unit of change in each outer layer, as a multiple of the surcharge. */
 const LAYER_FACTORS = [1, 8, 64];
-/** Among equals, totals are spared, and then changes gather on the largest cells, which makes them few. */
+/** Small extra weights that break ties: first against totals, then against small cells, so that fewer cells change. */
 const TIE_BREAK = { total: 1e-3, small: 1e-4 };
 
 interface Layered {
   readonly model: Model;
-  /** A solution of the plain model as one of this, and back. */
+  /** `spread` splits a solution of the original model into layers, and `gather` sums the layers again. */
   spread(change: Float64Array): Float64Array;
   gather(change: Float64Array): Float64Array;
 }
 
-/** The changes at which each of a cell's layers ends, down and up. They are whole steps, so that a vertex is whole too. */
+/** The changes, down and up, at which each layer of a cell ends: whole steps, so that a vertex is whole too. */
 function edgesOf(model: ScaledModel, { value, isSafe }: CellProfile, cell: number): [number, number][] {
   const size = Math.abs(value[cell] ?? 0);
   const origin = model.origin[cell];
@@ -34,7 +35,7 @@ function edgesOf(model: ScaledModel, { value, isSafe }: CellProfile, cell: numbe
   ];
 }
 
-/** `surcharge` is how much more a change beyond a tenth costs. No cell is expected to move further than `maxMove`. */
+/** `surcharge` is the extra relative cost of a change beyond a tenth. Layers that start past `maxMove` are left out. */
 export function layered(model: ScaledModel, profile: CellProfile, surcharge: number, maxMove: number): Layered {
   const { size, columns } = model;
   const largest = Math.log1p(profile.value.reduce((most, value) => Math.max(most, Math.abs(value)), 1));

@@ -1,7 +1,7 @@
 import { type Candidate, changeCost, DOWN, type Model, UP } from '../model/model.ts';
 import { HighsModel, type Program } from './highs.ts';
 
-/** The columns and rows that every program here starts from: cell `c` changes by column `2c` less column `2c + 1`. */
+/** The model as an LP with no sides. Cell `c` changes by its rise, column `2c`, less its fall, column `2c + 1`. */
 export function changeProgram(model: Model): Program {
   const { size, rows } = model;
   const twice = (length: number, value: (at: number, second: boolean) => number): Float64Array =>
@@ -31,7 +31,7 @@ interface GoalResult extends Candidate {
 
 /** A shortfall under this share of the level is the LP's own noise. */
 const NOISE = 1e-7;
-/** A unit of shortfall costs this many times the dearest cell. */
+/** A unit of shortfall costs this many times the largest weight. */
 const PENALTY = 50;
 
 /**

@@ -17,9 +17,9 @@ export interface RunOptions {
   readonly seconds: number;
   /** HiGHS options by their own names. They stay set for later runs. */
   readonly options?: Readonly<Record<string, OptionValue>>;
-  /** Hears of each better solution of a MIP. */
+  /** Called with each new incumbent of a MIP. */
   readonly onSolution?: (values: Float64Array) => void;
-  /** Hears of a MIP's dual bound and its pivots so far from time to time, and stops the run by returning true. */
+  /** Called from time to time with a MIP's dual bound and its pivots so far. Returning true stops the run. */
   readonly onBound?: (bound: number, pivots: number) => boolean;
 }
 

@@ -5,11 +5,11 @@ import { type Program, type RunOptions, withModel } from './highs.ts';
 import { ProgramBuilder } from './program-builder.ts';
 
 interface MipRequest {
-  /** How far each cell is allowed to move. The verdict holds only for tables within these rooms. */
+  /** The largest absolute change of each cell, which is also its big M. The result holds only within these limits. */
   readonly maxMove: (cell: number) => number;
   /**
-   * What to do with a sensitive cell whose room dwarfs its level. For a proof its side is left open, which relaxes the
-   * model, so the bound and "infeasible" hold. Otherwise its room is cut, so every solution is a table.
+   * How to treat a cell whose big M is numerically unsafe. If true, its side is relaxed, so the bound and a verdict of
+   * "infeasible" are valid. Otherwise its `maxMove` is reduced, so every solution is a valid table.
    */
   readonly forProof?: boolean;
   readonly start?: Float64Array;
@@ -24,7 +24,7 @@ interface MipRequest {
 
 interface MipResult {
   readonly status: 'optimal' | 'infeasible' | 'stopped';
-  /** The best solution. Under `forProof` a side that was left open may be unmet in it. */
+  /** The best solution. Under `forProof`, a cell whose side was relaxed may fall short of its protection level. */
   readonly change?: Float64Array;
   readonly bound: number;
   readonly iterations: number;
@@ -42,15 +42,15 @@ export const QUICK_MIP = {
   mip_pscost_minreliable: 0,
 } as const;
 
-/** Past this ratio of room to level, the integrality tolerance lets a cell slip inside its level. */
+/** Past this ratio of big M to protection level, the integrality tolerance lets a cell fall short of its level. */
 const SAFE_BIG_M_RATIO = 1e5;
 
-/** Whether a sensitive cell's side can be tied to this room without a big M. */
+/** Whether `maxMove`, or the cell's own bounds, are small enough to serve as its big M. */
 export function isBigMSafe(model: Model, cell: number, maxMove: number): boolean {
   return Math.min(maxMove, Math.max(model.max[cell], -model.min[cell])) <= SAFE_BIG_M_RATIO * leastMove(model, cell);
 }
 
-/** Rooms that cut off no table cheaper than `cost`: a cell can spend only what the others' least moves leave over. */
+/** The furthest each cell can move in a table of at most `cost`, given that all others make their least moves. */
 export function maxMovesUnder(model: Model, cost: number): (cell: number) => number {
   const least = leastMoves(model);
   const spare = Math.max(0, cost - changeCost(model, least)) + 1e-7 * cost;
@@ -73,7 +73,7 @@ export function maxMovesUnder(model: Model, cost: number): (cell: number) => num
   return (cell) => (model.weight[cell] > 0 ? affordable(cell) : impliedByRelations(cell));
 }
 
-/** Whether each table's mirror image is a table too, so that one side may be fixed. */
+/** Whether negating every change turns a solution into a solution, so that one cell's side may be fixed. */
 function isMirrored(model: Model, maxMove: (cell: number) => number): boolean {
   const reach = (cell: number, limit: number): number => Math.min(limit, maxMove(cell));
   return (
@@ -83,7 +83,10 @@ function isMirrored(model: Model, maxMove: (cell: number) => number): boolean {
   );
 }
 
-/** Figure 1 as a MIP, and the start as values of its columns: `above * side <= rise <= maxMove * side`, and likewise the fall with `1 - side`. */
+/**
+ * The paper's Figure 1 as a MIP: `above * side <= rise <= maxMove * side`, and likewise the fall with `1 - side`.
+ * `suggestion` is the start, as values of the MIP's columns.
+ */
 export function sidesProgram(
   model: Model,
   request: Omit<MipRequest, 'seconds'>,

@@ -7,10 +7,10 @@ import { type Member, Population } from './population.ts';
 /** The sweeps of an experiment with goals and the size of the population, at an effort of 1. */
 const USUAL_EFFORT = { sweeps: 200, members: 16 };
 const SETTLE_SWEEPS = 50;
-/** How many other members a table is compared with, and the chance that is added to the resistances which they give. */
+/** A side's resistance is measured against this many other members, and then gets up to this much random noise. */
 const COMPARED_MEMBERS = 3;
 const RESISTANCE_NOISE = 0.3;
-/** Under 1, so that small cells hold to their goals beside large ones. */
+/** A goal's penalty grows as this power of the cell's least cost. Under 1, so that small cells keep their goals too. */
 const PENALTY_POWER = 0.8;
 
 /** Anneals tables four at a time, and keeps the best. Each is one of the paper's experiments. */
@@ -18,7 +18,7 @@ export class Experiments {
   readonly population: Population;
   /** The work done so far. */
   work = 0;
-  /** How many times its estimate a table is charged for the gaps that it leaves in its relations. */
+  /** The factor on the estimated cost of a solution's residuals. `Incumbent` raises it when estimates prove too low. */
   residualFactor = 1;
   readonly #annealer: Annealer;
   readonly #random: Random;
@@ -44,7 +44,7 @@ export class Experiments {
     this.population.size = Math.ceil(USUAL_EFFORT.members * effort);
   }
 
-  /** Four tables with no goals. Returns those that the population has taken in. */
+  /** Anneals four tables with no goals. Returns those that the population admitted. */
   explore(): Member[] {
     const drawn = this.#tuner.draw(this.#random);
     for (const lane of EACH_LANE) this.#annealer.bias(lane, () => 0);
@@ -54,7 +54,7 @@ export class Experiments {
     return this.#latest.filter((member) => this.population.admit(member));
   }
 
-  /** Four tables that each have the sides of one member as goals, but for those that resist least. */
+  /** Anneals four tables, each with one member's more resistant sides as its goals. Returns those admitted. */
   learn(): Member[] {
     const drawn = this.#tuner.draw(this.#random);
     const parents = drawn.map((parameters, lane) => this.#setGoals(lane, parameters));
@@ -87,7 +87,7 @@ export class Experiments {
     return this.#latest;
   }
 
-  /** The best of the latest four in full, and settled further, if it costs less than `toBeat`. */
+  /** If one of the latest four tables costs less than `toBeat`, settles them further and returns the best solution. */
   bestUnder(toBeat: number): Candidate | undefined {
     if (!this.#latest.some(({ cost }) => cost < toBeat)) return undefined;
     const annealer = this.#annealer;

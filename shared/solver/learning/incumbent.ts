@@ -6,24 +6,24 @@ import type { Experiments } from './experiments.ts';
 import { meetGoals } from './meet-goals.ts';
 import { memberOf } from './population.ts';
 
-/** The search does this many times as much work as it spends on making tables. */
+/** Before it rounds again, the search does this many times the work that the last rounding took. */
 const SEARCH_TO_ROUNDING = 12;
 const SEARCH_TO_TIE_ROUNDING = 4;
-/** Shares of the budget that one LP may take. */
+/** The shares of the time budget that one vertex LP and one repair LP may take. */
 const VERTEX_SHARE = 0.04;
 const REPAIR_SHARE = 0.05;
 const REPAIR_STALLED_ROUNDS = 2;
-/** A solution that costs this many times its estimate shows the estimate false. */
+/** An estimate was wrong if the solution turns out to cost more than this many times as much. */
 const ESTIMATE_TOLERANCE = 1.005;
 const MOST_RESIDUAL_FACTOR = 16;
 
-/** Keeps the best solution of the model, and makes a table of it as often as the search can afford. */
+/** Keeps the best solution of the model, and rounds it to a table as often as the search can afford. */
 export class Incumbent {
-  /** It may be off the grid, and until it has been made a table its cost is only an estimate. */
+  /** It need not be in whole steps, and until it has been rounded its cost is only an estimate. */
   best?: Candidate;
   readonly #search: Search;
   readonly #experiments: Experiments;
-  /** The most that rounding can be blamed for: a step in every cell. A greater loss shows a false estimate. */
+  /** The most that rounding can add to the cost: one step in every cell. A greater increase means a wrong estimate. */
   readonly #roundingCost: number;
   /** The last `best` that gave a table. */
   #confirmed?: Candidate;
@@ -43,7 +43,7 @@ export class Incumbent {
     if (candidate.cost < this.bestCost * (1 - 1e-7)) this.best = candidate;
   }
 
-  /** What a solution must cost less than to be of use. Where rounding is what costs, a tie may round to a better table. */
+  /** The cost under which a solution is useful. If `best` lost much in rounding, a near tie may round better. */
   get toBeat(): number {
     const { table, work } = this.#search;
     const loss = (table?.cost ?? 0) - this.bestCost;
@@ -64,7 +64,7 @@ export class Incumbent {
     } else if (search.table && startWork >= this.#dueAt) this.flush();
   }
 
-  /** Makes a table of `best`, or drops it for the one before. */
+  /** Rounds `best` to a table now. If that fails or brings no gain, the previous incumbent is restored. */
   flush(): void {
     const search = this.#search;
     const { best } = this;
@@ -78,7 +78,7 @@ export class Incumbent {
     if (!made || made.cost > ESTIMATE_TOLERANCE * best.cost) this.#dropUnderestimates();
   }
 
-  /** Some sides leave a gap that no table closes, and look cheaper than they are. They must not lead the population. */
+  /** Some sides leave residuals that cannot be removed, and so look too cheap. Drops such members, and charges more. */
   #dropUnderestimates(): void {
     const experiments = this.#experiments;
     const { population } = experiments;
@@ -87,7 +87,7 @@ export class Incumbent {
     if (this.best) population.admit(memberOf(this.#search.model, this.best));
   }
 
-  /** Returns the cheapest true solution met on the way to a table, or nothing if there was no table. */
+  /** Returns the solution, or its table if that is cheaper or rounding cannot explain the loss. Nothing on failure. */
   #makeTable(candidate: Candidate): Candidate | undefined {
     const search = this.#search;
     const { model, task } = search;

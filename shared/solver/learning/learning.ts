@@ -5,18 +5,18 @@ import { Experiments } from './experiments.ts';
 import { Incumbent } from './incumbent.ts';
 import { solveRest } from './solve-rest.ts';
 
-/** A budget that pays for this many first rounds has an effort of 1, and the effort grows as the root of the budget. */
+/** The effort is 1 when the time budget pays for this many initial rounds, and grows as the budget's square root. */
 const USUAL_ROUNDS = 70;
 const EFFORT = { least: 0.5, most: 2, perEpisode: 1.3, choicesForUsual: 100 };
-/** An episode ends after this many rounds for each member in which the population has not gained `EPISODE_GAIN`. */
+/** An episode ends when its best cost has not fallen by `EPISODE_GAIN` for this many rounds per member. */
 const IDLE_ROUNDS = 1.25;
 const EPISODE_GAIN = 1e-4;
-/** The share of an episode's work that HiGHS may add to it. */
+/** The `rest` stage may add this share to an episode's work. */
 const REST_SHARE = 0.2;
-/** The search ends when it has not gained `LEAST_GAIN` for some seconds, or some rounds if they are slow. */
+/** The search ends when the cost has not fallen by this share for some time. `#isOver` sets that from `STALL_LIMIT`. */
 const LEAST_GAIN = 5e-4;
 const STALL_LIMIT = { seconds: 8, ofBudget: 1 / 8, rounds: 40, least: 1.5 };
-/** Under this gap to the bound there is less to wait for. */
+/** Under this optimality gap little is left to gain, so the wait shrinks with the gap's square. */
 const WIDE_GAP = 0.02;
 const FEASIBILITY_ROUNDS = 6;
 
@@ -63,7 +63,7 @@ export class Learning {
     return search.table !== undefined;
   }
 
-  /** Workers share each episode's population, and the first to leave an episode takes the others along. */
+  /** Workers share each episode's population. When one starts the next episode, the others follow. */
   #runEpisode(): void {
     const search = this.#search;
     const incumbent = this.#incumbent;
@@ -87,7 +87,7 @@ export class Learning {
     this.#experiments.population.members = [];
   }
 
-  /** Four experiments here, and whatever the other workers have found meanwhile. */
+  /** Runs four experiments, and takes in what the other workers have found meanwhile. */
   #round(kind: 'explore' | 'learn'): void {
     const search = this.#search;
     const experiments = this.#experiments;

@@ -3,7 +3,7 @@ import type { Candidate } from '../model/model.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, pivotWork } from '../threads/work.ts';
 
-/** Two cells that block each other must not always flip together. */
+/** Under 1, so that two cells that block each other do not always flip together. */
 const FLIP_CHANCE = 0.7;
 /** Up to this many entries, warm simplex beats the interior-point method after a few flips. */
 const SIMPLEX_ENTRIES = 5000;
@@ -27,7 +27,7 @@ export function meetGoals(search: Search, goals: Int8Array, mostStalled: number)
       }
       idle = result.resisting.length < fewest ? 0 : idle + 1;
       fewest = Math.min(fewest, result.resisting.length);
-      // A goal may be missed only because missing it is cheaper.
+      // A feasible goal may be missed just because its penalty is too low.
       if (idle % 4 === 3) lp.raisePenalty();
     }
     return undefined;

@@ -11,7 +11,7 @@ export function memberOf({ choices }: Model, { change, cost }: Candidate): Membe
   return { sides: Int8Array.from(choices, (cell) => (change[cell] > 0 ? 1 : -1)), cost };
 }
 
-/** Tables that differ in less than this share of the stakes are one, and only the cheaper stays. */
+/** Two tables are duplicates if their sides differ in less than this share, weighted by least cost. */
 const ALIKE = 0.003;
 
 /** The best tables so far that differ from each other, cheapest first. */
@@ -27,7 +27,7 @@ export class Population {
     this.size = size;
   }
 
-  /** From 1 for the same sides to -1 for the mirror image. A side counts by its cell's stake. */
+  /** From 1 for the same sides to -1 for all sides reversed. Each side is weighted by its cell's least cost. */
   #likeness({ sides: first }: Member, { sides: second }: Member): number {
     const leastCost = this.#leastCost;
     let sum = 0;
@@ -52,8 +52,8 @@ export class Population {
   }
 
   /**
-   * How each side of `member` resists being reversed: the share of `others` that have it too. Where levels are symmetric a
-   * table's mirror image is as good as the table, so each of the others is first turned the way that agrees more.
+   * The resistance of each side of `member`: the share of `others` that have it too. With symmetric levels, reversing
+   * all sides gives an equally good table, so each of the others is first reversed if that makes it agree more.
    */
   resistances(member: Member, others: readonly Member[]): Float32Array {
     const resistance = new Float32Array(member.sides.length);

@@ -6,7 +6,7 @@ import { memberOf, type Population } from './population.ts';
 
 /** How many sides are left to branch and cut. More than this, and one MIP takes as long as many small ones. */
 const OPEN_SIDES = 20;
-/** The work of a MIP with that many, in LPs. */
+/** The work of such a MIP, as a number of LP solves. */
 const LPS = 4;
 
 /** Fixes all sides of `best` but those that resist least, and has HiGHS solve for these, if `budget` can pay for it. */
@@ -18,7 +18,7 @@ export function solveRest(search: Search, population: Population, best: Candidat
   const byResistance = Array.from(resistance.keys()).sort((first, second) => resistance[first] - resistance[second]);
   for (const choice of byResistance.slice(0, OPEN_SIDES)) sides[model.choices[choice]] = 0;
   const affordable = maxMovesUnder(model, best.cost);
-  // Narrow rooms make a tight model. They may cut off a better table, which a heuristic can afford.
+  // Small big Ms make a tight model. They may exclude a better table, which is acceptable in a heuristic.
   const likely = (cell: number): number => Math.abs(best.change[cell]) + 3 * leastMove(model, cell);
   const { change, iterations } = solveSidesMip(fixSides(model, sides), {
     maxMove: (cell) => Math.min(affordable(cell), model.sensitive[cell] && !sides[cell] ? likely(cell) : Infinity),

@@ -2,8 +2,8 @@ import type { Problem, Rows } from './problem.ts';
 import { RowBuilder, transpose } from './sparse-rows.ts';
 
 /**
- * The paper's Figure 1 without the grid: minimise `sum(weight * |change|)`. Changes are measured from the true value
- * and scaled so that levels and weights lie around 1, where HiGHS's tolerances mean what they should.
+ * The paper's Figure 1 without integrality: minimise `sum(weight * |change|)`. Changes are measured from the true
+ * value, and scaled so that protection levels and weights lie around 1, which suits HiGHS's absolute tolerances.
  */
 export interface Model {
   readonly size: number;
@@ -21,7 +21,7 @@ export interface Model {
   readonly rhs: Float64Array;
 }
 
-/** A model with the way back to its problem. */
+/** A model with the scales that convert it back to its `Problem`. */
 export interface ScaledModel extends Model {
   /** Steps in a change of 1. */
   readonly unit: number;
@@ -34,7 +34,7 @@ export interface ScaledModel extends Model {
 export interface Candidate {
   readonly change: Float64Array;
   readonly cost: number;
-  /** The annealer's prices of the relations, where it made this solution or an ancestor. */
+  /** The relations' dual prices, if the annealer made this solution or the one that it derives from. */
   readonly price?: Float64Array;
 }
 
@@ -187,7 +187,7 @@ export function splice(change: Float64Array, cells: readonly number[], part: Flo
   return whole;
 }
 
-/** What the relations' prices offer a cell for each unit that it rises. */
+/** A cell's column times the relations' dual prices: what they add to the Lagrangian for each unit that it rises. */
 export function columnPrice({ columns }: Model, cell: number, prices: Float64Array): number {
   let pull = 0;
   for (let k = columns.start[cell]; k < columns.start[cell + 1]; k++)

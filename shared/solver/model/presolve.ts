@@ -70,7 +70,7 @@ function reduceOnce(original: Problem): Reduction | undefined {
   return { problem, settledCost, ...mapping(twins, kept, position, work.min) };
 }
 
-/** Apart from `reduceOnce`, so that its closures keep none of that function's large arrays alive. */
+/** A separate function, so that its closures keep none of the large arrays of `reduceOnce` alive. */
 function mapping({ leader, sign }: Twins, kept: Int32Array, position: Int32Array, fixedAt: Float64Array): Mapping {
   return {
     contract: (steps) => pick(steps, kept),
@@ -122,7 +122,7 @@ function mergeTwins(work: Problem): Twins | undefined {
   return { leader, sign };
 }
 
-/** Both forbidden intervals hold the same true value, so their union is one interval. */
+/** Merges `twin` into `cell`. Both protection intervals contain the true value, so together they form one interval. */
 function absorb(work: Problem, cell: number, twin: number, ratio: number): void {
   const { weight, min, max, sensitive, below, above } = work;
   weight[cell] += weight[twin];

@@ -12,12 +12,13 @@ export interface Rows {
 export interface Problem {
   /** The cost of one step. Never negative. */
   readonly weight: Float64Array;
-  /** Where a cell costs nothing. For a table that is its true value, which step 0 is nearest to. */
+  /** The number of steps at which a cell costs nothing: its true value less that value rounded to the grid. */
   readonly origin: Float64Array;
   readonly min: Float64Array;
   readonly max: Float64Array;
-  /** 1 for a cell that must have `steps <= below` or `steps >= above`. A closed side has an infinite limit. */
+  /** 1 for a cell that must have `steps <= below` or `steps >= above`. A forbidden side has an infinite limit. */
   readonly sensitive: Uint8Array;
+  /** A sensitive cell's limits: the ends of its protection interval, given by its lower and upper protection levels. */
   readonly below: Float64Array;
   readonly above: Float64Array;
   /** Each row's `sum(coefficient * steps)` must equal its `rhs`. */
@@ -39,9 +40,9 @@ export interface Progress {
 export interface SolveOptions {
   /** @default 'learning' */
   readonly method?: Method;
-  /** The budget that the search plans its steps for. */
+  /** The time budget for which the search plans its stages. */
   readonly seconds: number;
-  /** How much of that budget is gone already. It ends the search sooner, and changes none of its steps. */
+  /** How much of that budget is spent already. It ends the search sooner, and changes none of its decisions. */
   readonly spentSeconds?: number;
   /** How long from now the search may go on while it has no valid table. @default 900 */
   readonly hardSeconds?: number;
@@ -52,7 +53,7 @@ export interface SolveOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-/** Why a search ended, the least final first: its time was up, it had stopped gaining, or its table was proved the best. */
+/** Why a search ended, from the weakest reason to the strongest: out of time, no more gains, or proved optimal. */
 export const ENDINGS = ['time-limit', 'no-gain', 'optimal'] as const;
 export type Ending = (typeof ENDINGS)[number];
 

@@ -5,7 +5,7 @@ const MOST_PASSES = 8;
 /** Sums of whole numbers below this are exact in a float. */
 const EXACT_SUM = 2 ** 52;
 
-/** Closes a side that the bounds rule out, after which the cell is an ordinary one. False if no value is left. */
+/** If a cell's bounds rule out one side, turns the other into a plain bound. False if no valid value is left. */
 export function settleCell(problem: Problem, cell: number): boolean {
   const { min, max, sensitive, below, above } = problem;
   if (sensitive[cell]) {

@@ -7,9 +7,9 @@ const SIDE_SEARCHES = 2;
 const LEAST_SEARCH_SECONDS = 0.1;
 
 /**
- * The cheapest table found that keeps the moments. The surer starts are mended first: the partner's sides for a
- * covariance, and the solution's own. The time that is left goes to a search for better sides. Failing all, the first
- * moment alone is kept, and failing that the solution stands.
+ * The cheapest table found that keeps the moments. It first repairs the starts most likely to succeed: the partner
+ * variable's sides for a covariance, then the solution's own. Any time left goes to searching for better sides. If all
+ * of that fails, only the first moment is kept, and if that fails too, the solution is returned unchanged.
  */
 export async function keepMoments(
   problem: Problem,

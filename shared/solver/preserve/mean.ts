@@ -27,8 +27,8 @@ export function withMeanKept(problem: Problem, cells: Int32Array): Problem {
 }
 
 /**
- * A row over every inner cell would tie the whole table together. Subtracting relations from it, wherever that swaps
- * several parts for their total, usually leaves the grand total alone. Returns the constant that this takes out.
+ * A row over every inner cell would be dense. Subtracting relations from it, wherever that swaps several parts for
+ * their total, usually leaves only the grand total. Returns the amount to subtract from the row's right-hand side.
  */
 function replacePartsByTotals({ rows, rhs }: Problem, coefficient: Float64Array): number {
   const used = new Uint8Array(rhs.length);

@@ -25,7 +25,7 @@ export function linearise({ origin }: Problem, { cells, values, partner }: Momen
   };
 }
 
-/** The largest error at `steps`, in tolerances. */
+/** The largest error of any moment at `steps`, as a multiple of its tolerance. At most 1 means that all are kept. */
 export function worstError(problem: Problem, moments: readonly Moment[], steps: Float64Array): number {
   return Math.max(...moments.map((moment) => Math.abs(linearise(problem, moment, steps).error) / moment.tolerance));
 }
@@ -40,10 +40,11 @@ export function dot(a: Float64Array, b: Float64Array): number {
 }
 
 /**
- * The problem with a few sides chosen, so that moves which must be made anyway cancel each moment's error. A variance
- * changes by `2 Cov(a, y) + Var(y)`. Free sides leave the first term at about 0, and the second hardly depends on them,
- * so it is taken from the table `reference`. The cells with most leverage on the first term are turned against it.
- * The other cells undo some of that, so the errors of the tables from earlier tries, `missed`, are added to the aim.
+ * Fixes a few sides, so that moves which must be made anyway cancel each moment's error. Changes `y` to values `a`
+ * alter the variance by `2 Cov(a, y) + Var(y)`. The second term hardly depends on the sides, so it is taken from
+ * `reference`. The first is about 0 with free sides, so the cells with most leverage get the sides that make it cancel
+ * the second. Other cells undo some of that, so the errors of earlier attempts, `missed`, are added to the error to
+ * cancel.
  */
 export function withCancellingSides(
   problem: Problem,
@@ -75,9 +76,8 @@ export function withCancellingSides(
 }
 
 /**
- * The problem with each free cell on the side that its partner took, or the opposite one if the two variables run
- * against each other. Keeping both variances and the covariance keeps the correlation, which changes that are
- * independent of each other can only weaken.
+ * Fixes each free cell on the side that it took in the partner variable, or the opposite side if the two are negatively
+ * correlated. Keeping both variances and the covariance keeps the correlation, which independent changes would weaken.
  */
 export function withPartnerSides(problem: Problem, { cells, values, partner }: Moment): Problem {
   if (!partner) return problem;

@@ -4,14 +4,14 @@ import type { Problem } from '../model/problem.ts';
 
 /** Changes are scaled so that none at the start is larger than this, to suit HiGHS's tolerances. */
 const LARGEST_CHANGE = 1e4;
-/** Missing an aim by the effect of one step costs as much as this many of the dearest steps. */
+/** Missing a moment's target by the effect of one step costs as much as this many steps of the costliest cell. */
 const MISS_PENALTY = 1e4;
-/** With free sides a cell may move this many times the start's largest change. More would only blunt the big M. */
+/** With free sides a cell may move this many times the start's largest change. A larger big M would weaken the MIP. */
 const MAX_MOVE_FACTOR = 8;
 
 /**
- * Cell `c` changes by `unit * (x[2c] - x[2c + 1])` steps. Then come two columns for each aim, by which it may be
- * overshot or undershot at a penalty, so that the program always has a solution.
+ * Cell `c` changes by `unit * (x[2c] - x[2c + 1])` steps. Then come two slack columns for each moment, by which its
+ * target may be overshot or undershot at a penalty, so that the program always has a solution.
  */
 export function preservingProgram(
   problem: Problem,

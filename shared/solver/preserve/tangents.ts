@@ -7,8 +7,8 @@ import { centred, dot, linearise, type Moment, worstError } from './moment.ts';
 import { preservingProgram } from './program.ts';
 
 /**
- * `nearby` keeps each cell so near the start that one tangent serves throughout, and only its aim is corrected: that
- * suits large tables. `anywhere` adds a tangent in each round, and `any-sides` does so in a MIP: they suit small ones.
+ * `nearby` keeps each cell in a trust region, where one tangent is enough and only its offset is corrected. That suits
+ * large tables. `anywhere` adds a tangent in each round, and `any-sides` does so in a MIP. They suit small ones.
  */
 type Strategy = 'nearby' | 'anywhere' | 'any-sides';
 
@@ -75,8 +75,8 @@ function near(problem: Problem, start: Float64Array, { cells, values, partner }:
 }
 
 /**
- * The rows that hold each moment's linearised error in a band. A variance is convex, so every tangent stays as an upper
- * limit and they close in on it; only the latest serves as a lower limit, which it then cannot undershoot.
+ * The rows that hold each moment's linearised error within a band. A variance is convex, so its tangents lie below it.
+ * All of them stay as upper limits (an outer approximation), and the latest alone is enough as a lower limit.
  */
 class TangentRows {
   readonly problem: Problem;

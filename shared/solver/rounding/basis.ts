@@ -3,9 +3,9 @@ import { Lattice } from './lattice.ts';
 import { type Effect, MoveSet } from './moves.ts';
 import { byFewest, byTotals, type Triangulation } from './triangulate.ts';
 
-/** How much longer a move counts when it is chosen to absorb rounding errors, for each sensitive cell in it. */
+/** The shortest move absorbs each rounding error. A sensitive cell counts as this many cells in a move's length. */
 const SENSITIVE_LENGTH = 3;
-/** The most work that eliminating may take, in readings of the matrix, before the other triangulation is better. */
+/** Elimination may cost this many scans of the matrix. Beyond that, `byFewest` is the better triangulation. */
 const MOST_MATRIX_SCANS = 100;
 
 export function basisOf(problem: Problem, columns: Rows): Basis {
@@ -14,14 +14,14 @@ export function basisOf(problem: Problem, columns: Rows): Basis {
 }
 
 /**
- * The whole-step tables of a problem, bounds aside: one way to reach such a table, and the moves between them. The
- * equalities that totals alone do not keep (fixed totals, and the gaps between linked tables) are eliminated once,
- * each on a short move, so that the moves that remain are short too.
+ * Describes the integer solutions of a problem's rows, ignoring bounds: how to round to one, and the moves that lead
+ * from one to another. Recomputing totals does not satisfy every equality (fixed totals, and the spare rows of linked
+ * tables). Those are eliminated once, each with a short move as the pivot, so that the remaining moves stay short.
  */
 export class Basis {
   readonly moves: MoveSet;
   readonly #lattice: Lattice;
-  /** In order: each brings its cell to its value, and leaves the earlier ones alone. */
+  /** The pivot moves. Applied in order, each brings its cell to the required value without disturbing earlier ones. */
   readonly #corrections: { cell: number; value: number; amount: number; cells: Int32Array; amounts: Int32Array }[] = [];
 
   /** The elimination passed its limit, so this basis is of no use. */

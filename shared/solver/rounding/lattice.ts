@@ -1,15 +1,15 @@
 import type { Problem, Rows } from '../model/problem.ts';
 import type { Triangulation } from './triangulate.ts';
 
-/** A number this near to a whole one is that one. */
+/** A number this close to an integer is treated as that integer. */
 const WHOLE = 1e-3;
 
 /**
- * The rows in the form "this head follows from those cells". A row with no head gets a gap cell of its own, numbered
- * after the problem's cells, which a valid table holds at 0.
+ * The rows in triangular form: each defines one cell, its head, from free cells and earlier heads. A row with no head
+ * gets a slack cell, numbered after the problem's cells, which is 0 in a valid table.
  */
 export class Lattice {
-  /** The problem's cells and the gap cells. */
+  /** The number of cells, including the slack cells. */
   readonly size: number;
   readonly #problem: Problem;
   readonly #columns: Rows;
@@ -70,7 +70,7 @@ export class Lattice {
     return this.#isHead[cell] === 0;
   }
 
-  /** Recomputes, in place, every head and gap from the free cells. */
+  /** Recomputes, in place, every head and slack from the free cells. */
   complete(steps: Float64Array): void {
     const { rows, rhs } = this.#problem;
     for (const row of this.#order) {
@@ -83,7 +83,7 @@ export class Lattice {
     }
   }
 
-  /** Tells `take` of one step of a free cell, and of every head and gap that follows it. */
+  /** Calls `take` for each cell of the move that adds one step to `free`: that cell, and the heads that follow it. */
   moveOf(free: number, take: (cell: number, amount: number) => void): void {
     const columns = this.#columns;
     // Rows that the move has disturbed and not yet settled, the earliest in the order last.

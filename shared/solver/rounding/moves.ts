@@ -1,4 +1,4 @@
-/** A move, and what it does to one cell. */
+/** The amount by which a move changes one given cell. */
 export interface Effect {
   readonly move: number;
   readonly amount: number;
@@ -23,10 +23,10 @@ export class MoveSet {
   entries = 0;
   readonly #size: number;
   #end = 0;
-  /** Built on first use: each entry's move, and a chain of each cell's entries, whose links are plus 1. */
+  /** Built on first use: each entry's move, and a linked list of each cell's entries. A link is an index plus 1. */
   #index?: { last: Int32Array; owner: Int32Array; before: Int32Array; scratch: Float64Array };
 
-  /** Room for so many moves, on `size` cells, which have about `entries` between them. All are empty. */
+  /** Allocates `count` empty moves over `size` cells, with an initial capacity of `entries` in all. */
   constructor(count: number, size: number, entries: number) {
     this.from = new Int32Array(count);
     this.to = new Int32Array(count);
@@ -35,7 +35,7 @@ export class MoveSet {
     this.#size = size;
   }
 
-  /** The same moves, to be recombined without harm to these. Only the latest copy may be used: they share their room. */
+  /** A copy that can be recombined without changing this set. Copies share storage, so only the latest may be used. */
   copy(): MoveSet {
     const copy = new MoveSet(this.from.length, this.#size, 0);
     copy.from.set(this.from);
@@ -104,7 +104,7 @@ export class MoveSet {
     return effects.reverse();
   }
 
-  /** Subtracts `pivot` from the other levers of a cell, as often as brings their effect on it nearest to 0. */
+  /** Eliminates a cell from the other moves: subtracts the multiple of `pivot` that brings each effect nearest to 0. */
   eliminate(effects: readonly Effect[], pivot: Effect): void {
     const { scratch } = this.#indexed();
     const gather = (move: number, from: number, to: number): void => {

@@ -4,11 +4,11 @@ import type { Random } from '../random.ts';
 import type { Basis } from './basis.ts';
 import type { Effect, MoveSet } from './moves.ts';
 
-/** How many repairs a spoiled cell may need, on average, before the rounding gives up. */
+/** How many repairs a violated bound may need, on average, before the rounding gives up. */
 const REPAIRS_PER_VIOLATION = 30;
-/** It also gives up when its work passes this many readings of the matrix, for the moves have then grown long. */
+/** It also gives up after work equal to this many scans of the matrix, since the moves have then grown long. */
 const MOST_MATRIX_SCANS = 1000;
-/** A cell that has been spoiled this often is pinned. */
+/** A cell that is violated this often is eliminated from all moves but one, so that other repairs leave it alone. */
 const ELIMINATE_AFTER = 3;
 /** A sensitive cell that needs this many repairs is likely on an impossible side. */
 const FLIP_AFTER = 9;
@@ -18,7 +18,7 @@ const POLISH_MATRIX_SCANS = 50;
 /** A pass that saves less than this share of the cost counts as idle. */
 const POLISH_GAIN = 1e-5;
 
-/** Whole steps that keep every row true, moved along the lattice until they keep every bound too. */
+/** Starts from whole steps that satisfy every row, and applies moves until they satisfy every bound too. */
 export class Repair {
   readonly steps: Float64Array;
   readonly #problem: Problem;
@@ -26,7 +26,7 @@ export class Repair {
   readonly #min: Float64Array;
   readonly #max: Float64Array;
   readonly #set: MoveSet;
-  /** How often each cell has been found outside its bounds. A fault that keeps coming back weighs more. */
+  /** 1 plus the number of times that each cell has needed repair, so that a recurring violation weighs more. */
   readonly #violationWeight: Int32Array;
   readonly #random: Random;
   #violationChange = 0;
@@ -65,6 +65,7 @@ export class Repair {
     return step > this.#max[cell] ? this.#max[cell] - step : 0;
   }
 
+  /** Sets `#violationChange` and `#costChange` to what a move would do. Fields, to spare the hot loop an object. */
   #weigh(move: number, times: number): void {
     const { cells, amounts, from, to } = this.#set;
     const { weight, origin } = this.#problem;
@@ -106,7 +107,7 @@ export class Repair {
     this.#takeSide(cell, this.#min[cell] < problem.above[cell]);
   }
 
-  /** Brings one cell within its bounds by the move that spoils least, and returns that move. */
+  /** Brings one cell within its bounds by the move that violates other bounds least, and returns that move. */
   #repair(cell: number): number | undefined {
     const shortfall = this.#shortfall(cell);
     const effects = this.#set.effects(cell);
@@ -127,8 +128,8 @@ export class Repair {
   }
 
   /**
-   * Takes every move that lowers the cost and spoils nothing. Moves that change nothing are taken too, which opens the
-   * way for others. Stops when the cost is as good as `target`, or passes no longer gain much.
+   * Local search: takes every move that lowers the cost and violates no bound. Moves of no cost are taken too, since
+   * they open the way for others. Stops when the cost is close to `target`, or passes no longer gain much.
    */
   polish(target: number, isOver: () => boolean): void {
     const { weight } = this.#problem;
@@ -148,7 +149,7 @@ export class Repair {
         let change = this.#stride(move, direction);
         if (change > 0) change = Math.min(change, this.#stride(move, -direction));
         if (change < 0) gain -= change;
-        // One more cell turning its way would make this move worth taking.
+        // This move is close to paying: a change of direction in one of its cells could be enough.
         if (change <= 2 * weight[cells[from[move]]]) promising.push(move);
       }
       if (whole) moves = promising;
@@ -157,7 +158,7 @@ export class Repair {
     }
   }
 
-  /** Takes a move in strides that double while they pay. Returns the change of cost, or what it would have been. */
+  /** Applies a move in doubling multiples while the cost falls. Returns the cost change, even if it was refused. */
   #stride(move: number, direction: number): number {
     let total = 0;
     for (let times = direction; ; times *= 2) {

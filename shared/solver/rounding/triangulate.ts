@@ -25,8 +25,8 @@ function totalOf({ start, cell, coefficient }: Rows, row: number): number {
 }
 
 /**
- * Bottom up: the heads are the totals. They can best afford rounding errors, and the moves are short. But where linked
- * tables meet, a total has several rows, and the gaps in the spare ones must be eliminated.
+ * Bottom up: the heads are the totals, which can best absorb rounding errors, and the moves are short. But where linked
+ * tables meet, a total has several rows, and the slacks of the spare rows must be eliminated.
  */
 export const byTotals: Triangulation = ({ rows, rhs, min }, columns) => {
   const unknown = new Uint8Array(min.length);
@@ -54,7 +54,7 @@ export const byTotals: Triangulation = ({ rows, rhs, min }, columns) => {
         learn(rows.cell[k]);
       }
     }
-    // Totals that wait for each other: take one as free.
+    // The remaining totals depend on each other in a cycle, so one is taken as free.
     stuck = unknown.indexOf(1, stuck);
     if (stuck >= 0) learn(stuck);
   }
@@ -62,9 +62,9 @@ export const byTotals: Triangulation = ({ rows, rhs, min }, columns) => {
 };
 
 /**
- * Takes the row with the fewest undecided cells, and frees all of them but one. On linked tables the rows that this
- * leaves with no head follow from the others, so there is nothing to eliminate; but small cells absorb the errors.
- * The moves stay short only if parallel rows choose parallel heads, hence the fixed tie-break and the queues.
+ * Repeatedly takes the row with the fewest undecided cells, makes one its head, and frees the rest. On linked tables
+ * the rows left with no head are redundant, so there is nothing to eliminate, but small cells absorb the rounding
+ * errors. Moves stay short only if parallel rows choose corresponding heads, hence the fixed tie-break and the queues.
  */
 export const byFewest: Triangulation = ({ rows, rhs, min, max }, columns) => {
   const undecided = new Uint8Array(min.length).map((_, cell) => Number(min[cell] < max[cell]));

@@ -3,13 +3,13 @@ import { withModel } from '../highs/highs.ts';
 import { type Candidate, columnPrice, fixSides, type Model, restrict, sidesOf, splice } from '../model/model.ts';
 import { coldLpWork } from '../threads/work.ts';
 
-/** A vertex moves at most one cell for each relation. The LP gets this many for each to choose from. */
+/** A vertex has at most one basic cell per relation. The LP chooses among this many candidate cells per relation. */
 const CELLS_PER_RELATION = 5;
 
 /**
- * The annealer leaves small gaps, and spreads each adjustment over all the cells that tie for it. An LP on the cells
- * that have moved most, or are nearest to moving, gives a vertex instead: exact, with few cells changed, often whole.
- * Gives no change if the LP would take more work than `budget`, or fails.
+ * The annealer leaves small residuals, and spreads each adjustment over all equally cheap cells. An LP on the cells
+ * that have moved most, or are nearest to moving, gives a vertex instead: exact, with few cells changed, and often
+ * whole. Returns no change if the LP would take more work than `budget`, or fails.
  */
 export function toVertex(
   model: Model,
@@ -22,7 +22,7 @@ export function toVertex(
   if (!(work <= budget)) return { work: 0 };
   const sided = fixSides(model, sidesOf(model, change));
   const rest = sided.min.map((min, cell) => Math.min(Math.max(0, min), sided.max[cell]));
-  // Above 0 for a cell that has moved; otherwise minus the share of its weight that the prices fail to offer.
+  // Cells that have moved rank by how far. The others rank below them, by reduced cost relative to their weight.
   const priority = rest.map((at, cell) => {
     if (sided.min[cell] === sided.max[cell]) return -Infinity;
     if (change[cell] !== at) return Math.abs(change[cell] - at);

@@ -6,7 +6,7 @@ import { Rounder } from '../rounding/rounder.ts';
 import { type MemberMessage, type Message, OPTIMAL_GAP, type SharedMessage, type Stage, type Task } from './task.ts';
 import { scanWork } from './work.ts';
 
-/** A worker's line to the main thread. */
+/** A worker's connection to the main thread. */
 export interface Channel {
   send(message: Message): void;
   receive(): SharedMessage | undefined;
@@ -20,11 +20,11 @@ export class Search {
   /** The best solution on the grid: the table that would be published. */
   table?: Candidate;
   bound = 0;
-  /** The work done so far. Stages decide by this, so one seed repeats its steps, and the clock only ends them. */
+  /** The work done so far (see `work.ts`). Stages decide by this and not by the clock, so a seed is reproducible. */
   work = 0;
   /** Seconds held back from the stages for turning the last solution into a table. */
   reserve = 0;
-  /** How often each cell has refused a side. */
+  /** How often each cell has failed to take the side that it was given. */
   readonly resisted: Int32Array;
   readonly #reduction: Omit<Reduction, 'problem'>;
   readonly #channel: Channel;
@@ -101,7 +101,7 @@ export class Search {
     return table;
   }
 
-  /** Takes a proof that no table on the grid costs less than `bound`. */
+  /** Records a proved lower bound, rounded up to the next cost that a table can have. */
   prove(bound: number): void {
     const step = this.#costStep;
     const lifted = step > 0 ? Math.max(bound, Math.ceil((bound * (1 - OPTIMAL_GAP)) / step) * step) : bound;

@@ -10,7 +10,7 @@ export type Stage = (typeof STAGES)[number];
 export interface Task {
   readonly problem: Problem;
   readonly method: Method;
-  /** The budget that the steps are planned for. */
+  /** The time budget for which the stages are planned. */
   readonly seconds: number;
   /** When to stop improving, and when to stop looking for a first table, as times of `Date.now()`. */
   readonly softDeadline: number;
@@ -25,7 +25,7 @@ export interface Task {
   readonly stop: SharedArrayBuffer;
 }
 
-/** The other thing that a worker thread can be asked to do. It answers with `softened`. */
+/** Asks a worker thread for a gentle pass instead of a search. It answers with a `gentle` message. */
 export interface GentleTask extends GentleRequest {
   readonly problem: Problem;
   /** A time of `Date.now()`. */

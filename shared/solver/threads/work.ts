@@ -1,6 +1,6 @@
 /**
  * Work is counted, not timed, so that a search's decisions do not depend on the clock. These rates turn counts into
- * nominal seconds: about what they take on one 2.5 GHz core. They only share the budget among the stages.
+ * nominal seconds on one 2.5 GHz core. They are used only to divide the time budget among the stages.
  */
 
 /** Passes of JavaScript over this many matrix entries. */

@@ -22,7 +22,7 @@ const METHODS: Record<Method, (search: Search) => void> = {
   ordering: runOrdering,
 };
 
-/** Nothing if the presolve proves that no table exists. The presolved problem is let go once it has been scaled. */
+/** `undefined` if the presolve proves infeasibility. A separate function, so that the unscaled problem can be freed. */
 function openSearch(task: Task, channel: Channel): Search | undefined {
   const reduction = presolve(task.problem);
   channel.send(reduction ? { kind: 'bound', lowerBound: reduction.settledCost } : { kind: 'impossible' });
@@ -43,15 +43,13 @@ function runTask(task: Task, channel: Channel): void {
 
 await loadSolver();
 port.on('message', (received: Task | GentleTask | SharedMessage) => {
-  // News can arrive after its search has ended.
+  // Another worker's message can arrive after the search has ended.
   if ('kind' in received) return;
   try {
-    if ('profile' in received)
-      send({
-        kind: 'gentle',
-        ...gentlePass(received.problem, received, () => (received.deadline - Date.now()) / 1000),
-      });
-    else runTask(received, { send, receive: () => receiveMessageOnPort(port)?.message });
+    if ('profile' in received) {
+      const secondsLeft = (): number => (received.deadline - Date.now()) / 1000;
+      send({ kind: 'gentle', ...gentlePass(received.problem, received, secondsLeft) });
+    } else runTask(received, { send, receive: () => receiveMessageOnPort(port)?.message });
     send({ kind: 'done', heapBytes: solverHeapBytes() + BYTES_PER_CELL * received.problem.min.length });
   } catch (error) {
     const { name = 'Error', stack = '' } = error as Partial<Error>;

@@ -10,6 +10,7 @@ export interface Kernel {
   readonly costs: Float64Array;
   /** The word at which each cell begins. */
   readonly cellAt: Int32Array;
+  /** This and the next two are the exports of `sweep.as.ts`, and are described there. */
   round(sweeps: number, seed: number): number;
   strain(): void;
   tally(): void;
@@ -22,8 +23,8 @@ const NOISE = new Random(1).shuffle(new Float32Array(DRAWS).map((_, k) => Math.l
 let compiled: WebAssembly.Module | undefined;
 
 /**
- * Sensitive cells first, and each kind by its number of relations, so that the processor predicts every branch.
- * Otherwise at random: a cell that shares no relation with the one before need not wait for it.
+ * Sensitive cells come first, and each kind is grouped by its number of relations, which helps branch prediction.
+ * Within a group the order is random, so consecutive cells seldom share a relation and the processor can overlap them.
  */
 export function visitingOrder({ size, sensitive, columns: { start } }: Model): Int32Array {
   const group = (cell: number): number => (sensitive[cell] ? 0 : 64) + Math.min(start[cell + 1] - start[cell], 63);
@@ -35,7 +36,7 @@ export function visitingOrder({ size, sensitive, columns: { start } }: Model): I
   return order;
 }
 
-/** Everything is laid out but what depends on the relations' `rho`: each term's factor, and each cell's give and heat. */
+/** Lays a model out in a new instance's memory. `Annealer.rescale` fills in the fields that depend on the scaling. */
 export function loadKernel(model: Model): Kernel {
   const { size, sensitive, columns } = model;
   const order = visitingOrder(model);

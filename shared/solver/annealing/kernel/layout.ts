@@ -3,23 +3,23 @@
 
 export const LANES = 4;
 
-// The head: five vectors of the schedule, a double for each lane's cost, and the addresses of the other parts.
+// The header: five vectors of the schedule, a double for each lane's cost, and the addresses of the other parts.
 export const STIFFNESS = 0;
 export const TEMPERATURE = 16;
 export const DUAL_STEP = 32;
 export const STIFFEN = 48;
 export const COOL = 64;
 export const COST = 80;
-/** The relations end where the list of every cell's address begins. The list of the cells that are awake follows. */
+/** Pointers. After the relations come two lists of cell addresses: all cells, then the cells that are awake. */
 export const ALL = 112;
 export const AWAKE = 116;
 export const FIRST_SAFE = 120;
 export const NOISE = 128;
-/** A power of two. A vector may start at the last of them, so a few more follow. */
+/** The length of the noise table, a power of two. It is padded, so that a vector can start at its last entry. */
 export const NOISES = 1024;
 export const ROWS = NOISE + 4 * NOISES + 16;
 
-// A relation: the vectors `price + rho * residual` and `price`, each over the root of its `rho`.
+// A relation: the vectors `price + rho * residual` and `price`, each divided by the square root of its `rho`.
 export const GRADIENT = 0;
 export const PRICE = 16;
 export const ROW_BYTES = 32;
@@ -33,13 +33,13 @@ export const MAX = 28;
 export const TERMS = 32;
 export const END = 36;
 export const SAFE_BYTES = 40;
-// A sensitive cell goes on: its limits, a vector of what each lane would pay for its upper side, and its heat.
+// A sensitive cell also has its two limits, a vector of each lane's bonus for going up, and its temperature scale.
 export const BELOW = 40;
 export const ABOVE = 44;
 export const BIAS = 48;
 export const TEMPERATURE_SCALE = 64;
 export const SENSITIVE_BYTES = 68;
 
-// A term: the address of a relation, and the cell's coefficient there times the root of the relation's `rho`.
+// A term: the address of a relation, and the cell's coefficient there times the square root of the relation's `rho`.
 export const FACTOR = 4;
 export const TERM_BYTES = 8;

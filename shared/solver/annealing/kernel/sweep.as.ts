@@ -1,9 +1,9 @@
 // The annealer's inner loops, in AssemblyScript. `npm run prepare` compiles them to `sweep.wasm`.
 import * as at from './layout';
 
-/** A cell nearly moves when the pull on it is this share of its weight. */
+/** A cell stays awake (is visited in the next sweeps) if the pull of its relations exceeds this share of its weight. */
 const WAKE_PULL: f32 = 0.85;
-/** A sensitive cell nearly flips when its sides differ by this share of the cost of crossing over, or by this much heat. */
+/** So does one whose sides differ by less than this share of the cost of crossing, plus so many temperatures. */
 const WAKE_FLIP: f32 = 0.3;
 const WAKE_TEMPERATURES: f32 = 5;
 
@@ -22,8 +22,9 @@ function updateGradient(term: usize, shift: v128): void {
 }
 
 /**
- * Moves each listed cell to its own optimum with the others held: a soft threshold, then its bounds. A sensitive cell
- * has an optimum on each side, and draws one. Given `awake`, it lists there the cells that stir, and returns the end.
+ * Coordinate descent: moves each listed cell to its optimum with the others fixed (a soft threshold, then its bounds).
+ * A sensitive cell has an optimum on each side, and draws one at random. If `awake` is not 0, the cells that moved or
+ * nearly did are listed at that address, and the end of that list is returned.
  */
 function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
   const stiffness = v128.load(0, at.STIFFNESS);
@@ -90,7 +91,7 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
   return awake;
 }
 
-/** Moves a share of each relation's strain into its price, and takes the schedule one step on. */
+/** The dual update: adds a share of `rho * residual` to each relation's price. Then advances the schedule. */
 function reprice(): void {
   const dualStep = v128.load(0, at.DUAL_STEP);
   const stiffen = v128.load(0, at.STIFFEN);
@@ -104,7 +105,7 @@ function reprice(): void {
   v128.store(0, f32x4.mul(v128.load(0, at.TEMPERATURE), v128.load(0, at.COOL)), at.TEMPERATURE);
 }
 
-/** One sweep of every cell, and the rest of `sweeps` over those that stirred in it. Returns the number of visits. */
+/** One sweep of all cells, then `sweeps - 1` of those that stayed awake. Returns the number of cell visits. */
 export function round(sweeps: i32, seed: u32): usize {
   const all = load<usize>(0, at.ALL);
   const awake = load<usize>(0, at.AWAKE);
@@ -118,7 +119,7 @@ export function round(sweeps: i32, seed: u32): usize {
   return (awake - all) / 4 + ((end - awake) / 4) * (sweeps - 1);
 }
 
-/** Adds the present changes to the forces of their relations. */
+/** Adds the current changes' share of `rho * residual` to each relation's gradient. */
 export function strain(): void {
   for (let listed = load<usize>(0, at.ALL); listed < load<usize>(0, at.AWAKE); listed += 4) {
     const cell = load<usize>(listed);
