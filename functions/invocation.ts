@@ -35,7 +35,7 @@ export class Invocation {
   }
 
   /** The seconds until the job is abandoned, leaving time to write its failed report. */
-  patienceSeconds(): number {
+  secondsUntilAbandoned(): number {
     return this.#secondsLeft() - Math.min(10, this.#seconds / 12);
   }
 }

@@ -12,7 +12,7 @@ const HEARTBEAT_MS = 3_000;
 const SILENCE_MS = 10_000;
 
 /** The input is not at fault in these failures. The job is recorded as `broken`, and a repeated event runs it again. */
-const RETRYABLE_FAILURES: readonly FailureCode[] = ['audit-failed', 'interrupted', 'internal'];
+const RETRYABLE_FAILURES: readonly FailureCode[] = ['audit-failed', 'interrupted', 'internal', 'memory-incomplete'];
 
 type Claim = Omit<JobRecord, 'formatVersion' | 'state' | 'inputs' | 'holder' | 'renewedAt'>;
 export type Outcome = Pick<JobRecord, 'state' | 'verdict' | 'errorCode' | 'basis'>;

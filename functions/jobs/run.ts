@@ -36,7 +36,7 @@ export async function run(
   const cutoff = new Cutoff(store);
   let timer: NodeJS.Timeout | undefined;
   const timedOut = new Promise<JobFailure>((resolve) => {
-    timer = setTimeout(() => resolve(failures.timedOut(key)), invocation.patienceSeconds() * 1000);
+    timer = setTimeout(() => resolve(failures.timedOut(key)), invocation.secondsUntilAbandoned() * 1000);
   });
   const job = runJob({
     source: inbox.source,

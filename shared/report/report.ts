@@ -126,7 +126,7 @@ export interface TableReport extends ReportBase {
     readonly method: string;
     readonly seed: number;
     readonly timeLimit: number;
-    /** Its table was proved the best, it had stopped gaining, or its time was up. Absent for a table of version 1. */
+    /** Its table was proved the best, it had stopped gaining, or its time was up. An old table may lack it. */
     readonly ended?: 'optimal' | 'no-gain' | 'time-limit';
   };
   /** `reused` says that an earlier job made this table, at `madeAt`. */

@@ -24,8 +24,8 @@ it('takes a two-way table of the largest size to fit the default function, and o
 
 it.each([3, 60, 900])('stops the search, then the job, before an invocation of %i s ends', (seconds) => {
   const time = invocation(1769, seconds);
-  expect(time.searchSeconds()).toBeLessThan(time.patienceSeconds());
-  expect(time.patienceSeconds()).toBeLessThan(seconds * 0.99);
+  expect(time.searchSeconds()).toBeLessThan(time.secondsUntilAbandoned());
+  expect(time.secondsUntilAbandoned()).toBeLessThan(seconds * 0.99);
 });
 
 it('compares sequencers of different lengths as numbers', () => {

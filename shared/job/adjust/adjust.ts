@@ -119,7 +119,8 @@ export async function adjust(
         solution,
         models.flatMap((model, at) => momentsOf(model, at * size, finished, preserve)),
         { planned: slot.seconds, most: atLeastBriefly(slot, clock, LEAST_MENDING_SECONDS) },
-        (leant, seconds) => search(leant, { planned: slot.planned / 3, seconds }, seconds, { ...options, say() {} }),
+        (restricted, seconds) =>
+          search(restricted, { planned: slot.planned / 3, seconds }, seconds, { ...options, say() {} }),
       );
     } else {
       const slot = nextSlot(gentleShares);

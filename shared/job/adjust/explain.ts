@@ -13,11 +13,11 @@ const LOOSEN =
   'Loosen "maxChange", "fixTotals", "placement", the bounds or the fixed cells, or merge small categories.';
 
 function findConflict({ table, base }: TableModel, problem: Problem, seconds: number): Promise<Conflict | undefined> {
-  const reluctance = (cell: number, bound: Loosening['bound']): number => {
+  const boundWeight = (cell: number, bound: Loosening['bound']): number => {
     const isZero = table.value[cell] === 0n && problem.min[cell] === problem.max[cell];
     return isZero || (bound === 'min' && problem.min[cell] === -Number(base[cell])) ? LAST_RESORT : 1;
   };
-  return explainConflict(problem, reluctance, seconds);
+  return explainConflict(problem, boundWeight, seconds);
 }
 
 /** The failure for a `problem` that was proved to have no valid table. */
