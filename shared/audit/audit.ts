@@ -1,6 +1,5 @@
 import { abs, formatDecimal, powerOfTen } from '../table/decimal.ts';
-import type { Union } from '../table/table.ts';
-import { cellName, gridUnit, isFarEnough, Status, type Table } from '../table/table.ts';
+import { cellName, gridUnit, isFarEnough, Status, type Table, type Union } from '../table/table.ts';
 import type { AuditCheck, Findings } from './findings.ts';
 
 /** The numbers of a protected table, in units of `10^-scale`. A cell without one has been faulted already. */

@@ -1,6 +1,5 @@
 import { abs, formatDecimal, powerOfTen } from '../table/decimal.ts';
-import type { ColumnSum, Table } from '../table/table.ts';
-import { cellName } from '../table/table.ts';
+import { type ColumnSum, cellName, type Table } from '../table/table.ts';
 import type { Published } from './audit.ts';
 import type { Findings } from './findings.ts';
 

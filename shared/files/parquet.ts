@@ -1,13 +1,10 @@
-import type { SchemaElement } from 'hyparquet';
-import { parquetMetadata, parquetRead, parquetSchema } from 'hyparquet';
+import { parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { type ColumnSource, parquetWriteBuffer } from 'hyparquet-writer';
 import { fail } from '../table/fault-list.ts';
 import { checkLimit } from '../table/limits.ts';
-import type { Grid, Row, RowVisitor } from './grid.ts';
-import { HEAD_ROWS } from './grid.ts';
-import type { InputFile } from './input-file.ts';
-import { readAll } from './input-file.ts';
+import { type Grid, HEAD_ROWS, type Row, type RowVisitor } from './grid.ts';
+import { type InputFile, readAll } from './input-file.ts';
 import { checkUnzipped } from './zip.ts';
 
 const EXACT_DIGITS = 15;

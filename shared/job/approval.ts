@@ -1,5 +1,4 @@
-import type { HeldTable } from '../memory/held.ts';
-import { Hold } from '../memory/held.ts';
+import { type HeldTable, Hold } from '../memory/held.ts';
 import { untilWritten } from '../memory/records.ts';
 import { writeCellsCsv } from '../report/cells-csv.ts';
 import { renderRejection, renderTable } from '../report/page/page.ts';
@@ -10,8 +9,7 @@ import type { Place, Store } from '../storage/store.ts';
 import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
 import { Gate } from './gate.ts';
-import type { Facts, Judged } from './pipeline.ts';
-import { openJob } from './pipeline.ts';
+import { type Facts, type Judged, openJob } from './pipeline.ts';
 import { publish } from './propose.ts';
 import { CLASHES, fitsLaterEntries, remember } from './recall/remember.ts';
 import { afterPublishing, heading, readReport, saveReport } from './save-report.ts';

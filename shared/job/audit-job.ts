@@ -1,5 +1,4 @@
-import type { Published } from '../audit/audit.ts';
-import { auditTable } from '../audit/audit.ts';
+import { auditTable, type Published } from '../audit/audit.ts';
 import { auditColumnSums } from '../audit/column-sums.ts';
 import { deriveAbsentCells } from '../audit/derive.ts';
 import { type AuditCheck, Findings } from '../audit/findings.ts';

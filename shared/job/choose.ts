@@ -4,15 +4,12 @@ import type { Release } from '../memory/publication.ts';
 import type { Searched } from './adjust/adjust.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
 import { recordedSidesDiffer } from './adjust/explain.ts';
-import type { TableModel } from './adjust/table-model.ts';
-import { changesOf, flippedCells, sidesOf } from './adjust/table-model.ts';
+import { changesOf, flippedCells, sidesOf, type TableModel } from './adjust/table-model.ts';
 import { Margins } from './margins.ts';
 import type { Prepared } from './prepare.ts';
-import type { Recalled } from './recall/constraints.ts';
-import { constraintsOf, drawsOf } from './recall/constraints.ts';
+import { constraintsOf, drawsOf, type Recalled } from './recall/constraints.ts';
 import type { Past } from './recall/past.ts';
-import type { SameTable } from './recall/same-table.ts';
-import { findSameTable } from './recall/same-table.ts';
+import { findSameTable, type SameTable } from './recall/same-table.ts';
 
 /** Where a table comes from if the figures have none yet: a search, or the table that was held. */
 export type Origin = ((tasks: readonly ColumnTask[]) => Promise<Searched>) | HeldTable;

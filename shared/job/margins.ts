@@ -1,13 +1,11 @@
 import { cellIdentity } from '../memory/cell-identity.ts';
-import type { Secret } from '../memory/secret.ts';
-import { marginShare } from '../memory/secret.ts';
+import { marginShare, type Secret } from '../memory/secret.ts';
 import { applyRules } from '../rules/apply.ts';
 import type { Share } from '../rules/levels.ts';
 import type { Policy } from '../rules/parameters.ts';
 import type { RawTable } from '../table/raw-table.ts';
 import type { Table } from '../table/table.ts';
-import type { TableModel } from './adjust/table-model.ts';
-import { buildModel, isProtected, unionLimits } from './adjust/table-model.ts';
+import { buildModel, isProtected, type TableModel, unionLimits } from './adjust/table-model.ts';
 
 /** Adds each cell's secret share of the margin to the levels of one value column. */
 export class Margins {

@@ -15,8 +15,7 @@ import type { ColumnTask } from './adjust/column-task.ts';
 import type { Origin } from './choose.ts';
 import type { Gate } from './gate.ts';
 import { prepare } from './prepare.ts';
-import type { Proposal } from './propose.ts';
-import { propose } from './propose.ts';
+import { type Proposal, propose } from './propose.ts';
 import type { JobProgress, JobRequest } from './request.ts';
 import { findDamage, measure, warningsOf } from './results.ts';
 

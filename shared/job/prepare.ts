@@ -1,7 +1,6 @@
 import type { JobInput } from '../read/job-input.ts';
 import { applyRules } from '../rules/apply.ts';
-import type { TableModel } from './adjust/table-model.ts';
-import { buildModel } from './adjust/table-model.ts';
+import { buildModel, type TableModel } from './adjust/table-model.ts';
 
 /** A job whose sensitive cells are known, before anything is recalled. */
 export interface Prepared {

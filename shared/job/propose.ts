@@ -1,17 +1,14 @@
-import type { Memory } from '../memory/publication.ts';
-import { jobTopic } from '../memory/publication.ts';
+import { jobTopic, type Memory } from '../memory/publication.ts';
 import { memoryIncomplete } from '../memory/records.ts';
 import type { Finding } from '../report/verdict.ts';
 import { RECORDS } from '../storage/keys.ts';
 import { outputsOf } from '../write/render.ts';
 import { applySteps } from './adjust/table-model.ts';
-import type { Choice, Origin } from './choose.ts';
-import { choose } from './choose.ts';
+import { type Choice, choose, type Origin } from './choose.ts';
 import type { Cleared, Gate } from './gate.ts';
 import type { Prepared } from './prepare.ts';
 import { compareWithPast } from './recall/concerns.ts';
-import type { Past } from './recall/past.ts';
-import { recall } from './recall/past.ts';
+import { type Past, recall } from './recall/past.ts';
 
 /** A table that has passed the audit, and is neither remembered nor published yet. */
 export interface Proposal {

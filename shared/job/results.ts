@@ -1,7 +1,6 @@
 import { damagedCells, measureDamage } from '../report/measures/damage.ts';
 import { simulateIntruders } from '../report/measures/intruders.ts';
-import type { Adjusted } from '../report/measures/statistics.ts';
-import { judgePreserved, measurePairs, measureVariable } from '../report/measures/statistics.ts';
+import { type Adjusted, judgePreserved, measurePairs, measureVariable } from '../report/measures/statistics.ts';
 import type { Finding } from '../report/verdict.ts';
 import { OPTIMAL_GAP } from '../solver/threads/task.ts';
 import type { Proposal } from './propose.ts';

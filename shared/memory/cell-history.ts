@@ -1,14 +1,11 @@
 import { bucket, TupleIndex } from '../table/tuple-index.ts';
 import { CellKeys, WORDS } from './cell-keys.ts';
-import type { CellPosting } from './cell-postings.ts';
-import { readRows } from './cell-postings.ts';
-import type { CellRows } from './cell-rows.ts';
-import { blankRows, filterRows, joinRows, Kind } from './cell-rows.ts';
+import { type CellPosting, readRows } from './cell-postings.ts';
+import { blankRows, type CellRows, filterRows, joinRows, Kind } from './cell-rows.ts';
 import type { Figures } from './figures.ts';
 import type { Memory } from './publication.ts';
 import { inBatches } from './records.ts';
-import type { Secret } from './secret.ts';
-import { keyedHash } from './secret.ts';
+import { keyedHash, type Secret } from './secret.ts';
 
 /** What a table makes of one cell. */
 export interface CellValue {

@@ -1,5 +1,4 @@
-import type { Dimension, Structure } from '../table/table.ts';
-import { INDEX_COLUMN } from '../table/table.ts';
+import { type Dimension, INDEX_COLUMN, type Structure } from '../table/table.ts';
 
 /** Cells and their codes, without their relations. */
 export type Labelled = Pick<Structure, 'size' | 'dimensions' | 'codes'>;

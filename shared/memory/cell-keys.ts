@@ -1,8 +1,6 @@
 import { createCipheriv } from 'node:crypto';
-import type { Labelled } from './cell-identity.ts';
-import { identityOf, spelledCodes } from './cell-identity.ts';
-import type { Secret } from './secret.ts';
-import { keyedHash } from './secret.ts';
+import { identityOf, type Labelled, spelledCodes } from './cell-identity.ts';
+import { keyedHash, type Secret } from './secret.ts';
 
 /** A key is this many 32-bit words: one block of the cipher. */
 export const WORDS = 4;

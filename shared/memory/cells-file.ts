@@ -6,8 +6,7 @@ import { difference, parseDecimal, shortest, toFloat } from '../table/decimal.ts
 import { fail } from '../table/fault-list.ts';
 import { INDEX_COLUMN } from '../table/table.ts';
 import { detach } from '../table/words.ts';
-import type { Figures } from './figures.ts';
-import { comparable } from './figures.ts';
+import { comparable, type Figures } from './figures.ts';
 
 const COLUMNS = ['original', 'adjusted', 'status', 'variable'];
 export const PREVIOUS_FIX = 'Point "previous" at the cells.csv in the reports of the earlier release.';

@@ -1,7 +1,5 @@
-import type { Labelled } from './cell-identity.ts';
-import { identityOf, spelledCodes } from './cell-identity.ts';
-import type { Secret } from './secret.ts';
-import { keyedHash } from './secret.ts';
+import { identityOf, type Labelled, spelledCodes } from './cell-identity.ts';
+import { keyedHash, type Secret } from './secret.ts';
 
 /**
  * Keyed hashes of a table's codes, and of those among them that a sensitive cell has. By them the job's next table shows

@@ -1,11 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { MOST_DECIMALS } from '../table/additivity.ts';
-import type { Decimal } from '../table/decimal.ts';
-import { divideNearest, powerOfTen, toFloat } from '../table/decimal.ts';
+import { type Decimal, divideNearest, powerOfTen, toFloat } from '../table/decimal.ts';
 import type { ValueColumn } from '../table/table.ts';
 import { bucket } from '../table/tuple-index.ts';
-import type { Labelled } from './cell-identity.ts';
-import { spelledCodes } from './cell-identity.ts';
+import { type Labelled, spelledCodes } from './cell-identity.ts';
 import type { Secret } from './secret.ts';
 
 /** All by which the memory knows a value column: its name, and each cell's codes and true value. */

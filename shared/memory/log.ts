@@ -1,7 +1,6 @@
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
-import type { Posting } from './log-index.ts';
-import { LogIndex } from './log-index.ts';
+import { LogIndex, type Posting } from './log-index.ts';
 import { readRecord, requireRecord, untilWritten, writeRecord } from './records.ts';
 
 export const LOG = `${RECORDS}log/`;

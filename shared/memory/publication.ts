@@ -1,14 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { Place } from '../storage/store.ts';
-import type { CellPosting } from './cell-postings.ts';
-import { discardPosting, postRows } from './cell-postings.ts';
-import type { CellRows } from './cell-rows.ts';
-import { joinRows } from './cell-rows.ts';
+import { type CellPosting, discardPosting, postRows } from './cell-postings.ts';
+import { type CellRows, joinRows } from './cell-rows.ts';
 import type { CodeNames } from './code-names.ts';
 import type { Log } from './log.ts';
 import { inBatches } from './records.ts';
-import type { Secret } from './secret.ts';
-import { keyedHash } from './secret.ts';
+import { keyedHash, type Secret } from './secret.ts';
 
 // A publication is one entry of the log. It has a posting for each question that a later job may ask:
 //

@@ -1,7 +1,6 @@
 import type { Figures } from '../memory/figures.ts';
 import { LEDGERS, Ledger } from '../memory/ledger.ts';
-import type { Memory } from '../memory/publication.ts';
-import { commit } from '../memory/publication.ts';
+import { commit, type Memory } from '../memory/publication.ts';
 import { digest } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { migrateCells, OLD_CELLS } from './old-cells.ts';

@@ -1,8 +1,6 @@
 import { identityOf } from '../memory/cell-identity.ts';
-import type { FileColumn } from '../memory/cells-file.ts';
-import { readCellsFile } from '../memory/cells-file.ts';
-import type { CodeNames } from '../memory/code-names.ts';
-import { hashedName } from '../memory/code-names.ts';
+import { type FileColumn, readCellsFile } from '../memory/cells-file.ts';
+import { type CodeNames, hashedName } from '../memory/code-names.ts';
 import { Hold } from '../memory/held.ts';
 import type { Memory } from '../memory/publication.ts';
 import { memoryIncomplete } from '../memory/records.ts';

@@ -1,7 +1,5 @@
-import type { EncodedRows } from '../memory/cell-rows.ts';
-import { DRAW_UNKNOWN, decodeRows } from '../memory/cell-rows.ts';
-import type { Memory } from '../memory/publication.ts';
-import { commit } from '../memory/publication.ts';
+import { DRAW_UNKNOWN, decodeRows, type EncodedRows } from '../memory/cell-rows.ts';
+import { commit, type Memory } from '../memory/publication.ts';
 import { inBatches, readRecord } from '../memory/records.ts';
 import { RECORDS } from '../storage/keys.ts';
 

@@ -1,22 +1,17 @@
 import { CellHistory, type CellValue } from '../memory/cell-history.ts';
 import { DRAW_UNKNOWN } from '../memory/cell-rows.ts';
 import type { FileColumn } from '../memory/cells-file.ts';
-import type { CodeNames } from '../memory/code-names.ts';
-import { listCodes } from '../memory/code-names.ts';
-import type { Figures } from '../memory/figures.ts';
-import { fingerprintOf } from '../memory/figures.ts';
-import type { LedgerContent } from '../memory/ledger.ts';
-import { Ledger } from '../memory/ledger.ts';
+import { type CodeNames, listCodes } from '../memory/code-names.ts';
+import { type Figures, fingerprintOf } from '../memory/figures.ts';
+import { Ledger, type LedgerContent } from '../memory/ledger.ts';
 import type { JobPosting, Memory, NewEntry, Publication, Release } from '../memory/publication.ts';
 import { commit, jobTopic } from '../memory/publication.ts';
-import type { StoredRecord } from '../memory/records.ts';
-import { FORMAT_VERSION, memoryIncomplete, readRecord } from '../memory/records.ts';
+import { FORMAT_VERSION, memoryIncomplete, readRecord, type StoredRecord } from '../memory/records.ts';
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { migrateCells, OLD_CELLS, oldCellsKey } from './old-cells.ts';
 import { readReleasedCells } from './old-cells-file.ts';
-import type { SideList } from './old-sides.ts';
-import { sensitiveIn, sidesByHash, sidesByName } from './old-sides.ts';
+import { type SideList, sensitiveIn, sidesByHash, sidesByName } from './old-sides.ts';
 
 /** How each input's table was found, under a hash that only the old reader and the old solver could make again. */
 export const OLD_RELEASES = `${RECORDS}releases/`;

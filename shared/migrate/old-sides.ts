@@ -1,7 +1,6 @@
 import type { CellValue } from '../memory/cell-history.ts';
 import { cellIdentity } from '../memory/cell-identity.ts';
-import type { FileColumn } from '../memory/cells-file.ts';
-import { ColumnBuilder } from '../memory/cells-file.ts';
+import { ColumnBuilder, type FileColumn } from '../memory/cells-file.ts';
 import { hashedName } from '../memory/code-names.ts';
 import type { Figures } from '../memory/figures.ts';
 import type { Secret } from '../memory/secret.ts';

@@ -1,6 +1,5 @@
 import { posix } from 'node:path';
-import type { InputFile } from '../files/input-file.ts';
-import { gunzip, readAll } from '../files/input-file.ts';
+import { gunzip, type InputFile, readAll } from '../files/input-file.ts';
 import { TextFile } from '../files/text-file.ts';
 import { checkUnzipped, readZip, type ZipMember } from '../files/zip.ts';
 import type { Inbox, JobSource } from '../storage/inbox.ts';

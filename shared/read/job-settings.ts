@@ -1,6 +1,5 @@
 import { parseSettings } from '../settings/parse.ts';
-import type { Settings } from '../settings/schema.ts';
-import { settingsSchema } from '../settings/schema.ts';
+import { type Settings, settingsSchema } from '../settings/schema.ts';
 import type { JobFiles } from './job-files.ts';
 import { axesOf } from './layouts/draft.ts';
 

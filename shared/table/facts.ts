@@ -1,7 +1,6 @@
 import { abs, powerOfTen } from './decimal.ts';
 import { type Frame, partsOf } from './frame.ts';
-import type { Contributions, Spread } from './raw-table.ts';
-import { Mark, type RawTable } from './raw-table.ts';
+import { type Contributions, Mark, type RawTable, type Spread } from './raw-table.ts';
 import type { Structure } from './table.ts';
 
 /** An amount for each cell, `undefined` where it is not known. */

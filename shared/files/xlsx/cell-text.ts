@@ -1,6 +1,5 @@
 import type { ZipMember } from '../zip.ts';
-import type { Attributes } from './xml.ts';
-import { visitXml } from './xml.ts';
+import { type Attributes, visitXml } from './xml.ts';
 
 /** The digits that a spreadsheet shows of a number. */
 export const SHOWN_DIGITS = 15;

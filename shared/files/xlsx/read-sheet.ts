@@ -1,11 +1,8 @@
 import { checkCells, checkLimit, LIMITS, type OnCellsRead } from '../../table/limits.ts';
-import type { Grid, Merge, Row } from '../grid.ts';
-import { extent, HEAD_ROWS } from '../grid.ts';
+import { extent, type Grid, HEAD_ROWS, type Merge, type Row } from '../grid.ts';
 import type { ZipMember } from '../zip.ts';
-import type { Style } from './cell-text.ts';
-import { INDENT, numberText, PLAIN, RichText } from './cell-text.ts';
-import type { Attributes, XmlVisitor } from './xml.ts';
-import { isSet, visitXml } from './xml.ts';
+import { INDENT, numberText, PLAIN, RichText, type Style } from './cell-text.ts';
+import { type Attributes, isSet, visitXml, type XmlVisitor } from './xml.ts';
 
 /** What the sheets of one workbook share. */
 export interface Book {

@@ -3,14 +3,11 @@ import { JobFailure } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
 import type { OnCellsRead } from '../../table/limits.ts';
 import type { Grid } from '../grid.ts';
-import type { InputFile } from '../input-file.ts';
-import { readAll } from '../input-file.ts';
-import type { ZipMember } from '../zip.ts';
-import { readZip } from '../zip.ts';
+import { type InputFile, readAll } from '../input-file.ts';
+import { readZip, type ZipMember } from '../zip.ts';
 import { RichText, readStyles } from './cell-text.ts';
 import { readSheet } from './read-sheet.ts';
-import type { Attributes } from './xml.ts';
-import { isSet, visitXml } from './xml.ts';
+import { type Attributes, isSet, visitXml } from './xml.ts';
 
 type Parts = ReadonlyMap<string, ZipMember>;
 

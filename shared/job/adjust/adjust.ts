@@ -9,15 +9,11 @@ import { withMeanKept } from '../../solver/preserve/mean.ts';
 import { summedGroups } from '../../table/stack.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import type { Slot } from './clock.ts';
-import type { ColumnTask } from './column-task.ts';
-import { stackTasks, withoutEarlierValues } from './column-task.ts';
-import type { Found } from './find-table.ts';
-import { findTable } from './find-table.ts';
+import { type ColumnTask, stackTasks, withoutEarlierValues } from './column-task.ts';
+import { type Found, findTable } from './find-table.ts';
 import { gentler } from './gentle.ts';
-import type { Finished } from './moments.ts';
-import { momentsOf } from './moments.ts';
-import type { SearchOptions } from './search.ts';
-import { atLeastBriefly, search } from './search.ts';
+import { type Finished, momentsOf } from './moments.ts';
+import { atLeastBriefly, type SearchOptions, search } from './search.ts';
 
 export interface AdjustOptions extends SearchOptions {
   readonly preserve: readonly PreserveTarget['statistic'][];

@@ -1,7 +1,6 @@
 import { joined, stack } from '../../table/stack.ts';
 import type { ColumnSum, Table } from '../../table/table.ts';
-import type { TableModel } from './table-model.ts';
-import { buildModel } from './table-model.ts';
+import { buildModel, type TableModel } from './table-model.ts';
 
 /** What earlier releases ask of the cells of one value column. Only `keptSides` is a hard constraint. */
 export interface Constraints {

@@ -1,16 +1,13 @@
 import type { Outcome, Problem, Solution } from '../../solver/model/problem.ts';
-import type { SoftConstraints } from '../../solver/model/soft-constraints.ts';
-import { softSides } from '../../solver/model/soft-constraints.ts';
+import { type SoftConstraints, softSides } from '../../solver/model/soft-constraints.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
 import type { Slot } from './clock.ts';
 import type { ColumnTask } from './column-task.ts';
 import { impossible, sidesImpossible } from './explain.ts';
 import { flipSeries, followFullestPeriod, forcedSides, noSidesForPeriods } from './periods.ts';
-import type { Priority } from './priorities.ts';
-import { prioritiesOf } from './priorities.ts';
-import type { SearchOptions } from './search.ts';
-import { atLeastBriefly, search } from './search.ts';
+import { type Priority, prioritiesOf } from './priorities.ts';
+import { atLeastBriefly, type SearchOptions, search } from './search.ts';
 import { flippedCells, withSides } from './table-model.ts';
 
 const LEAST_EXPLAINING_SECONDS = 5;

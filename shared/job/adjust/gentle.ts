@@ -1,5 +1,4 @@
-import type { CellProfile } from '../../solver/gentle/distortion.ts';
-import { distortionOf, SEVERE_COUNTS } from '../../solver/gentle/distortion.ts';
+import { type CellProfile, distortionOf, SEVERE_COUNTS } from '../../solver/gentle/distortion.ts';
 import type { GentleResult } from '../../solver/gentle/gentle-pass.ts';
 import { makeGentle } from '../../solver/make-gentle.ts';
 import type { Problem, Solution } from '../../solver/model/problem.ts';

@@ -1,8 +1,7 @@
 import { canFall, canRise } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
-import type { Table } from '../../table/table.ts';
-import { cellName } from '../../table/table.ts';
+import { cellName, type Table } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import type { TableModel } from './table-model.ts';
 

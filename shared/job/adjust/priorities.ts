@@ -1,5 +1,4 @@
-import type { SoftConstraints } from '../../solver/model/soft-constraints.ts';
-import { softLimits, softSides, softValues } from '../../solver/model/soft-constraints.ts';
+import { type SoftConstraints, softLimits, softSides, softValues } from '../../solver/model/soft-constraints.ts';
 import type { ColumnTask } from './column-task.ts';
 import { unionLimits } from './table-model.ts';
 

@@ -2,12 +2,10 @@ import type { EarlierValue } from '../../memory/cell-history.ts';
 import { DRAW_UNKNOWN } from '../../memory/cell-rows.ts';
 import { smaller, toFloat } from '../../table/decimal.ts';
 import { partsOf } from '../../table/frame.ts';
-import type { Table } from '../../table/table.ts';
-import { Status } from '../../table/table.ts';
+import { Status, type Table } from '../../table/table.ts';
 import type { Constraints } from '../adjust/column-task.ts';
 import { sidesDifferElsewhere } from '../adjust/explain.ts';
-import type { TableModel } from '../adjust/table-model.ts';
-import { isProtected } from '../adjust/table-model.ts';
+import { isProtected, type TableModel } from '../adjust/table-model.ts';
 import type { History } from './history.ts';
 
 /** The constraints on a value column, and for each of its cells which draw of the margin it gets. */

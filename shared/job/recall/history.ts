@@ -1,5 +1,4 @@
-import type { CellValue, EarlierValue } from '../../memory/cell-history.ts';
-import { CellHistory } from '../../memory/cell-history.ts';
+import { CellHistory, type CellValue, type EarlierValue } from '../../memory/cell-history.ts';
 import type { CellRows } from '../../memory/cell-rows.ts';
 import type { Figures } from '../../memory/figures.ts';
 import type { Memory } from '../../memory/publication.ts';

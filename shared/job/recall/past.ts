@@ -1,8 +1,6 @@
-import type { Fingerprint } from '../../memory/figures.ts';
-import { figuresOf, fingerprintOf } from '../../memory/figures.ts';
+import { type Fingerprint, figuresOf, fingerprintOf } from '../../memory/figures.ts';
 import type { Posting } from '../../memory/log-index.ts';
-import type { JobPosting, Memory } from '../../memory/publication.ts';
-import { jobTopic } from '../../memory/publication.ts';
+import { type JobPosting, jobTopic, type Memory } from '../../memory/publication.ts';
 import { migrateJobs } from '../../migrate/migrate.ts';
 import { migrateCells } from '../../migrate/old-cells.ts';
 import type { Prepared } from '../prepare.ts';

@@ -1,12 +1,10 @@
 import type { EarlierValue } from '../../memory/cell-history.ts';
 import { cellIdentity } from '../../memory/cell-identity.ts';
 import { DRAW_UNKNOWN } from '../../memory/cell-rows.ts';
-import type { FileColumn } from '../../memory/cells-file.ts';
-import { PREVIOUS_FIX, readCellsFile } from '../../memory/cells-file.ts';
+import { type FileColumn, PREVIOUS_FIX, readCellsFile } from '../../memory/cells-file.ts';
 import { comparable } from '../../memory/figures.ts';
 import { fail } from '../../table/fault-list.ts';
-import type { Table } from '../../table/table.ts';
-import { Status } from '../../table/table.ts';
+import { Status, type Table } from '../../table/table.ts';
 
 /** What the `cells.csv` that the setting `previous` names says of one value column's cells. */
 export type PreviousCells = ReadonlyMap<number, EarlierValue>;

@@ -1,8 +1,6 @@
-import type { CellValue, EarlierValue } from '../../memory/cell-history.ts';
-import { repeats } from '../../memory/cell-history.ts';
+import { type CellValue, type EarlierValue, repeats } from '../../memory/cell-history.ts';
 import { listCodes } from '../../memory/code-names.ts';
-import type { FiguresPosting, JobPosting, Publication } from '../../memory/publication.ts';
-import { commit, jobTopic } from '../../memory/publication.ts';
+import { commit, type FiguresPosting, type JobPosting, jobTopic, type Publication } from '../../memory/publication.ts';
 import { Status, sensitiveCellsOf } from '../../table/table.ts';
 import type { Choice } from '../choose.ts';
 import type { Proposal } from '../propose.ts';

@@ -2,15 +2,13 @@ import { auditTable } from '../../audit/audit.ts';
 import { auditColumnSums } from '../../audit/column-sums.ts';
 import { Findings } from '../../audit/findings.ts';
 import type { FiguresPosting, Publication, Release } from '../../memory/publication.ts';
-import type { Secret } from '../../memory/secret.ts';
-import { keyedHash } from '../../memory/secret.ts';
+import { keyedHash, type Secret } from '../../memory/secret.ts';
 import { underEarlierRules } from '../../migrate/earlier-rules.ts';
 import { toFloat } from '../../table/decimal.ts';
 import { unlessFailure } from '../../table/failure.ts';
 import { Status } from '../../table/table.ts';
 import { applySteps, sidesOf } from '../adjust/table-model.ts';
-import type { Prepared } from '../prepare.ts';
-import { prepare } from '../prepare.ts';
+import { type Prepared, prepare } from '../prepare.ts';
 import { stepsOf } from './constraints.ts';
 import type { Past } from './past.ts';
 

@@ -3,10 +3,8 @@ import type { Settings } from '../../settings/schema.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
 import type { JobFiles } from '../job-files.ts';
-import type { Plan } from '../layouts/draft.ts';
-import { axesOf } from '../layouts/draft.ts';
-import type { Safety } from './batch-rules.ts';
-import { readSafety } from './batch-rules.ts';
+import { axesOf, type Plan } from '../layouts/draft.ts';
+import { readSafety, type Safety } from './batch-rules.ts';
 import { readRda } from './rda.ts';
 
 const NOTHING_TO_DO = [

@@ -1,7 +1,6 @@
 import { EVIDENT } from './chance.ts';
 import type { Figures } from './figures.ts';
-import type { Group } from './forest.ts';
-import { holds } from './forest.ts';
+import { type Group, holds } from './forest.ts';
 import { runsOf } from './proposals.ts';
 
 const MOST_BREAKDOWNS = 12;

@@ -1,8 +1,7 @@
 import { DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
 import type { Evidence, Figures } from './figures.ts';
 import { mentionsTotal } from './names.ts';
-import type { Line, Proposals } from './proposals.ts';
-import { runsOf, subsetsOf } from './proposals.ts';
+import { type Line, type Proposals, runsOf, subsetsOf } from './proposals.ts';
 
 /** A line that is the sum of others or, if it `hasRest`, of those and a rest that the table does not show. */
 export interface Group {

@@ -1,11 +1,9 @@
 import { findBreakdowns, groupsBetween } from './breakdowns.ts';
 import { BEYOND_CHANCE, DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
-import type { Group } from './forest.ts';
-import { Forest, holds, nameBonus } from './forest.ts';
+import { Forest, type Group, holds, nameBonus } from './forest.ts';
 import { isNamedTotal, mentionsTotal } from './names.ts';
-import type { Line } from './proposals.ts';
-import { byIndent, byOfWhich, byPrefix } from './proposals.ts';
+import { byIndent, byOfWhich, byPrefix, type Line } from './proposals.ts';
 
 /** How the lines of a column add up. */
 export interface Sums {

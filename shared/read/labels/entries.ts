@@ -4,8 +4,7 @@ import { DecimalColumn } from '../../table/decimal-column.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { Figures } from '../arithmetic/figures.ts';
 import type { Line } from '../arithmetic/proposals.ts';
-import type { CellColumns } from '../layouts/draft.ts';
-import { CodeColumn } from '../layouts/draft.ts';
+import { type CellColumns, CodeColumn } from '../layouts/draft.ts';
 
 /** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
 export interface Entries {

@@ -6,10 +6,8 @@ import { findDerived } from '../arithmetic/derived.ts';
 import { holds, nameBonus } from '../arithmetic/forest.ts';
 import { isNamedTotal, mentionsTotal } from '../arithmetic/names.ts';
 import { findSums } from '../arithmetic/sums.ts';
-import type { AxisSpec } from '../layouts/draft.ts';
-import { type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
-import type { Entries } from './entries.ts';
-import { figuresAlong, figuresOf, pickEntries, textAt } from './entries.ts';
+import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
+import { type Entries, figuresAlong, figuresOf, pickEntries, textAt } from './entries.ts';
 import type { Subtotal } from './rests.ts';
 
 /** What the figures have shown of one column of codes. */

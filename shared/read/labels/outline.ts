@@ -5,8 +5,7 @@ import { isNamedPart, mentionsTotal } from '../arithmetic/names.ts';
 import type { Line } from '../arithmetic/proposals.ts';
 import { findSums } from '../arithmetic/sums.ts';
 import type { CodeColumn } from '../layouts/draft.ts';
-import type { Entries } from './entries.ts';
-import { columnLike, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
+import { columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
 
 // One column may hold several levels, as heading rows or as a pivot table's compact form does. It is then split into a
 // column for each level, after which it is a table like any other.

@@ -1,13 +1,10 @@
-import type { Decimal } from '../../table/decimal.ts';
-import { difference, larger, shortest } from '../../table/decimal.ts';
+import { type Decimal, difference, larger, shortest } from '../../table/decimal.ts';
 import type { DecimalColumn } from '../../table/decimal-column.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { joined } from '../../table/stack.ts';
 import { groupRows } from '../../table/tuple-index.ts';
-import type { CellColumns } from '../layouts/draft.ts';
-import { AMOUNT_COLUMNS, type CodeColumn } from '../layouts/draft.ts';
-import type { Entries } from './entries.ts';
-import { columnLike, textAt } from './entries.ts';
+import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn } from '../layouts/draft.ts';
+import { columnLike, type Entries, textAt } from './entries.ts';
 
 /** A subtotal by its code, with the codes of its parts. */
 export type Subtotal = readonly [code: string, parts: readonly string[]];

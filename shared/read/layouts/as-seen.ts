@@ -1,11 +1,9 @@
-import type { Grid, Merge, Row } from '../../files/grid.ts';
-import { extent, filled, isBlank } from '../../files/grid.ts';
+import { extent, filled, type Grid, isBlank, type Merge, type Row } from '../../files/grid.ts';
 import { isNumber } from '../../files/numbers.ts';
 import { counted } from '../../table/fault-list.ts';
 import { fold, tidy } from '../../table/words.ts';
 import type { Plan } from './draft.ts';
-import type { Notes } from './records.ts';
-import { titleOf } from './records.ts';
+import { type Notes, titleOf } from './records.ts';
 
 /** The text of each merged cell in the other cells that it covers, by their rows. */
 function mergedTexts(

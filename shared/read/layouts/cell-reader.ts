@@ -1,6 +1,5 @@
 import type { Figure, NumberReader } from '../../files/numbers.ts';
-import type { Decimal } from '../../table/decimal.ts';
-import { abs, difference, shortest, toFloat } from '../../table/decimal.ts';
+import { abs, type Decimal, difference, shortest, toFloat } from '../../table/decimal.ts';
 import { DecimalColumn } from '../../table/decimal-column.ts';
 import type { Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';

@@ -1,18 +1,13 @@
-import type { Grid } from '../../files/grid.ts';
-import { filled, isBlank } from '../../files/grid.ts';
+import { filled, type Grid, isBlank } from '../../files/grid.ts';
 import type { Fault } from '../../table/failure.ts';
-import type { Where } from '../../table/fault-list.ts';
-import { fail } from '../../table/fault-list.ts';
+import { fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
 import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
 import { MARKING_COLUMNS, valueNames } from './columns.ts';
-import type { AxisSpec, CellColumns, Draft, Plan } from './draft.ts';
-import { type CodeColumn, DEFAULT_TOTAL } from './draft.ts';
+import { type AxisSpec, type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
-import type { Matrix } from './matrix.ts';
-import { filledIn, labelsAcross, readMatrix, wideHeader } from './matrix.ts';
-import type { Notes, Records } from './records.ts';
-import { titleOf } from './records.ts';
+import { filledIn, labelsAcross, type Matrix, readMatrix, wideHeader } from './matrix.ts';
+import { type Notes, type Records, titleOf } from './records.ts';
 
 /** Names for dimensions that no header names. Linked cross-tabs share such a dimension when they share its codes. */
 export class UnnamedDimensions {

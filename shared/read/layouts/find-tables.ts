@@ -7,8 +7,7 @@ import { fold, foldName, nearest, quote, suggest, tidy } from '../../table/words
 import { isYear } from '../arithmetic/names.ts';
 import type { JobFiles } from '../job-files.ts';
 import { MARKING_COLUMNS, needsNoValue, otherNames, valueNames } from './columns.ts';
-import type { Plan } from './draft.ts';
-import { missingMarks } from './draft.ts';
+import { missingMarks, type Plan } from './draft.ts';
 import { wideHeader } from './matrix.ts';
 import { openGrids, TEXT_EXTENSIONS } from './open-grids.ts';
 import { findHeader, headerName, titleOf } from './records.ts';

@@ -1,8 +1,6 @@
-import type { Grid, Row } from '../../files/grid.ts';
-import { extent, filled } from '../../files/grid.ts';
+import { extent, filled, type Grid, type Row } from '../../files/grid.ts';
 import { isNumber } from '../../files/numbers.ts';
-import type { Settings } from '../../settings/schema.ts';
-import { KNOWN_COLUMNS } from '../../settings/schema.ts';
+import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { LIMITS } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { isNamedTotal, isYear } from '../arithmetic/names.ts';

@@ -3,16 +3,12 @@ import { needsOf } from '../../rules/catalogue.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
 import { tidy } from '../../table/words.ts';
 import { chooseColumns } from '../labels/choose-columns.ts';
-import type { LabelOptions } from '../labels/interpret-labels.ts';
-import { interpretLabels } from '../labels/interpret-labels.ts';
+import { interpretLabels, type LabelOptions } from '../labels/interpret-labels.ts';
 import { cellReader } from './cell-reader.ts';
 import { Columns, MARKING_COLUMNS, valueNames } from './columns.ts';
-import type { CellColumns, Draft, Plan } from './draft.ts';
-import { AMOUNT_COLUMNS, CodeColumn, numberStyleOf } from './draft.ts';
-import type { Notes, Records } from './records.ts';
-import { originOf, titleOf } from './records.ts';
-import type { Roles } from './roles.ts';
-import { findRoles } from './roles.ts';
+import { AMOUNT_COLUMNS, type CellColumns, CodeColumn, type Draft, numberStyleOf, type Plan } from './draft.ts';
+import { type Notes, originOf, type Records, titleOf } from './records.ts';
+import { findRoles, type Roles } from './roles.ts';
 import { applyFlags, applyStatuses, MOST_MARKS } from './statuses.ts';
 
 /** What a cross-tab or an SDMX file, which is read as a long table, already knows about its label columns. */

@@ -1,5 +1,4 @@
-import type { Grid, Row } from '../../files/grid.ts';
-import { commonest, extent, filled, isBlank } from '../../files/grid.ts';
+import { commonest, extent, filled, type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { isNumber, missingTest } from '../../files/numbers.ts';
 import { fail } from '../../table/fault-list.ts';
 import { checkCells } from '../../table/limits.ts';
@@ -7,10 +6,8 @@ import { fold, tidy } from '../../table/words.ts';
 import { isYear } from '../arithmetic/names.ts';
 import { asSeen } from './as-seen.ts';
 import { noteIgnored } from './columns.ts';
-import type { Plan } from './draft.ts';
-import { missingMarks } from './draft.ts';
-import type { Notes, Records } from './records.ts';
-import { recordsOf, titleOf } from './records.ts';
+import { missingMarks, type Plan } from './draft.ts';
+import { type Notes, type Records, recordsOf, titleOf } from './records.ts';
 
 /** The first row that spans the table. */
 export function wideHeader({ head }: Grid): Row | undefined {

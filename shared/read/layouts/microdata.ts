@@ -7,8 +7,7 @@ import { Tally } from '../../table/tally.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 import { detach, fold, quote } from '../../table/words.ts';
 import { Columns, needsNoValue, valueNames } from './columns.ts';
-import type { Draft, Plan } from './draft.ts';
-import { numberStyleOf } from './draft.ts';
+import { type Draft, numberStyleOf, type Plan } from './draft.ts';
 import { type Notes, originOf, type Records, titleOf } from './records.ts';
 
 const ONE: Decimal = { units: 1n, scale: 0 };

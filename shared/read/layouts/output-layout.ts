@@ -1,5 +1,4 @@
-import type { Layout, NumbersColumn } from '../../table/layout.ts';
-import { Slot } from '../../table/layout.ts';
+import { type Layout, type NumbersColumn, Slot } from '../../table/layout.ts';
 import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';

@@ -1,14 +1,11 @@
-import type { Grid, Row } from '../../files/grid.ts';
-import { isBlank } from '../../files/grid.ts';
+import { type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
 import { columnLike, recode, textAt } from '../labels/entries.ts';
 import { noteIgnored, otherNames } from './columns.ts';
-import type { CellColumns, Draft, Plan } from './draft.ts';
-import { type CodeColumn, DEFAULT_TOTAL } from './draft.ts';
+import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
-import type { Notes, Records } from './records.ts';
-import { recordsOf } from './records.ts';
+import { type Notes, type Records, recordsOf } from './records.ts';
 
 /** Primary confidentiality. `D` and `S` are secondary suppressions, which are safe here. */
 const STATUSES = {

@@ -1,13 +1,11 @@
 import { commonest } from '../../files/grid.ts';
 import { isNumber, missingTest } from '../../files/numbers.ts';
-import type { Where } from '../../table/fault-list.ts';
-import { counted } from '../../table/fault-list.ts';
+import { counted, type Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { fold, quote } from '../../table/words.ts';
 import { distinctRows } from '../labels/choose-columns.ts';
 import { textAt } from '../labels/entries.ts';
-import type { CellColumns, Plan } from './draft.ts';
-import { type CodeColumn, missingMarks } from './draft.ts';
+import { type CellColumns, type CodeColumn, missingMarks, type Plan } from './draft.ts';
 import type { Notes } from './records.ts';
 
 const marks = (mark: number, words: string): [string, number][] => words.split(' ').map((word) => [word, mark]);

@@ -1,6 +1,5 @@
 import { openCsv } from '../../files/csv.ts';
-import type { Grid } from '../../files/grid.ts';
-import { extent, filled } from '../../files/grid.ts';
+import { extent, filled, type Grid } from '../../files/grid.ts';
 import type { TextFile } from '../../files/text-file.ts';
 import { extensionOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';

@@ -3,8 +3,7 @@ import { abs, formatDecimal } from '../../table/decimal.ts';
 import { type Amounts, blankFacts, type Facts } from '../../table/facts.ts';
 import { FaultList, type Where } from '../../table/fault-list.ts';
 import { type Frame, innerCells } from '../../table/frame.ts';
-import type { Spread } from '../../table/raw-table.ts';
-import { Mark } from '../../table/raw-table.ts';
+import { Mark, type Spread } from '../../table/raw-table.ts';
 import { cellName, type Dimension, type Relations, type Structure } from '../../table/table.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 

@@ -3,8 +3,7 @@ import { fail } from '../../table/fault-list.ts';
 import { fold, quote } from '../../table/words.ts';
 import { EVIDENT } from '../arithmetic/chance.ts';
 import { floatsOf, recode } from '../labels/entries.ts';
-import type { Axis, CellColumns, Draft } from '../layouts/draft.ts';
-import { isTotalOf } from '../layouts/draft.ts';
+import { type Axis, type CellColumns, type Draft, isTotalOf } from '../layouts/draft.ts';
 import { titleOf } from '../layouts/records.ts';
 
 // If two tables spell a shared dimension differently, their common totals would be adjusted separately, and one table

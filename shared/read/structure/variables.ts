@@ -1,12 +1,10 @@
 import { MOST_DECIMALS } from '../../table/additivity.ts';
 import { formatDecimal, powerOfTen } from '../../table/decimal.ts';
-import type { Facts } from '../../table/facts.ts';
-import { rescale, toRawTable } from '../../table/facts.ts';
+import { type Facts, rescale, toRawTable } from '../../table/facts.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import type { RawTable } from '../../table/raw-table.ts';
 import { summedGroups } from '../../table/stack.ts';
-import type { ColumnSum, Structure } from '../../table/table.ts';
-import { cellName } from '../../table/table.ts';
+import { type ColumnSum, cellName, type Structure } from '../../table/table.ts';
 import { findColumnSums } from '../arithmetic/column-sums.ts';
 import type { Context } from './dimensions.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
