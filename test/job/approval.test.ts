@@ -1,8 +1,8 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { approveJob, rejectJob, StoreError } from '../../shared/index.ts';
+import { approveJob, rejectJob } from '../../shared/index.ts';
 import { v1 } from '../promises/fixture.ts';
-import { grid, memoryStore, protect } from '../support/job.ts';
+import { failing, grid, memoryStore, protect } from '../support/job.ts';
 
 const table = (corner = 412, level = 40) =>
   grid([
@@ -22,15 +22,7 @@ const refusal = (promise) =>
   );
 
 /** The store, but for its writes from the `count`th on, as if the process had been killed there. */
-function killedAt(store, count) {
-  let writes = 0;
-  const guard = (place) => ({
-    get: place.get,
-    put: (...all) => (++writes >= count ? Promise.reject(new StoreError('killed')) : place.put(...all)),
-    remove: (key) => (++writes >= count ? Promise.reject(new StoreError('killed')) : place.remove(key)),
-  });
-  return { protected: guard(store.protected), reports: guard(store.reports) };
-}
+const killedAt = (store, count) => failing(store, (write) => write + 1 >= count);
 
 describe('a held table', () => {
   it('waits in the reports place, and is neither published nor remembered', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { JobFailure, StoreError } from '../../shared/index.ts';
 import { reportFailure } from '../../shared/job/run-job.ts';
-import { memoryStore, protect } from '../support/job.ts';
+import { copyOf, failing, memoryStore, protect } from '../support/job.ts';
 
 const byA = (x) => `a,value,protection\nx,${x},5\ny,30,0\n`;
 const by = (name, x) => `${name},value,protection\np,10,0\nq,${x + 20},0\n`;
@@ -15,29 +15,10 @@ const release = (store) => ({
   cells: store.reports.text('j/cells.csv'),
 });
 
-function copy(store) {
-  const twin = memoryStore();
-  for (const place of ['protected', 'reports']) for (const entry of store[place].files) twin[place].files.set(...entry);
-  return twin;
-}
-
-/** Fails the writes that `fails` picks by their number. */
-function failing(store, fails) {
-  let writes = 0;
-  const guard =
-    (write) =>
-    async (...args) => {
-      if (fails(writes++)) throw new StoreError('injected');
-      return write(...args);
-    };
-  const wrap = (place) => ({ get: place.get, put: guard(place.put), remove: guard(place.remove) });
-  return { protected: wrap(store.protected), reports: wrap(store.reports) };
-}
-
 /** Yields the store as it is left by a failure at each write in turn. */
 async function* interrupted(start, files, fails) {
   for (let at = 0; ; at++) {
-    const store = copy(start);
+    const store = copyOf(start);
     const outcome = await run(
       files,
       failing(store, (write) => fails(write, at)),
@@ -54,7 +35,7 @@ describe.each([
 ])('%s', async (_, earlier, files) => {
   const start = memoryStore();
   if (earlier) await run(earlier, start);
-  const whole = release((await run(files, copy(start))).store);
+  const whole = release((await run(files, copyOf(start))).store);
   const killed = (write, at) => write >= at;
 
   it('leaves exactly its own tables in the protected place', () => {

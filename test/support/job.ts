@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { parse } from 'csv-parse/sync';
 import * as fc from 'fast-check';
-import { runJob } from '../../shared/index.ts';
+import { runJob, StoreError } from '../../shared/index.ts';
 
 export function memoryPlace() {
   const files = new Map();
@@ -98,3 +98,32 @@ export const randomTables = fc
       'cta.json': { dimensions, decimals: Math.max(0, decimals - Number(coarser)) },
     };
   });
+
+export function copyOf(store) {
+  const twin = memoryStore();
+  for (const place of ['protected', 'reports']) for (const entry of store[place].files) twin[place].files.set(...entry);
+  return twin;
+}
+
+/** The same store, which awaits `before(method, key, bytes)` ahead of each request. */
+export function watched(store, before) {
+  const wrap = (place) =>
+    Object.fromEntries(
+      ['get', 'put', 'remove', 'listAll'].map((method) => [
+        method,
+        async (...args) => {
+          await before(method, ...args);
+          return place[method](...args);
+        },
+      ]),
+    );
+  return { protected: wrap(store.protected), reports: wrap(store.reports) };
+}
+
+/** The same store, but for the writes that `fails` picks by their number, from 0. */
+export function failing(store, fails) {
+  let writes = 0;
+  return watched(store, (method) => {
+    if (['put', 'remove'].includes(method) && fails(writes++)) throw new StoreError('injected');
+  });
+}
