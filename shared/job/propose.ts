@@ -49,9 +49,10 @@ async function checkNeverReleased({ log, secret }: Memory, gate: Gate, { input }
   if (!(await gate.findsRelease(input.layouts.map(({ suffix }) => suffix)))) return;
   // Another job of this name may have published it just now.
   await log.catchUp();
-  if ((await log.postings(jobTopic(secret, gate.jobName))).length === 0)
-    throw memoryIncomplete(
-      RECORDS,
-      `${gate.jobName} has been published here, and the records of that release are missing`,
-    );
+  if ((await log.postings(jobTopic(secret, gate.jobName))).length > 0) return;
+  throw memoryIncomplete(
+    RECORDS,
+    `${gate.jobName} has been published here, and the records of that release are missing`,
+    `Restore them in the reports place from a backup. To start afresh on purpose, delete ${gate.jobName}/cells.csv there: the same figures may then get a second table, and the two together can reveal true values.`,
+  );
 }
