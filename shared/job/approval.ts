@@ -12,7 +12,7 @@ import { Gate } from './gate.ts';
 import { type Facts, type Judged, openJob } from './pipeline.ts';
 import { publish } from './propose.ts';
 import { CLASHES, fitsLaterEntries, remember } from './recall/remember.ts';
-import { afterPublishing, heading, readReport, saveReport } from './save-report.ts';
+import { afterPublishing, heading, readReport, saveReport, saveRunning } from './save-report.ts';
 
 export interface DecisionRequest {
   readonly store: Store;
@@ -125,13 +125,7 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
     const judged = await job.judge(table).catch(stale);
     await checkUnchanged(reports, table, judged, before);
     const approval = await decide();
-    await saveReport(reports, {
-      ...heading(key, 'running', startedAt),
-      finishedAt: undefined,
-      outputs: [],
-      warnings: [],
-      approval,
-    });
+    await saveRunning(reports, key, startedAt, approval);
     return (await remember(judged.proposal)) ? { judged, approval } : undefined;
   });
   const outputs = await publish(judged.proposal, writeCellsCsv(judged.evidence.columns));

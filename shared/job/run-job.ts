@@ -12,7 +12,7 @@ import { type Context, type Facts, openJob } from './pipeline.ts';
 import { publish } from './propose.ts';
 import { remember } from './recall/remember.ts';
 import type { JobRequest } from './request.ts';
-import { afterPublishing, heading, saveReport, secondsSince } from './save-report.ts';
+import { afterPublishing, heading, saveReport, saveRunning, secondsSince } from './save-report.ts';
 import { asFailure } from './unexpected.ts';
 
 const MOST_FAULTS = 20;
@@ -33,12 +33,7 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
   const facts: Facts = { warnings: [] };
   const say: Context['say'] = (stage, message) =>
     request.onProgress?.({ stage, message, seconds: secondsSince(startedAt) });
-  await saveReport(reports, {
-    ...heading(key, 'running', startedAt),
-    finishedAt: undefined,
-    outputs: [],
-    warnings: [],
-  });
+  await saveRunning(reports, key, startedAt);
   try {
     await dropHeld(reports, gate, jobName(key));
     const job = await openJob(request, { gate, reports, facts, startedAt, say });

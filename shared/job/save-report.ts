@@ -1,4 +1,4 @@
-import type { Report } from '../report/report.ts';
+import type { Report, Signature } from '../report/report.ts';
 import { jobName, reportKey } from '../storage/keys.ts';
 import { type Place, StoreError } from '../storage/store.ts';
 
@@ -23,6 +23,11 @@ export function heading<Status extends Report['status']>(key: string, status: St
 export async function saveReport(reports: Place, report: Report, page?: string): Promise<void> {
   if (page) await reports.put(`${jobName(report.key)}/report.html`, Buffer.from(page));
   await reports.put(reportKey(report.key), Buffer.from(`${JSON.stringify(report, null, 2)}\n`));
+}
+
+export function saveRunning(reports: Place, key: string, startedAt: number, approval?: Signature): Promise<void> {
+  const start = { ...heading(key, 'running', startedAt), finishedAt: undefined };
+  return saveReport(reports, { ...start, outputs: [], warnings: [], approval });
 }
 
 /** The last writes of a job. If they fail, the error says that its tables are in the protected place nonetheless. */

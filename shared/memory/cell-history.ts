@@ -1,7 +1,7 @@
 import { bucket, TupleIndex } from '../table/tuple-index.ts';
 import { CellKeys, WORDS } from './cell-keys.ts';
 import { type CellPosting, readRows } from './cell-postings.ts';
-import { blankRows, type CellRows, filterRows, joinRows, Kind } from './cell-rows.ts';
+import { blankRows, type CellRows, filterRows, joinRows, Kind, type TopicRows } from './cell-rows.ts';
 import type { Figures } from './figures.ts';
 import type { Memory } from './publication.ts';
 import { inBatches } from './records.ts';
@@ -156,7 +156,7 @@ export class CellHistory {
    * The rows that record a table, by topic. `valueAt` gives nothing for a cell that is not to be recorded. A cell needs no
    * row if its latest one says the same and is from one of `ownTables`, so a revision stores only what it changes.
    */
-  rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): [string, CellRows][] {
+  rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): TopicRows[] {
     return this.#groups.map(({ topic, cells }) => {
       const rows = blankRows(cells.length);
       let count = 0;

@@ -29,7 +29,9 @@ export const DRAW_UNKNOWN = -1;
 /** What the log holds of published cells, a row for each, stored column by column. No code or true value can be read in it. */
 export type CellRows = { readonly [Name in keyof typeof COLUMNS]: InstanceType<(typeof COLUMNS)[Name]> };
 
-/** The same with each column in base64. */
+export type TopicRows = readonly [topic: string, rows: CellRows];
+
+/** Rows with each column in base64. */
 export type EncodedRows = Readonly<Partial<Record<keyof CellRows, string>>>;
 
 function byColumn<Result>(column: (name: keyof CellRows) => unknown): Result {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Place } from '../storage/store.ts';
 import { type CellPosting, discardPosting, postRows } from './cell-postings.ts';
-import { type CellRows, joinRows } from './cell-rows.ts';
+import { type CellRows, joinRows, type TopicRows } from './cell-rows.ts';
 import type { CodeNames } from './code-names.ts';
 import type { Log } from './log.ts';
 import { inBatches } from './records.ts';
@@ -79,7 +79,7 @@ export function jobTopic(secret: Secret, jobName: string): string {
 export interface NewEntry {
   readonly body?: Publication;
   /** A topic may come more than once. */
-  readonly rows?: readonly (readonly [topic: string, rows: CellRows])[];
+  readonly rows?: readonly TopicRows[];
   readonly postings?: Readonly<Record<string, object>>;
 }
 

@@ -1,6 +1,7 @@
 import type { Figures } from '../memory/figures.ts';
 import { LEDGERS, Ledger } from '../memory/ledger.ts';
 import { commit, type Memory } from '../memory/publication.ts';
+import { memoryIncomplete } from '../memory/records.ts';
 import { digest } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { migrateCells, OLD_CELLS } from './old-cells.ts';
@@ -30,7 +31,10 @@ export async function migrateJobs(memory: Memory, jobName: string, figures: read
     ((await reports.listAll?.(folder)) ?? []).filter((key) => key.endsWith('.json.gz')).sort();
   const topics = (await records(OLD_CELLS)).map((key) => `cells/${key.slice(OLD_CELLS.length, -'.json.gz'.length)}`);
   await migrateCells(memory, topics);
-  for (const key of await records(LEDGERS)) {
+  const ledgers = await records(LEDGERS);
+  if (ledgers.length === 0 && (await records(OLD_RELEASES)).length > 0)
+    throw memoryIncomplete(LEDGERS, 'the records of the jobs that an earlier version published are missing');
+  for (const key of ledgers) {
     const name = await jobNameOf(reports, key);
     if (name !== undefined) await migrateJob(memory, name);
   }

@@ -1,17 +1,17 @@
-import { CellHistory, type CellValue } from '../memory/cell-history.ts';
-import { DRAW_UNKNOWN } from '../memory/cell-rows.ts';
+import { CellHistory } from '../memory/cell-history.ts';
+import { DRAW_UNKNOWN, type TopicRows } from '../memory/cell-rows.ts';
 import type { FileColumn } from '../memory/cells-file.ts';
 import { type CodeNames, listCodes } from '../memory/code-names.ts';
 import { type Figures, fingerprintOf } from '../memory/figures.ts';
 import { Ledger, type LedgerContent } from '../memory/ledger.ts';
-import type { JobPosting, Memory, NewEntry, Publication, Release } from '../memory/publication.ts';
+import type { JobPosting, Memory, Publication, Release } from '../memory/publication.ts';
 import { commit, jobTopic } from '../memory/publication.ts';
 import { FORMAT_VERSION, memoryIncomplete, readRecord, type StoredRecord } from '../memory/records.ts';
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { migrateCells, OLD_CELLS, oldCellsKey } from './old-cells.ts';
 import { readReleasedCells } from './old-cells-file.ts';
-import { type SideList, sensitiveIn, sidesByHash, sidesByName } from './old-sides.ts';
+import { type OldValues, type SideList, sensitiveIn, sidesByHash, sidesByName } from './old-sides.ts';
 
 /** How each input's table was found, under a hash that only the old reader and the old solver could make again. */
 export const OLD_RELEASES = `${RECORDS}releases/`;
@@ -19,7 +19,7 @@ export const OLD_RELEASES = `${RECORDS}releases/`;
 interface OldLedger extends LedgerContent {
   /** Of all releases before the latest. */
   readonly earlierSides: SideList;
-  /** It was written before its release was recorded, so without such a record it is of a job that never published. */
+  /** This was written before the release's record. Without that record, it is of a table that was never published. */
   readonly latest?: { readonly release: string; readonly sides: SideList; readonly codes?: CodeNames };
   /** In format version 2, the id of each table. A 0 stands for those of version 1. */
   readonly releases?: readonly number[];
@@ -50,40 +50,22 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
   const variables = latest.sides.map(({ variable }) => variable);
   const file =
     published || replacing ? await readReleasedCells(memory, jobName, variables, isVersion1, latest.codes) : undefined;
-  const historyOf = (figures: Figures): CellHistory => new CellHistory(secret, figures, jobName);
-  if (!isVersion1)
-    await checkCellsAreThere(
-      reports,
-      file?.flatMap((column) => historyOf(column).topics),
-    );
+  if (!isVersion1) await checkCellsAreThere(memory, jobName, file);
   // Version 2's hashes of sides can be matched only with cells that are known, so without the file they wait for their job.
-  const known = file ?? atHand;
+  const known = (file ?? atHand)?.at(0);
   if (!isVersion1 && !known) return;
 
   const table = Number.parseInt(latest.release.slice(0, 8), 16) || 1;
   const tables = [...releases.filter((id) => id !== 0 && id !== table), table];
-  const isLatestLost = !release && earlierSides.length > 0;
-  const lists = { earlier: earlierSides, latest: isLatestLost ? [] : latest.sides };
-  const sides = isVersion1
-    ? sidesByName(lists, file)
-    : sidesByHash(secret, lists, known ?? [], file, releases.includes(0));
-  const draw = isVersion1 ? DRAW_UNKNOWN : 0;
-  const valueIn =
-    ({ changes, statuses }: FileColumn) =>
-    (cell: number): CellValue | undefined =>
-      statuses[cell] === 'empty'
-        ? undefined
-        : { change: changes[cell], sensitive: statuses[cell] === 'sensitive', draw, table };
-  const sources = [
-    ...sides.map(({ figures, sideOf }) => ({ figures, valueAt: (cell: number) => sideOf(cell, table) })),
-    ...(file ?? []).map((column) => ({ figures: column, valueAt: valueIn(column) })),
-  ];
-  const rows: NonNullable<NewEntry['rows']>[number][] = [];
-  for (const { figures, valueAt } of sources) {
-    const history = historyOf(figures);
+  const lists = { earlier: earlierSides, latest: release || earlierSides.length === 0 ? latest.sides : [] };
+  const sides =
+    known && !isVersion1 ? sidesByHash(secret, lists, known, file, releases.includes(0)) : sidesByName(lists, file);
+  const rows: TopicRows[] = [];
+  for (const { figures, valueAt } of [...sides, ...(file ?? []).map((column) => valuesIn(column, isVersion1))]) {
+    const history = new CellHistory(secret, figures, jobName);
     await migrateCells(memory, history.topics);
     await history.read(memory);
-    rows.push(...history.rowsFor(valueAt, new Set(tables)));
+    rows.push(...history.rowsFor((cell) => valueAt(cell, table), new Set(tables)));
   }
 
   const whole = file && release && wholeTable(memory, file, release.content);
@@ -111,8 +93,21 @@ function wholeTable({ secret }: Memory, file: readonly FileColumn[], old: OldRel
   return { topic, release: { ...old, adjustments } };
 }
 
-/** Format version 2 recorded the cells of each release: under some of its `topics`, where those are known. */
-async function checkCellsAreThere(reports: Place, topics: readonly string[] | undefined): Promise<void> {
+function valuesIn(column: FileColumn, isVersion1: boolean): OldValues {
+  const { changes, statuses } = column;
+  const draw = isVersion1 ? DRAW_UNKNOWN : 0;
+  return {
+    figures: column,
+    valueAt: (cell, table) =>
+      statuses[cell] === 'empty'
+        ? undefined
+        : { change: changes[cell], sensitive: statuses[cell] === 'sensitive', draw, table },
+  };
+}
+
+/** Format version 2 recorded the cells of every release, so some record of them must exist. */
+async function checkCellsAreThere({ reports, secret }: Memory, jobName: string, file?: FileColumn[]): Promise<void> {
+  const topics = file?.flatMap((column) => new CellHistory(secret, column, jobName).topics);
   for (const topic of topics ?? []) if (await reports.get(oldCellsKey(topic))) return;
   if (topics || (await reports.listAll?.(OLD_CELLS))?.length === 0)
     throw memoryIncomplete(OLD_CELLS, 'the records of the cells that an earlier version published are missing');

@@ -17,9 +17,10 @@ interface Lists {
   readonly latest: SideList;
 }
 
-export interface Sides {
+/** Cells, and what an old table made of each. */
+export interface OldValues {
   readonly figures: Figures;
-  sideOf(cell: number, table: number): CellValue | undefined;
+  valueAt(cell: number, table: number): CellValue | undefined;
 }
 
 export const sensitiveIn = ({ statuses }: FileColumn): number[] =>
@@ -44,10 +45,14 @@ function shownIn(file: readonly FileColumn[] | undefined, variable: string): Set
   return new Set(column && sensitiveIn(column).map((cell) => cellIdentity(column, cell)));
 }
 
-function sidesOf(cells: Figures, variable: string, side: (identity: string) => [number, boolean] | undefined): Sides {
+function sidesOf(
+  cells: Figures,
+  variable: string,
+  side: (identity: string) => [number, boolean] | undefined,
+): OldValues {
   return {
     figures: { ...cells, variable, values: new Float64Array(cells.size).fill(Number.NaN) },
-    sideOf(cell, table) {
+    valueAt(cell, table) {
       const [change, isUnmatched] = side(cellIdentity(cells, cell)) ?? [];
       return change ? { change, sensitive: true, draw: 0, table, isUnmatched } : undefined;
     },
@@ -55,7 +60,7 @@ function sidesOf(cells: Figures, variable: string, side: (identity: string) => [
 }
 
 /** Format version 1 recorded no cells, so each side that the file does not account for is of an unmatched table. */
-export function sidesByName(lists: Lists, file: readonly FileColumn[] | undefined): Sides[] {
+export function sidesByName(lists: Lists, file: readonly FileColumn[] | undefined): OldValues[] {
   return variablesOf(lists).map((variable) => {
     const shown = shownIn(file, variable);
     const latest = [...sideMap(lists.latest, variable)].filter(([identity]) => !shown.has(identity));
@@ -68,15 +73,15 @@ export function sidesByName(lists: Lists, file: readonly FileColumn[] | undefine
 export function sidesByHash(
   secret: Secret,
   lists: Lists,
-  known: readonly Figures[],
+  known: Figures,
   file: readonly FileColumn[] | undefined,
   wasVersion1: boolean,
-): Sides[] {
+): OldValues[] {
   if (file && lists.earlier.length === 0) return [];
   return variablesOf(lists).map((variable) => {
     const shown = shownIn(file, variable);
     const [earlier, latest] = [lists.earlier, lists.latest].map((list) => sideMap(list, variable));
-    return sidesOf(known[0], variable, (identity) => {
+    return sidesOf(known, variable, (identity) => {
       const name = hashedName(secret, identity);
       const isUnmatched = wasVersion1 && earlier.has(name);
       return isUnmatched || !shown.has(identity)

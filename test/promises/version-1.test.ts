@@ -82,6 +82,12 @@ describe('a release in format version 1 that cannot be matched', () => {
     expect(codesOf(await protect(v1.inbox, { key: KILLED, store }))).toEqual(['earlier-release']);
   });
 
+  it.each(['.cta/secret.json.gz', '.cta/ledgers/'])('stops every job if %s is lost', async (lost) => {
+    const store = v1.store();
+    for (const name of store.reports.files.keys()) if (name.startsWith(lost)) store.reports.files.delete(name);
+    expect((await protect({ 'copy.csv': v1.inbox[key] }, { store })).report.error.code).toBe('memory-incomplete');
+  });
+
   it('stops every job while its cells.csv is unreadable, until that is restored or deleted', async () => {
     const store = v1.store();
     store.reports.files.set(`${key}/cells.csv`, Buffer.from('junk'));

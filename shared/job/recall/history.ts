@@ -1,5 +1,5 @@
 import { CellHistory, type CellValue, type EarlierValue } from '../../memory/cell-history.ts';
-import type { CellRows } from '../../memory/cell-rows.ts';
+import type { TopicRows } from '../../memory/cell-rows.ts';
 import type { Figures } from '../../memory/figures.ts';
 import type { Memory } from '../../memory/publication.ts';
 import type { Secret } from '../../memory/secret.ts';
@@ -88,7 +88,7 @@ export class History {
   }
 
   /** The rows that record a table, after those for what `previous` says of the same true values. */
-  rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): [string, CellRows][] {
+  rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): TopicRows[] {
     const stated = (cell: number): CellValue | undefined => {
       const own = this.#previous?.get(cell);
       return own?.sameValue && this.of(cell).includes(own) ? own : undefined;

@@ -29,25 +29,18 @@ export interface SameTable {
 export function termsOf(secret: Secret, { input, plain }: Prepared): string {
   const { preserve, margin, placement } = input.settings;
   const columns = plain.map(({ table }) => {
-    const sum = (amounts: readonly (bigint | undefined)[]): number =>
-      toFloat(
-        amounts.reduce<bigint>((all, amount) => (amount ? all + amount : all), 0n),
-        table.scale,
-      );
-    const sums = [
-      table.cost.reduce((all, cost) => all + cost, 0),
-      ...[table.lpl, table.upl, table.lower, table.upper].map(sum),
-    ];
-    const fixed = table.status.reduce((count, status) => count + Number(status === Status.fixed), 0);
-    const counts = [table.decimals, table.step, table.unions.length, table.series.length, fixed];
-    return [...sums.map((amount) => amount.toPrecision(9)), ...counts].join();
+    const { cost, lpl, upl, lower, upper, status, decimals, step, unions, series, scale } = table;
+    const sums = [lpl, upl, lower, upper].map((amounts) => toFloat(sum(amounts), scale));
+    const rounded = [...sums, cost.reduce((all, own) => all + own, 0)].map((amount) => amount.toPrecision(9));
+    const fixed = status.filter((own) => own === Status.fixed).length;
+    return [...rounded, fixed, decimals, step, unions.length, series.length].join();
   });
-  return keyedHash(
-    secret,
-    'terms',
-    [preserve.toSorted(), margin, placement, input.sums.length].join(),
-    ...columns,
-  ).toString('base64url');
+  const aims = [preserve.toSorted(), margin, placement, input.sums.length].join();
+  return keyedHash(secret, 'terms', aims, ...columns).toString('base64url');
+}
+
+function sum(amounts: readonly (bigint | undefined)[]): bigint {
+  return amounts.reduce<bigint>((all, amount) => (amount ? all + amount : all), 0n);
 }
 
 /** One input has one result: the first table that these figures were given on the same terms, and that passes the audit. */
