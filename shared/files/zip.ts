@@ -29,9 +29,7 @@ async function* openMember(zip: yauzl.ZipFile, entry: yauzl.Entry, file: string)
   let checksum = 0;
   try {
     // yauzl stops a member that outgrows its stated size, so the stated sizes can be trusted.
-    const stream = await new Promise<AsyncIterable<Buffer>>((resolve, reject) => {
-      zip.openReadStream(entry, (error, opened) => (error ? reject(error) : resolve(opened)));
-    });
+    const stream: AsyncIterable<Buffer> = await zip.openReadStreamPromise(entry);
     for await (const chunk of stream) {
       // Node has crc32 from 20.15.
       checksum = zlib.crc32 ? zlib.crc32(chunk, checksum) : entry.crc32;
@@ -47,19 +45,14 @@ async function* openMember(zip: yauzl.ZipFile, entry: yauzl.Entry, file: string)
 export async function readZip(bytes: Buffer, file: string, limit: UnzippedLimit): Promise<ZipMember[]> {
   const members: ZipMember[] = [];
   try {
-    const zip = await new Promise<yauzl.ZipFile>((resolve, reject) => {
-      yauzl.fromBuffer(bytes, { decodeStrings: false }, (error, opened) => (error ? reject(error) : resolve(opened)));
-    });
+    const zip = await yauzl.fromBufferPromise(bytes, { decodeStrings: false });
     checkLimit('filesInJob', zip.entryCount, file);
-    await new Promise((resolve, reject) => {
-      zip.on('error', reject).on('end', resolve);
-      zip.on('entry', (entry: yauzl.Entry) => {
-        // Many programs write names in UTF-8 without setting the flag that says so.
-        const flags = entry.generalPurposeBitFlag | (entry.fileNameRaw.toString().includes('\ufffd') ? 0 : 0x800);
-        const path = yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, false);
-        members.push({ path, size: entry.uncompressedSize, open: () => openMember(zip, entry, file) });
-      });
-    });
+    for await (const entry of zip.eachEntry()) {
+      // Many programs write names in UTF-8 without setting the flag that says so.
+      const flags = entry.generalPurposeBitFlag | (entry.fileNameRaw.toString().includes('\ufffd') ? 0 : 0x800);
+      const path = yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, false);
+      members.push({ path, size: entry.uncompressedSize, open: () => openMember(zip, entry, file) });
+    }
   } catch (error) {
     if (error instanceof JobFailure) throw error;
     damaged(file);
