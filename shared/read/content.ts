@@ -71,11 +71,11 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
 }
 
 async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
-  const { settings, apriori, onCellsRead } = plan;
+  const { settings } = plan;
   const notes = { faults: new FaultList('bad-input'), warnings: new Set<string>(), ignoredColumns: new Set<string>() };
   const read = await readTables(keys, files, plan, notes);
-  const context = { files, encoding: settings.encoding, isMicrodata: read.isMicrodata, notes, apriori, onCellsRead };
-  const { tables, unjudged, ...understood } = await assemble(read, settings, context);
+  const context = { ...plan, ...notes, files, isMicrodata: read.isMicrodata };
+  const { tables, unjudged, ...understood } = await assemble(read, context);
   if (unjudged.length > 0 && !plan.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
   const isAlone = !files.isFolder && !settings.tables;
   const layouts: FileLayout[] =

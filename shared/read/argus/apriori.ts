@@ -39,23 +39,19 @@ function applyInstruction(
 }
 
 /** Applies a tau-Argus `.hst` file to a table. Returns the instructions that it held, in lower case. */
-export async function applyApriori(
-  text: TextFile,
-  table: Tabulated,
-  shared: Shared,
-  warnings: Set<string>,
-): Promise<Set<string>> {
+export async function applyApriori(text: TextFile, table: Tabulated, shared: Shared): Promise<Set<string>> {
+  const { faults, warnings } = shared;
   const { cells } = table.frame;
   const width = table.dimensionIds.length;
   const seen = new Set<string>();
   let [absent, released] = [0, 0];
   const grid = await openCsv(text, [...NUMBERS.keys()]);
   if (grid.head.length === 0)
-    shared.faults.add({ file: text.name, problem: 'The file is empty.', fix: 'Export it again, or remove it.' });
+    faults.add({ file: text.name, problem: 'The file is empty.', fix: 'Export it again, or remove it.' });
   await grid.scan((fields, line) => {
     if (extent(fields) === 0) return;
     const fault = (problem: string, fix: string): void =>
-      shared.faults.add({ file: text.name, place: `line ${line}`, problem, fix, detail: quote(fields.join(', ')) });
+      faults.add({ file: text.name, place: `line ${line}`, problem, fix, detail: quote(fields.join(', ')) });
     const [instruction = '', ...rest] = fields
       .slice(width)
       .flatMap((field) => fold(field).split(/\s+/))

@@ -1,5 +1,5 @@
 import { MOST_DECIMALS, roundingExplains } from '../../table/additivity.ts';
-import { abs, larger, powerOfTen, smaller } from '../../table/decimal.ts';
+import { abs, powerOfTen, smaller } from '../../table/decimal.ts';
 import type { Facts } from '../../table/facts.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import { BEYOND_CHANCE, log10Choose } from './chance.ts';
@@ -12,8 +12,8 @@ const MOST_FAILING = 0.2;
 interface Column {
   readonly facts: Facts;
   readonly scale: number;
-  /** The last decimal that the input wrote, at the finest scale of all the columns. */
-  readonly unit: bigint;
+  /** How many decimals the input wrote. */
+  readonly written: number;
 }
 
 /** Tests `total = parts`. Returns 1 for each cell where it holds, or `undefined` if the evidence is too weak. */
@@ -22,10 +22,8 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
   const amount = (v: number, cell: number): bigint =>
     (columns[v].facts.value[cell] ?? 0n) * powerOfTen(scale - columns[v].scale);
   const members = [total, ...parts];
-  const rounding = {
-    unit: members.reduce((most, v) => larger(most, columns[v].unit), 1n),
-    noisy: scale > MOST_DECIMALS,
-  };
+  const written = Math.min(...members.map((v) => columns[v].written));
+  const rounding = { unit: powerOfTen(scale - written), noisy: scale > MOST_DECIMALS };
   const holds = new Uint8Array(inner.length);
   const seen = new Set<bigint>();
   let [tested, failing, logOdds] = [0, 0, 0];

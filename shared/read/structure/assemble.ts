@@ -4,12 +4,10 @@ import type { Fault } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
 import type { Layout } from '../../table/layout.ts';
 import { checkCells } from '../../table/limits.ts';
-import type { RawTable } from '../../table/raw-table.ts';
-import type { ColumnSum } from '../../table/table.ts';
 import { fold } from '../../table/words.ts';
 import { applyApriori } from '../argus/apriori.ts';
 import type { Tables } from '../drafts.ts';
-import type { TableView } from '../job-input.ts';
+import type { JobInput, TableView } from '../job-input.ts';
 import { DEFAULT_TOTAL, settingOf } from '../layouts/draft.ts';
 import { lacksRows, layoutOf, orderCells, withZerosAlike } from '../layouts/output-layout.ts';
 import { titleOf } from '../layouts/records.ts';
@@ -20,11 +18,8 @@ import { isSortedByValue } from './sorted-rows.ts';
 import { type Shared, type TableSpec, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
 import { describeVariables } from './variables.ts';
 
-async function sharedBy(
-  tableSpecs: readonly TableSpec<unknown>[],
-  settings: Settings,
-  context: Context,
-): Promise<Shared> {
+async function sharedBy(tableSpecs: readonly TableSpec<unknown>[], context: Context): Promise<Shared> {
+  const { settings } = context;
   const drafts = [...new Set(tableSpecs.map(({ draft }) => draft))];
   const placed = await placeCodes(drafts, context);
   const apart = { name: 'table', codes: [DEFAULT_TOTAL, ...tableSpecs.map(({ name }) => name)], total: 0, splits: [] };
@@ -37,15 +32,12 @@ async function sharedBy(
     const written = Math.max(...own.map((variable) => variable.written));
     return { variable: header, written, scale: Math.max(settings.decimals ?? 0, ...own.map(({ scale }) => scale)) };
   });
-  return { settings, placed, dimensions, variables, faults: context.notes.faults, onCellsRead: context.onCellsRead };
+  return { ...context, placed, dimensions, variables };
 }
 
 /** Applies each `.hst` file to its table, and returns the instructions that each table was given. */
-async function applyAprioriFiles(
-  tables: readonly Tabulated[],
-  shared: Shared,
-  { files, notes, encoding, apriori }: Context,
-) {
+async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
+  const { files, settings, apriori } = shared;
   const given = tables.map(() => new Set<string>());
   const isTau = ['asc', 'tab'].includes(extensionOf(tables[0].draft.file));
   const keys = await (isTau
@@ -66,8 +58,8 @@ async function applyAprioriFiles(
       }
       at = 0;
     }
-    const text = await files.openText(key, 'sideFileBytes', encoding);
-    for (const instruction of await applyApriori(text, tables[at], shared, notes.warnings)) given[at].add(instruction);
+    const text = await files.openText(key, 'sideFileBytes', settings.encoding);
+    for (const instruction of await applyApriori(text, tables[at], shared)) given[at].add(instruction);
   }
   return given;
 }
@@ -103,7 +95,7 @@ function unjudgedTables(
 }
 
 /** Two tables that call one dimension by two names would publish two values for each cell that they share. */
-function warnOfTwins(tables: readonly Tabulated[], { dimensions, placed }: Shared, warnings: Set<string>): void {
+function warnOfTwins(tables: readonly Tabulated[], { dimensions, placed, warnings }: Shared): void {
   const lists = placed.map(({ dimension }) => dimension.codes.slice(1).map(fold).sort().join('\n'));
   lists.forEach((list, d) => {
     const twin = lists.indexOf(list);
@@ -117,36 +109,28 @@ function warnOfTwins(tables: readonly Tabulated[], { dimensions, placed }: Share
 }
 
 /** The input's own order, unless that would show the order of its true values. */
-function safeOrder(
-  table: Tabulated,
-  shared: Shared,
-  { isMicrodata, notes }: Context,
-): { cells: Int32Array; isReordered: boolean } {
+function safeOrder(table: Tabulated, shared: Shared): { cells: Int32Array; isReordered: boolean } {
+  const { isMicrodata, warnings } = shared;
   const own = orderCells(table, shared, isMicrodata ? 'codes' : 'given');
   if (isMicrodata || !isSortedByValue(table)) return { cells: own, isReordered: false };
   const byName = orderCells(table, shared, 'names');
   const [before, after] = [own, byName].map((cells) => cells.filter((cell) => table.frame.definition[cell] < 0));
   if (before.every((cell, at) => cell === after[at])) return { cells: own, isReordered: false };
-  notes.warnings.add(
+  warnings.add(
     `${titleOf(table.draft)} is sorted by its true values, which would bracket each moved cell. It is written in the order of its codes.`,
   );
   return { cells: byName, isReordered: true };
 }
 
+interface Assembled extends Pick<JobInput, 'variables' | 'sums' | 'dimensions'> {
+  readonly unjudged: Fault[];
+  readonly tables: (TableView & { layout: Layout })[];
+}
+
 /** Makes one problem of a job's tables. */
-export async function assemble(
-  input: Tables,
-  settings: Settings,
-  context: Context,
-): Promise<{
-  variables: RawTable[];
-  sums: ColumnSum[];
-  dimensions: Settings['dimensions'];
-  unjudged: Fault[];
-  tables: (TableView & { layout: Layout })[];
-}> {
-  const { faults, warnings } = context.notes;
-  const shared = await sharedBy(input.tableSpecs, settings, context);
+export async function assemble(input: Tables, context: Context): Promise<Assembled> {
+  const { settings, faults } = context;
+  const shared = await sharedBy(input.tableSpecs, context);
   const pending = input.isMicrodata
     ? input.tableSpecs.map((tableSpec, at) => () => tabulateRecords(tableSpec, at, shared))
     : input.tableSpecs.map((tableSpec, at) => tabulateCells(tableSpec, at, shared));
@@ -158,13 +142,13 @@ export async function assemble(
     checkCells(cells, context.onCellsRead, table.draft.file);
     return table;
   });
-  const instructions = await applyAprioriFiles(tables, shared, context);
+  const instructions = await applyAprioriFiles(tables, shared);
   faults.check();
-  if (!input.isMicrodata) checkTotals(tables, shared, warnings);
-  const { structure, facts, cellsOf } = link(shared.dimensions, shared.variables, tables);
-  const unjudged = unjudgedTables(tables, instructions, cellsOf, settings);
-  if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared, warnings);
-  const { variables, sums } = describeVariables({ structure, facts, tables }, shared, context);
+  if (!input.isMicrodata) checkTotals(tables, shared);
+  const linked = link(tables, shared);
+  const unjudged = unjudgedTables(tables, instructions, linked.cellsOf, settings);
+  if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared);
+  const { variables, sums } = describeVariables(linked, tables[0].draft, shared);
   const hasSmallCounts =
     variables.some(({ counts }) => counts) && settings.rules.some(({ rule }) => rule === 'min-count');
   return {
@@ -173,13 +157,13 @@ export async function assemble(
     unjudged,
     dimensions: shared.placed.map(({ spec, dimension }) => settingOf(spec, dimension)),
     tables: tables.map((table, at) => {
-      const { cells, isReordered } = safeOrder(table, shared, context);
+      const { cells, isReordered } = safeOrder(table, shared);
       const omitsZeros = hasSmallCounts && lacksRows(table);
-      const layout = layoutOf(table, shared, cellsOf[at], cells, isReordered || omitsZeros);
+      const layout = layoutOf(table, shared, linked.cellsOf[at], cells, isReordered || omitsZeros);
       return {
         name: table.name,
         dimensions: table.dimensionIds.map((d) => shared.dimensions[d].name),
-        cells: cellsOf[at],
+        cells: linked.cellsOf[at],
         layout: hasSmallCounts ? withZerosAlike(layout, omitsZeros) : layout,
       };
     }),

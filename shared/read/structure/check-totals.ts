@@ -15,7 +15,7 @@ function adviceFor(excess: bigint, parts: Int32Array, value: Amounts): string {
 }
 
 /** Refuses, or under `nonAdditive: adjust` counts, the totals that are off by more than rounding explains. */
-export function checkTotals(tables: readonly Tabulated[], shared: Shared, warnings: Set<string>): void {
+export function checkTotals(tables: readonly Tabulated[], shared: Shared): void {
   const faults = new FaultList('not-additive');
   for (const table of tables) {
     const { relations } = table.frame;
@@ -42,7 +42,7 @@ export function checkTotals(tables: readonly Tabulated[], shared: Shared, warnin
       }
     });
     if (off.size > 0) {
-      warnings.add(
+      shared.warnings.add(
         `${table.name}: ${counted(off.size, 'total')} did not add up, beyond rounding. The protected table adds up.`,
       );
     }

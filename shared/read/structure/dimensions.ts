@@ -23,11 +23,10 @@ export interface PlacedDimension {
   spell(code: number, columns: number): string[];
 }
 
-export interface Context extends Pick<Plan, 'apriori' | 'onCellsRead'> {
+/** What is at hand while a job's tables are put together. */
+export interface Context extends Pick<Plan, 'settings' | 'apriori' | 'onCellsRead'>, Notes {
   readonly files: JobFiles;
-  readonly encoding?: string;
   readonly isMicrodata: boolean;
-  readonly notes: Notes;
 }
 
 interface AxisUse {
@@ -73,7 +72,7 @@ function caseMatters({ draft, axis }: AxisUse): boolean {
 }
 
 async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[], context: Context): Promise<CodeList> {
-  const { files, notes, isMicrodata } = context;
+  const { files, settings, faults, warnings, isMicrodata } = context;
   const texts = uses.flatMap(({ axis }) => axis.columns.flatMap((column) => column.texts));
   const total = spec.total ?? DEFAULT_TOTAL;
   const isTotal = (code: string): boolean => fold(code) === fold(total);
@@ -83,10 +82,10 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
     const { files: names, namedIn, lead } = spec.hierarchy;
     const read = [];
     for (const name of names) {
-      const text = await files.openText(await files.require(name, namedIn), 'sideFileBytes', context.encoding);
+      const text = await files.openText(await files.require(name, namedIn), 'sideFileBytes', settings.encoding);
       read.push(await readHierarchy(text, { lead, isTotal, isUsed: (code) => used.has(fold(code)) }, context));
     }
-    return listFromFiles(read, { ...spec, total: spelt ?? spec.total }, used, notes.faults);
+    return listFromFiles(read, { ...spec, total: spelt ?? spec.total }, used, faults);
   }
   const subtotals = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => !isTotalOf(axis, code)) ?? []);
   if (subtotals.length > 0) {
@@ -95,13 +94,13 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
       treesOf(subtotals, codes, uses[0].draft.file),
       { ...spec, total: spelt ?? total },
       used,
-      notes.faults,
+      faults,
     );
   }
   const keepsCase = !isMicrodata && uses.some(caseMatters);
   const spellings = new Set(texts.filter((text) => !isTotal(text)));
   if (!keepsCase && new Set([...spellings].map(fold)).size < spellings.size) {
-    notes.warnings.add(`Codes of ${spec.name} that differ only in letter case were read as one code.`);
+    warnings.add(`Codes of ${spec.name} that differ only in letter case were read as one code.`);
   }
   return listFromPaths(
     paths.filter((path) => Array.isArray(path)),
@@ -110,9 +109,7 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
       keyOf: keepsCase ? (label) => label : fold,
       isMicrodata,
       onRepeat: () =>
-        notes.warnings.add(
-          `Some codes of ${spec.name} stand under several parents. Each is a code of its own: parent/code.`,
-        ),
+        warnings.add(`Some codes of ${spec.name} stand under several parents. Each is a code of its own: parent/code.`),
     },
   );
 }
@@ -137,7 +134,7 @@ function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: C
 }
 
 async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context: Context): Promise<PlacedDimension> {
-  const { faults } = context.notes;
+  const { faults, warnings } = context;
   const specs = uses.map(({ axis }) => axis.spec);
   const spec = specs.find(({ hierarchy, digits, subtotals }) => hierarchy ?? digits ?? subtotals) ?? specs[0];
   const labelled = uses.map(({ draft, axis }) => {
@@ -188,7 +185,7 @@ async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context:
     splits: withBreakdowns(summed, uses, list).filter(({ parent }) => addsUp || parent !== 0),
   };
   if (period && spec.period === undefined) {
-    context.notes.warnings.add(
+    warnings.add(
       `${spec.name} was read as a period: a cell takes one side in all periods${addsUp ? '' : ', and no total is taken over them'}. If it is none, give it "period": false.`,
     );
   }

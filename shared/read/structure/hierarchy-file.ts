@@ -31,7 +31,7 @@ class HierarchyBuilder {
   }
 
   fault(line: number | undefined, problem: string, fix: string, detail: string): void {
-    this.#context.notes.faults.add({ file: this.#file, place: `line ${line}`, problem, fix, detail });
+    this.#context.faults.add({ file: this.#file, place: `line ${line}`, problem, fix, detail });
   }
 
   add(code: string, parent: string, line: number): void {

@@ -1,28 +1,28 @@
-import { type Rounding, roundingExplains } from '../../table/additivity.ts';
+import { roundingExplains } from '../../table/additivity.ts';
 import { abs, formatDecimal } from '../../table/decimal.ts';
 import { type Amounts, blankFacts, type Facts } from '../../table/facts.ts';
-import { FaultList, type Where } from '../../table/fault-list.ts';
-import { type Frame, innerCells } from '../../table/frame.ts';
+import { FaultList } from '../../table/fault-list.ts';
+import { innerCells } from '../../table/frame.ts';
 import { Mark, type Spread } from '../../table/raw-table.ts';
 import { cellName, type Dimension, type Relations, type Structure } from '../../table/table.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
+import type { Shared, Tabulated } from './tabulate.ts';
 
-/** One table, complete in itself. `facts` and `rounding` have an entry for each value column. */
-export interface LinkedTable {
-  readonly name: string;
-  readonly frame: Frame;
+/** A job's tables as one. `facts` has an entry for each value column. */
+export interface Linked {
+  readonly structure: Structure;
   readonly facts: readonly Facts[];
-  readonly rounding: readonly Rounding[];
-  locate(cell: number): Where;
+  /** `cellsOf[t][cell]` is where a table's own cell went. */
+  readonly cellsOf: readonly Int32Array[];
 }
 
-export function structureOf(dimensions: readonly Dimension[], cells: TupleIndex, relations: Relations): Structure {
+function structureOf(dimensions: readonly Dimension[], cells: TupleIndex, relations: Relations): Structure {
   const codes = dimensions.map((_, d) => cells.column(d));
   return { size: cells.size, dimensions, codes, inner: innerCells(relations, cells.size), relations };
 }
 
 /** Every table's relations over the shared cells, with those that two tables both state given once. */
-function joinRelations(tables: readonly LinkedTable[], cellsOf: readonly Int32Array[]): Relations {
+function joinRelations(tables: readonly Tabulated[], cellsOf: readonly Int32Array[]): Relations {
   const start = [0];
   const cell: number[] = [];
   const stated = new Map<number, Int32Array[]>();
@@ -94,15 +94,8 @@ function joinSpread(spreads: readonly (Spread | undefined)[], cellsOf: readonly 
     );
 }
 
-/**
- * Joins tables into one structure, in which cells with the same codes are one cell. `cellsOf[t][cell]` is where a
- * table's own cell went.
- */
-export function link(
-  dimensions: readonly Dimension[],
-  variables: readonly { readonly scale: number }[],
-  tables: readonly LinkedTable[],
-): { structure: Structure; facts: readonly Facts[]; cellsOf: Int32Array[] } {
+/** Joins tables into one structure, in which cells with the same codes are one cell. */
+export function link(tables: readonly Tabulated[], { dimensions, variables }: Shared): Linked {
   if (tables.length === 1) {
     const [{ frame, facts }] = tables;
     const structure = structureOf(dimensions, frame.cells, frame.relations);

@@ -1,29 +1,24 @@
 import { needsOf } from '../../rules/catalogue.ts';
-import type { Settings } from '../../settings/schema.ts';
-import { roundingOf } from '../../table/additivity.ts';
+import { type Rounding, roundingOf } from '../../table/additivity.ts';
 import { abs, formatDecimal, larger } from '../../table/decimal.ts';
 import { blankFacts, completeTotals, type Facts } from '../../table/facts.ts';
-import type { FaultList, Where } from '../../table/fault-list.ts';
+import type { Where } from '../../table/fault-list.ts';
 import { buildFrame, type Frame } from '../../table/frame.ts';
-import { checkCells, type OnCellsRead } from '../../table/limits.ts';
+import { checkCells } from '../../table/limits.ts';
 import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import type { Tally } from '../../table/tally.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { AMOUNT_COLUMNS, type Axis, type CellColumns, type Draft } from '../layouts/draft.ts';
-import type { PlacedDimension } from './dimensions.ts';
-import type { LinkedTable } from './link.ts';
+import type { Context, PlacedDimension } from './dimensions.ts';
 
 /** What the tables of one job have in common. */
-export interface Shared {
-  readonly settings: Settings;
+export interface Shared extends Context {
   readonly placed: readonly PlacedDimension[];
   /** Those of `placed`, and then, for tables that are not linked, one that tells them apart. */
   readonly dimensions: readonly Dimension[];
   /** `written` is how many decimals the input wrote. */
   readonly variables: readonly { readonly variable: string; readonly scale: number; readonly written: number }[];
-  readonly faults: FaultList;
-  readonly onCellsRead?: OnCellsRead;
 }
 
 /** One table to build from a draft: all of a file of cells, or some of the dimensions of microdata. */
@@ -33,21 +28,23 @@ export interface TableSpec<Body> {
   readonly axes: readonly Axis[];
 }
 
-export interface Tabulated extends LinkedTable, TableSpec<unknown> {
+/** One table, complete in itself. `facts` and `rounding` have an entry for each value column. */
+export interface Tabulated extends TableSpec<unknown> {
+  readonly frame: Frame;
+  readonly facts: readonly Facts[];
+  readonly rounding: readonly Rounding[];
   /** The job's dimension for each axis. */
   readonly dimensionIds: readonly number[];
   /** How many cells the input has. They come first, in its order, and the computed totals follow. */
   readonly inputCells: number;
   /** A cell as a message names it. */
   describe(cell: number): string;
+  locate(cell: number): Where;
 }
 
 /** Finds the cell of each entry. `ordinal` is the table's position in the job. */
-function locateCells(
-  { draft, axes }: TableSpec<unknown>,
-  ordinal: number,
-  { placed, dimensions, onCellsRead }: Shared,
-) {
+function locateCells(tableSpec: TableSpec<unknown>, ordinal: number, { placed, dimensions, onCellsRead }: Shared) {
+  const { draft, axes } = tableSpec;
   const dimensionIds = axes.map((axis) => placed.findIndex(({ codesOf }) => codesOf.has(axis)));
   const columns = dimensions.map(
     (_, d) =>
@@ -59,7 +56,7 @@ function locateCells(
     dimensionIds.map((d) => `${dimensions[d].name}=${dimensions[d].codes[cells.at(cell, d)]}`).join(', ');
   const isPlaced = (entry: number): boolean => columns.every((codes) => codes[entry] >= 0);
   const grow = (): Frame => buildFrame(dimensions, cells, (size) => checkCells(size, onCellsRead, draft.file));
-  return { dimensionIds, inputCells: cells.size, cellOf, describe, isPlaced, grow };
+  return { found: { ...tableSpec, dimensionIds, inputCells: cells.size, describe }, cellOf, isPlaced, grow };
 }
 
 function cellFacts(body: CellColumns, frame: Frame, scale: number): Facts {
@@ -120,7 +117,7 @@ function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, s
 /** Reports duplicate rows. Returns a function that builds the table, to be called once no table has a fault. */
 export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number, shared: Shared): () => Tabulated {
   const { draft } = tableSpec;
-  const { cellOf, isPlaced, grow, ...found } = locateCells(tableSpec, ordinal, shared);
+  const { found, cellOf, isPlaced, grow } = locateCells(tableSpec, ordinal, shared);
   let next = 0;
   cellOf.forEach((cell, entry) => {
     if (cell === next) next++;
@@ -138,7 +135,7 @@ export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number
       cell < found.inputCells
         ? draft.locate(cell)
         : { file: draft.file, place: `the total at ${found.describe(cell)}` };
-    const table = { ...tableSpec, ...found, frame: grow(), locate };
+    const table = { ...found, frame: grow(), locate };
     const facts = shared.variables.map(({ scale }, v) => {
       const own = cellFacts(draft.variables[v].body, table.frame, scale);
       checkRows(table, own, scale, shared);
@@ -154,23 +151,20 @@ export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number
 
 export function tabulateRecords(tableSpec: TableSpec<Tally>, ordinal: number, shared: Shared): Tabulated {
   const { draft } = tableSpec;
-  const { cellOf, grow, dimensionIds, inputCells, describe } = locateCells(tableSpec, ordinal, shared);
+  const { found, cellOf, grow } = locateCells(tableSpec, ordinal, shared);
   const frame = grow();
-  for (let cell = 0; cell < inputCells; cell++) {
+  for (let cell = 0; cell < found.inputCells; cell++) {
     if (frame.definition[cell] < 0) continue;
     shared.faults.add({
       ...draft.locate(cellOf.indexOf(cell)),
       problem: 'A record has the code of a total or a subtotal, under which other records have finer codes.',
       fix: 'Give it a code of the finest level. Microdata has no rows of totals.',
-      detail: describe(cell),
+      detail: found.describe(cell),
     });
   }
   shared.faults.check();
   return {
-    ...tableSpec,
-    dimensionIds,
-    inputCells,
-    describe,
+    ...found,
     frame,
     facts: shared.variables.map(({ scale }, v) => draft.variables[v].body.tabulate(frame, cellOf, scale)),
     rounding: shared.variables.map(() => ({ unit: 0n, noisy: false })),

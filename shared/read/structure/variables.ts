@@ -4,18 +4,12 @@ import { type Facts, rescale, toRawTable } from '../../table/facts.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import type { RawTable } from '../../table/raw-table.ts';
 import { summedGroups } from '../../table/stack.ts';
-import { type ColumnSum, cellName, type Structure } from '../../table/table.ts';
+import { type ColumnSum, cellName } from '../../table/table.ts';
 import { findColumnSums } from '../arithmetic/column-sums.ts';
-import type { Context } from './dimensions.ts';
-import type { Shared, Tabulated } from './tabulate.ts';
+import type { Draft } from '../layouts/draft.ts';
+import type { Linked } from './link.ts';
+import type { Shared } from './tabulate.ts';
 import { commonGrid, findGrid, gridOfDecimals } from './value-grid.ts';
-
-/** A job's value columns, as the linked tables give them. */
-export interface Linked {
-  readonly structure: Structure;
-  readonly facts: readonly Facts[];
-  readonly tables: readonly Tabulated[];
-}
 
 function areCounts({ value, count }: Facts, scale: number): boolean {
   const one = powerOfTen(scale);
@@ -23,31 +17,20 @@ function areCounts({ value, count }: Facts, scale: number): boolean {
 }
 
 /** The sums among the value columns. One that holds nearly everywhere is a total with a mistake in it. */
-function sumsOf(
-  { structure, facts, tables }: Linked,
-  { variables, settings }: Shared,
-  { notes, isMicrodata }: Context,
-): ColumnSum[] {
-  const scale = Math.max(...variables.map((variable) => variable.scale));
-  const columns = variables.map((variable, v) => ({
-    ...variable,
-    facts: facts[v],
-    unit: powerOfTen(scale - variable.written),
-  }));
+function sumsOf({ structure, facts }: Linked, { file }: Draft<unknown>, shared: Shared): ColumnSum[] {
+  const { variables, settings, warnings, isMicrodata } = shared;
+  const columns = variables.map((variable, v) => ({ ...variable, facts: facts[v] }));
   const sums = findColumnSums(columns, structure.inner);
   const faults = new FaultList('not-additive');
   for (const { total, parts, holds } of sums) {
     const sum = `${variables[total].variable} is the sum of ${parts.map((v) => variables[v].variable).join(' and ')}`;
-    notes.warnings.add(`${sum}, and is published so.`);
+    warnings.add(`${sum}, and is published so.`);
     // Records with a blank leave some cells of microdata without the sum.
     if (isMicrodata) continue;
-    for (
-      let cell = holds.indexOf(0);
-      cell >= 0 && settings.nonAdditive === 'refuse';
-      cell = holds.indexOf(0, cell + 1)
-    ) {
+    const isRefused = settings.nonAdditive === 'refuse';
+    for (let cell = holds.indexOf(0); isRefused && cell >= 0; cell = holds.indexOf(0, cell + 1)) {
       faults.add({
-        file: tables[0].draft.file,
+        file,
         place: cellName(structure, cell),
         problem: `Elsewhere ${sum}, and here it is not.`,
         fix: 'Correct the figures. To publish them made to add up, set "nonAdditive": "adjust".',
@@ -59,16 +42,15 @@ function sumsOf(
   return sums;
 }
 
-/** Makes the raw tables, each with its grid and with whether it holds counts. */
+/** Makes the raw tables, each with its grid and with whether it holds counts. `first` is the job's first draft. */
 export function describeVariables(
   linked: Linked,
+  first: Draft<unknown>,
   shared: Shared,
-  context: Context,
 ): { variables: RawTable[]; sums: ColumnSum[] } {
-  const { structure, facts, tables } = linked;
-  const { settings } = shared;
-  const { notes } = context;
-  const sums = sumsOf(linked, shared, context);
+  const { structure, facts } = linked;
+  const { settings, warnings } = shared;
+  const sums = sumsOf(linked, first, shared);
   const grids = shared.variables.map(({ scale, written }, v) => {
     if (settings.decimals !== undefined) return gridOfDecimals(settings.decimals);
     return findGrid(facts[v].value, structure.inner, scale, Math.min(MOST_DECIMALS, written));
@@ -81,26 +63,21 @@ export function describeVariables(
     const grid = commonGrid(group.map((member) => grids[member]));
     rescale(facts[v], scale - own);
     if (settings.decimals === undefined && (grid.step > 1n || grid.decimals < Math.min(MOST_DECIMALS, written))) {
-      notes.warnings.add(
+      warnings.add(
         `${variable} is published in steps of ${formatDecimal(grid.step, grid.decimals)}, the grid of its figures, so that the moved ones do not stand out. "decimals" sets another.`,
       );
     }
     const counts = settings.counts ?? areCounts(facts[v], scale);
     const negative = counts ? facts[v].value.findIndex((value) => (value ?? 0n) < 0n) : -1;
     if (negative >= 0) {
-      const fix = 'Correct it, or remove "counts" from the settings.';
       fail('bad-input', {
-        file: tables[0].draft.file,
+        file: first.file,
         place: cellName(structure, negative),
         problem: 'A count is negative.',
-        fix,
+        fix: 'Correct it, or remove "counts" from the settings.',
       });
     }
-    return toRawTable(
-      structure,
-      { variable, scale, ...grid, counts, hasHoldings: tables[0].draft.hasHoldings },
-      facts[v],
-    );
+    return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings: first.hasHoldings }, facts[v]);
   });
   return { variables, sums };
 }
