@@ -13,21 +13,7 @@ import type { Construct } from 'constructs';
 import type { Metrics } from './metrics.ts';
 import type { TableProtectionProps } from './props.ts';
 
-export type Alarms = Readonly<
-  Record<
-    | 'failedJobs'
-    | 'brokenSettings'
-    | 'tablesLeftAlone'
-    | 'longHeld'
-    | 'backlog'
-    | 'throttles'
-    | 'crashes'
-    | 'deadLetters'
-    | 'stuckDeadLetters'
-    | 'eventsNotSent',
-    Alarm
-  >
->;
+export type Alarms = Readonly<ReturnType<typeof createAlarms>>;
 
 /** Lambda dates an error by the start of its invocation, up to 15 minutes earlier. These five periods reach past that. */
 const PAST_ANY_TIMEOUT = { evaluationPeriods: 5, datapointsToAlarm: 1 };
@@ -45,7 +31,7 @@ function allowAlarmsToPublish(scope: Construct, topic: ITopic): void {
   }
 }
 
-export function createAlarms(scope: Construct, metrics: Metrics, props: TableProtectionProps): Alarms {
+export function createAlarms(scope: Construct, metrics: Metrics, props: TableProtectionProps) {
   if (props.alarmTopic) allowAlarmsToPublish(scope, props.alarmTopic);
   const alarm = (id: string, metric: IMetric, alarmDescription: string, when?: Partial<CreateAlarmOptions>): Alarm => {
     const made = new Alarm(scope, `${id}Alarm`, {

@@ -11,7 +11,7 @@ import { combined, grantListing, grantObjects, PUT, READ, READ_CURRENT, UPLOAD, 
 import { type Alarms, createAlarms } from './alarms.ts';
 import { createConsumer, visibilityTimeout } from './consumer.ts';
 import { createDashboard } from './dashboard.ts';
-import { Metrics } from './metrics.ts';
+import { metricsOf } from './metrics.ts';
 import { APPROVALS, type TableProtectionProps } from './props.ts';
 import { createKey, createStorage, REPORT_TAG } from './storage.ts';
 import { notifyOfUploads, watchHolds } from './triggers.ts';
@@ -111,10 +111,10 @@ export class TableProtection extends Construct {
       grantObjects(consumer, storage.reports, WRITE, [`${this.#prefix}*`]);
       bus.grantPutEventsTo(consumer);
     }
-    notifyOfUploads(this, storage.inbox, this.#prefix, this);
-    watchHolds(this, this);
+    notifyOfUploads(this, this.#prefix);
+    watchHolds(this);
 
-    const metrics = new Metrics(serviceName, this);
+    const metrics = metricsOf(this, serviceName);
     this.alarms = createAlarms(this, metrics, props);
     this.dashboard = createDashboard(this, metrics, this.alarms);
     this.jobFinishedPattern = {

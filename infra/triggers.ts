@@ -3,16 +3,12 @@ import { Rule, RuleTargetInput, Schedule } from 'aws-cdk-lib/aws-events';
 import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import { EventType, type IBucket } from 'aws-cdk-lib/aws-s3';
 import { SqsDestination } from 'aws-cdk-lib/aws-s3-notifications';
-import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
-
-interface Queues {
-  readonly queue: IQueue;
-  readonly deadLetterQueue: IQueue;
-}
+import type { TableProtection } from './table-protection.ts';
 
 /** Puts a message in the queue for each upload under the prefix. */
-export function notifyOfUploads(scope: Construct, inbox: IBucket, prefix: string, queues: Queues): void {
+export function notifyOfUploads(scope: TableProtection, prefix: string): void {
+  const { inboxBucket: inbox, queue, deadLetterQueue } = scope;
   // S3 matches a filter against the form-encoded key.
   const encoded = prefix.replace(/[^/]+/g, (name) => new URLSearchParams({ '': name }).toString().slice(1));
   if (isFromAnotherStack(scope, inbox)) {
@@ -25,11 +21,11 @@ export function notifyOfUploads(scope: Construct, inbox: IBucket, prefix: string
         detailType: ['Object Created'],
         detail: { bucket: { name: [inbox.bucketName] }, ...(prefix && { object: { key } }) },
       },
-      targets: [new SqsQueue(queues.queue, { deadLetterQueue: queues.deadLetterQueue })],
+      targets: [new SqsQueue(queue, { deadLetterQueue })],
     });
   } else {
     const filters = prefix ? [{ prefix: encoded }] : [];
-    inbox.addEventNotification(EventType.OBJECT_CREATED, new SqsDestination(queues.queue), ...filters);
+    inbox.addEventNotification(EventType.OBJECT_CREATED, new SqsDestination(queue), ...filters);
   }
   const helpers = Stack.of(inbox).node.children.filter(({ node }) => node.id.startsWith('BucketNotificationsHandler'));
   for (const helper of helpers) {
@@ -47,9 +43,9 @@ function isFromAnotherStack(scope: Construct, bucket: IBucket): boolean {
 }
 
 /** Has the function count the held tables each hour, because a table that is left waiting causes no event. */
-export function watchHolds(scope: Construct, { queue }: Queues): void {
+export function watchHolds(scope: TableProtection): void {
   new Rule(scope, 'WatchHolds', {
     schedule: Schedule.rate(Duration.hours(1)),
-    targets: [new SqsQueue(queue, { message: RuleTargetInput.fromObject({ formatVersion: 1, watch: 'holds' }) })],
+    targets: [new SqsQueue(scope.queue, { message: RuleTargetInput.fromObject({ formatVersion: 1, watch: 'holds' }) })],
   });
 }
