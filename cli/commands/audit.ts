@@ -5,8 +5,7 @@ import { figure } from '../../shared/report/page/markup.ts';
 import { CHECK_WORDING } from '../../shared/report/page/sections.ts';
 import { isFolder, localSource } from '../../shared/storage/folder/inbox.ts';
 import { jobName } from '../../shared/storage/keys.ts';
-import { JobFailure } from '../../shared/table/failure.ts';
-import { counted } from '../../shared/table/fault-list.ts';
+import { counted, fail } from '../../shared/table/fault-list.ts';
 import { print, showFaults, tellWarnings, withProgress } from '../terminal.ts';
 
 const NOT_VALID = 2;
@@ -45,6 +44,6 @@ function finder(place: string, name: string): FindProtected {
     }
     const problem = `no protected table can be read at ${candidates.join(' or ')}`;
     const fix = `Give --protected ${files > 1 ? `the folder that holds this job's ${files} tables` : 'the protected file, or its folder'}.`;
-    throw new JobFailure('missing-file', [{ problem, fix }]);
+    fail('missing-file', { problem, fix });
   };
 }

@@ -5,6 +5,7 @@ import { readJob } from '../read/read-job.ts';
 import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { classifyKey, folderOf, jobName } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
+import { fail } from '../table/fault-list.ts';
 import { checkLimit } from '../table/limits.ts';
 
 export interface Upload {
@@ -33,7 +34,7 @@ export async function gatherUploads(source: JobSource, prefix: string): Promise<
     const target = posix.normalize(isFolder ? name : prefix + name);
     if (target.startsWith('../')) {
       const fix = "Move it into the job's folder, and name it there in the settings.";
-      throw new JobFailure('bad-settings', [{ file, problem: "it lies outside the job's folder", fix }]);
+      fail('bad-settings', { file, problem: "it lies outside the job's folder", fix });
     }
     files.set(target, await buffer(inbox.open(file)));
   }
@@ -46,12 +47,10 @@ export async function gatherUploads(source: JobSource, prefix: string): Promise<
 
 async function checkJobFile({ inbox, key }: JobSource): Promise<void> {
   const size = await inbox.size(key);
-  if (size === undefined) {
-    throw new JobFailure('missing-file', [{ file: key, problem: 'there is no such file', fix: 'Check its name.' }]);
-  }
+  if (size === undefined) fail('missing-file', { file: key, problem: 'there is no such file', fix: 'Check its name.' });
   if (classifyKey(key) !== 'job') {
     const fix = 'Submit the table. Its settings and side files go with it.';
-    throw new JobFailure('bad-input', [{ file: key, problem: 'this is not a table', fix }]);
+    fail('bad-input', { file: key, problem: 'this is not a table', fix });
   }
   checkLimit('fileBytes', size, key);
 }

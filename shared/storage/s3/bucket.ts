@@ -7,7 +7,7 @@ import {
   PutObjectCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
-import { JobFailure } from '../../table/failure.ts';
+import { fail } from '../../table/fault-list.ts';
 import { HOLDS, RECORDS } from '../keys.ts';
 import { type Condition, type Place, type StoredFile, StoreError } from '../store.ts';
 import { decodeKey, httpStatus, inListingOrder, storeError } from './client.ts';
@@ -68,11 +68,6 @@ async function pastConflicts<Answer>(send: () => Promise<Answer>): Promise<Answe
       await sleep(Math.random() * 100 * attempt);
     }
   }
-}
-
-function keyTooLong(file: string): JobFailure {
-  const problem = `This key is longer than the ${MAX_KEY_BYTES} bytes that S3 allows.`;
-  return new JobFailure('over-limit', [{ file, problem, fix: 'Give the job, or the table in it, a shorter name.' }]);
 }
 
 /** A bucket that does not exist gives 404 too. */
@@ -147,7 +142,10 @@ export class Bucket implements Place {
 
   /** As `put`, but resolves to the new tag. */
   async write(key: string, bytes: Uint8Array, condition?: Condition): Promise<string | undefined> {
-    if (!this.#fits(key)) throw keyTooLong(key);
+    if (!this.#fits(key)) {
+      const problem = `This key is longer than the ${MAX_KEY_BYTES} bytes that S3 allows.`;
+      fail('over-limit', { file: key, problem, fix: 'Give the job, or the table in it, a shorter name.' });
+    }
     const { tagging, answers } = this.#options;
     const ifTag = condition && 'ifTag' in condition ? condition.ifTag : undefined;
     const request = {
