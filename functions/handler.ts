@@ -1,6 +1,7 @@
-import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
+import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { keepHeapLean } from '../shared/job/lean-heap.ts';
 import { Invocation } from './invocation.ts';
+import type { Delivery } from './jobs/delivery.ts';
 import { parseMessage } from './queue/messages.ts';
 import { retrySoon } from './queue/requeue.ts';
 import { route } from './queue/route.ts';
@@ -27,34 +28,30 @@ async function consume(event: SQSEvent, context: Context, deadLetter: boolean): 
   const services = { ...warmServices, inbox: warmServices.inbox.with({ unreachableIsAbsent: deadLetter }) };
   const invocation = new Invocation(context);
   const batchItemFailures: SQSBatchResponse['batchItemFailures'] = [];
-  for (const message of event.Records ?? []) {
-    const handled = await handle(message, services, invocation, deadLetter);
-    if (!handled) batchItemFailures.push({ itemIdentifier: message.messageId });
+  for (const { messageId, body, attributes, receiptHandle } of event.Records ?? []) {
+    const receiveCount = Number(attributes?.ApproximateReceiveCount) || 1;
+    if (await handle(body, { services, invocation, messageId, receiveCount, deadLetter })) continue;
+    await retrySoon(services, receiptHandle, receiveCount);
+    batchItemFailures.push({ itemIdentifier: messageId });
   }
   return { batchItemFailures };
 }
 
 /** Never throws: the runtime would log the error, and an error can quote a true value. */
-async function handle(
-  { messageId, body, attributes, receiptHandle }: SQSRecord,
-  services: Services,
-  invocation: Invocation,
-  deadLetter: boolean,
-): Promise<boolean> {
+async function handle(body: string, delivery: Delivery): Promise<boolean> {
+  const { services, messageId, deadLetter } = delivery;
   if (deadLetter) warn('DeadLetters', 'A message has used up its retries', { messageId });
   const tasks = parseMessage(body, services.bucketNames.inbox);
   if (tasks.includes(undefined)) warn('UnreadableMessages', 'Dropped what is no event from the inbox', { messageId });
-  const receiveCount = Number(attributes?.ApproximateReceiveCount) || 1;
   let handled = true;
   for (const task of tasks.filter((task) => task !== undefined)) {
     try {
-      await route(task, { services, invocation, messageId, receiveCount, deadLetter });
+      await route(task, delivery);
     } catch (error) {
       const key = typeof task === 'string' ? undefined : task.key;
       warn('Retries', 'The message will be tried again', { key, messageId, cause: causeOf(error) });
       handled = false;
     }
   }
-  if (!handled) await retrySoon(services, receiptHandle, receiveCount);
   return handled;
 }

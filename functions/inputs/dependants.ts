@@ -22,8 +22,7 @@ export async function dependantsOf(services: Services, key: string): Promise<str
 async function dependantsByName(services: Services, inbox: Snapshot, key: string): Promise<string[]> {
   if (classifyKey(key) !== 'settings') return findersOf(inbox, key);
   const [folder, name] = [folderOf(key), baseName(key)];
-  if (fold(name) === FOLDER_SETTINGS)
-    return withoutNearerSettings(await services.inbox.list(folder, { deep: true }), folder);
+  if (fold(name) === FOLDER_SETTINGS) return withoutNearerSettings(await services.inbox.listAll(folder), folder);
   const owner = name.slice(0, -`.${FOLDER_SETTINGS}`.length);
   const similar = await inbox.list(folder, [`${stemOf(owner)}.`]);
   return similar.filter((job) => [baseName(job), stemOf(job)].includes(owner));

@@ -57,7 +57,7 @@ export async function unindexIfDeleted(services: Services, dependant: string, in
 
 export async function dependenciesOn({ reports }: Services, file: string): Promise<Dependency[]> {
   const folder = folderFor(file);
-  const [keys, old] = await Promise.all([reports.list(folder, { deep: true }), dependantsInOldIndex(reports, file)]);
+  const [keys, old] = await Promise.all([reports.listAll(folder), dependantsInOldIndex(reports, file)]);
   const entries = keys.map((key) => {
     const [seen, ...dependant] = key.slice(folder.length).split('/');
     return { seen, dependant: dependant.join('/') };

@@ -34,13 +34,7 @@ export async function runDoctor(requestKey: string, { services, invocation, dead
     `Check that the ${bucket} bucket's policy and its KMS key admit the function's role.`;
   const passed: string[] = [];
   let refusal: Answer['refusal'];
-  async function step(
-    name: string,
-    fix: string,
-    work: () => Promise<unknown>,
-    evenAfterFailure = false,
-  ): Promise<void> {
-    if (refusal && !evenAfterFailure) return;
+  async function attempt(name: string, fix: string, work: () => Promise<unknown>): Promise<void> {
     try {
       await work();
       passed.push(name);
@@ -48,6 +42,7 @@ export async function runDoctor(requestKey: string, { services, invocation, dead
       refusal ??= { code: 'interrupted', faults: [{ problem: `${name}: ${causeOf(error)}.`, fix }] };
     }
   }
+  const step: typeof attempt = async (name, fix, work) => (refusal ? undefined : attempt(name, fix, work));
 
   await step('The function reads the inbox', access('inbox'), async () => {
     if (deadLetter) throw new StoreError('every attempt was cut short');
@@ -67,12 +62,12 @@ export async function runDoctor(requestKey: string, { services, invocation, dead
     const cause = await sendEvent(services, 'Doctor Called', { formatVersion: 1 });
     if (cause) throw new StoreError(cause);
   });
-  const cleanUp = async (): Promise<void> => {
-    for (const bucket of [services.protected, services.reports]) {
-      for (const key of await bucket.list(folder, { deep: true })) await bucket.remove(key);
-    }
-  };
   const cleanUpFix = `Remove ${services.prefix}${folder} from the protected and reports buckets.`;
-  await step('It removes what it wrote', cleanUpFix, cleanUp, true);
+  // Unlike a step, this runs even after a failure.
+  await attempt('It removes what it wrote', cleanUpFix, async () => {
+    for (const bucket of [services.protected, services.reports]) {
+      for (const key of await bucket.listAll(folder)) await bucket.remove(key);
+    }
+  });
   return { refusal, passed, buckets: services.bucketNames };
 }
