@@ -117,7 +117,8 @@ withBuckets(program.command('submit'), ['inbox', 'protected', 'reports'])
   .addOption(waitOption('the report', 1800))
   .action(async (file: string, options: SubmitOptions) => {
     const { submitJob } = await import('./commands/submit.ts');
-    process.exitCode = await submitJob(file, options);
+    const wording = { outcome: 'not submitted', whereDetails: 'Run cta check --details to see them.' };
+    await guarded(file, { place: 'both', ...wording }, () => submitJob(file, options));
   });
 
 function operatorCommand(name: string, description: string): Command {

@@ -1,18 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { asFailure } from '../../shared/job/unexpected.ts';
 import { gatherUploads } from '../../shared/job/uploads.ts';
 import type { FinalReport, Report } from '../../shared/report/report.ts';
 import { localSource } from '../../shared/storage/folder/inbox.ts';
 import { folderStore } from '../../shared/storage/folder/store.ts';
 import { jobName, reportKey } from '../../shared/storage/keys.ts';
 import { Bucket } from '../../shared/storage/s3/bucket.ts';
-import { createS3Client } from '../../shared/storage/s3/client.ts';
 import { type Place, StoreError } from '../../shared/storage/store.ts';
 import { EXIT_STATUS } from '../../shared/table/failure.ts';
-import { ADVICE } from '../guarded.ts';
 import { showReport } from '../show-report.ts';
-import { asFolder, type BucketNames } from '../stack/deployed.ts';
-import { type Progress, showFaults, tell, withProgress } from '../terminal.ts';
+import { asFolder, type BucketNames, DeployedStack } from '../stack/deployed.ts';
+import { type Progress, tell, withProgress } from '../terminal.ts';
 
 const POLL_MS = 1000;
 
@@ -25,34 +22,21 @@ export interface SubmitOptions extends Required<BucketNames> {
 
 /** Resolves to the exit status. */
 export async function submitJob(file: string, options: SubmitOptions): Promise<number> {
-  try {
-    const report = await withProgress(file, (progress) => submit(file, options, progress));
-    if (!report) {
-      tell(`No final report came within ${options.wait} s. The job goes on: look for it in s3://${options.reports}/.`);
-      return EXIT_STATUS.interrupted;
-    }
-    showReport(report, options.out);
-    return report.status === 'failed' ? EXIT_STATUS[report.error.code] : 0;
-  } catch (error) {
-    if (error instanceof StoreError) {
-      tell(`${error.message}. ${ADVICE.stack} Check --out too.`);
-      return EXIT_STATUS.interrupted;
-    }
-    const failure = asFailure(error);
-    tell(`${file}: not submitted (${failure.code}).`);
-    showFaults(tell, failure.faults(), false, 'Run cta check --details to see them.');
-    return EXIT_STATUS[failure.code];
+  const report = await withProgress(file, (progress) => submit(file, options, progress));
+  if (!report) {
+    tell(`No final report came within ${options.wait} s. The job goes on: look for it in s3://${options.reports}/.`);
+    return EXIT_STATUS.interrupted;
   }
+  showReport(report, options.out);
+  return report.status === 'failed' ? EXIT_STATUS[report.error.code] : 0;
 }
 
 async function submit(file: string, options: SubmitOptions, progress: Progress): Promise<FinalReport | undefined> {
   const say = (message: string): void => progress(message, message);
   const prefix = asFolder(options.prefix);
   const { job, before } = await gatherUploads(localSource(file, options.settings), prefix);
-  const client = createS3Client();
-  const [inbox, published, reports] = [options.inbox, options.protected, options.reports].map(
-    (name) => new Bucket(client, name),
-  );
+  const { client, inbox, reports } = new DeployedStack(options);
+  const published = new Bucket(client, options.protected);
   const upload = ({ key, bytes }: typeof job): Promise<string | undefined> => {
     say(`Uploading s3://${options.inbox}/${key}`);
     return inbox.write(key, bytes);

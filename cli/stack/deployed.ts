@@ -28,14 +28,14 @@ export function asFolder(name: string): string {
 
 /** A deployed stack, as a person reaches it: through its buckets alone. */
 export class DeployedStack {
+  readonly client = createS3Client();
   readonly inbox: Bucket;
   readonly reports: Bucket;
   readonly #keyPrefixes = new Map<string, Promise<string | undefined>>();
 
   constructor(names: BucketNames) {
-    const client = createS3Client();
-    this.inbox = new Bucket(client, names.inbox);
-    this.reports = new Bucket(client, names.reports);
+    this.inbox = new Bucket(this.client, names.inbox);
+    this.reports = new Bucket(this.client, names.reports);
   }
 
   /** The `keyPrefix` of the stack that serves a folder: the outermost folder with job records, if any job has run. */
