@@ -155,7 +155,7 @@ export class Prover {
         options: onGrid ? {} : { ...QUICK_MIP, mip_pscost_minreliable: 2 },
         onBound: (_, pivots) => search.isOver() || mipWork(pivots, entries) > share,
       });
-      search.work += mipWork(solved.iterations, entries);
+      search.work += mipWork(solved.simplexIterations, entries);
       const found = solved.change;
       const inside = (cell: number): boolean =>
         !!found && found[cell] > model.below[cell] * (1 - 1e-4) && found[cell] < model.above[cell] * (1 - 1e-4);

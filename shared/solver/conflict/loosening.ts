@@ -48,26 +48,22 @@ function solveElastic(problem: Problem, part: Part, boundWeight: BoundWeight, se
   const builder = new ProgramBuilder();
   const columns = new Map<number, number>();
   const elastic: (Omit<Loosening, 'steps'> & { column: number })[] = [];
-  const limit = (cell: number, column: number, coefficient: number, lower: number, upper: number): void => {
-    builder.term(columns.get(cell) as number, 1);
-    builder.term(column, coefficient);
-    builder.endRow(lower / unit, upper / unit);
-  };
   for (const cell of part.cells) {
     const lowest = sensitive[cell] && below[cell] === -Infinity ? above[cell] : -bigM;
     const highest = sensitive[cell] && above[cell] === Infinity ? below[cell] : bigM;
-    columns.set(cell, builder.column(0, lowest / unit, highest / unit, whole));
+    const change = builder.column(0, lowest / unit, highest / unit, whole);
+    columns.set(cell, change);
     for (const bound of ['min', 'max'] as const) {
       if (Math.abs(problem[bound][cell]) > bigM) continue;
       const column = builder.column(boundWeight(cell, bound), 0, Infinity);
       elastic.push({ cell, bound, column });
-      if (bound === 'min') limit(cell, column, 1, min[cell], Infinity);
-      else limit(cell, column, -1, -Infinity, max[cell]);
+      if (bound === 'min') builder.link(change, column, 1, min[cell] / unit, Infinity);
+      else builder.link(change, column, -1, -Infinity, max[cell] / unit);
     }
     if (sensitive[cell] && Number.isFinite(above[cell] - below[cell])) {
       const rises = builder.column(0, 0, 1, true);
-      limit(cell, rises, -(above[cell] + bigM) / unit, -bigM, Infinity);
-      limit(cell, rises, -(bigM - below[cell]) / unit, -Infinity, below[cell]);
+      builder.link(change, rises, -(above[cell] + bigM) / unit, -bigM / unit, Infinity);
+      builder.link(change, rises, -(bigM - below[cell]) / unit, -Infinity, below[cell] / unit);
     }
   }
   for (const row of part.rows) {

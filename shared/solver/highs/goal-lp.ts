@@ -1,23 +1,13 @@
 import { type Candidate, changeCost, DOWN, type Model, UP } from '../model/model.ts';
 import { HighsModel, type Program } from './highs.ts';
+import { ProgramBuilder } from './program-builder.ts';
 
 /** The model as an LP with no sides. Cell `c` changes by its rise, column `2c`, less its fall, column `2c + 1`. */
 export function changeProgram(model: Model): Program {
-  const { size, rows } = model;
-  const twice = (length: number, value: (at: number, second: boolean) => number): Float64Array =>
-    new Float64Array(2 * length).map((_, at) => value(at >> 1, at % 2 === 1));
-  return {
-    cost: twice(size, (cell) => model.weight[cell]),
-    lower: twice(size, (cell, falls) => Math.max(0, falls ? -model.max[cell] : model.min[cell])),
-    upper: twice(size, (cell, falls) => Math.max(0, falls ? -model.min[cell] : model.max[cell])),
-    rows: {
-      start: rows.start.map((k) => 2 * k),
-      cell: new Int32Array(2 * rows.cell.length).map((_, k) => 2 * rows.cell[k >> 1] + (k % 2)),
-      coefficient: twice(rows.cell.length, (k, falls) => (falls ? -1 : 1) * rows.coefficient[k]),
-    },
-    rowLower: model.rhs,
-    rowUpper: model.rhs,
-  };
+  const builder = new ProgramBuilder();
+  for (let cell = 0; cell < model.size; cell++) builder.change(model.weight[cell], model.min[cell], model.max[cell]);
+  builder.relations(model);
+  return builder.build();
 }
 
 export function changeOf(model: Model, values: Float64Array): Float64Array {

@@ -6,8 +6,8 @@ export interface Program {
   readonly cost: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** 1 for a column that must be whole. Absent for an LP. */
-  readonly whole?: Int32Array;
+  /** 1 for a column that must be whole. An LP has none. */
+  readonly whole: Int32Array;
   readonly rows: Rows;
   readonly rowLower: Float64Array;
   readonly rowUpper: Float64Array;
@@ -23,7 +23,7 @@ export interface RunOptions {
   readonly onBound?: (bound: number, pivots: number) => boolean;
 }
 
-interface RunResult {
+export interface RunResult {
   readonly status: 'optimal' | 'infeasible' | 'stopped';
   /** Present when HiGHS holds a feasible point. */
   readonly values?: Float64Array;
@@ -63,7 +63,7 @@ export class HighsModel {
 
   constructor(program: Program) {
     this.#columns = program.cost.length;
-    this.#isMip = program.whole?.includes(1) ?? false;
+    this.#isMip = program.whole.includes(1);
     this.#model = loaded().createModel();
     try {
       // By default HiGHS drops coefficients under 1e-9, which can make a solvable model infeasible.

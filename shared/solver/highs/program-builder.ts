@@ -20,6 +20,12 @@ export class ProgramBuilder {
     return this.#cost.push(cost) - 1;
   }
 
+  /** Adds two columns, a rise and a fall, whose difference is a change from `min` to `max`. */
+  change(cost: number, min: number, max: number, whole = false): void {
+    this.column(cost, Math.max(0, min), Math.max(0, max), whole);
+    this.column(cost, Math.max(0, -max), Math.max(0, -min), whole);
+  }
+
   term(column: number, coefficient: number): void {
     if (coefficient !== 0) this.#rows.term(column, coefficient);
   }
@@ -29,6 +35,13 @@ export class ProgramBuilder {
     this.#rows.endRow();
     this.#rowLower.push(lower);
     this.#rowUpper.push(upper);
+  }
+
+  /** Adds the row `lower <= column + factor * other <= upper`. */
+  link(column: number, other: number, factor: number, lower: number, upper: number): void {
+    this.term(column, 1);
+    this.term(other, factor);
+    this.endRow(lower, upper);
   }
 
   /** Adds the relations as rows, where cell `c` changes by `unit` times column `2c` less column `2c + 1`. */

@@ -1,10 +1,10 @@
 import type { Cut } from '../bound/cuts.ts';
 import { changeCost, leastMove, leastMoves, type Model } from '../model/model.ts';
 import { changeOf } from './goal-lp.ts';
-import { type Program, type RunOptions, withModel } from './highs.ts';
+import { type Program, type RunOptions, type RunResult, withModel } from './highs.ts';
 import { ProgramBuilder } from './program-builder.ts';
 
-interface MipRequest {
+interface MipRequest extends Omit<RunOptions, 'onSolution'> {
   /** The largest absolute change of each cell, which is also its big M. The result holds only within these limits. */
   readonly maxMove: (cell: number) => number;
   /**
@@ -16,18 +16,12 @@ interface MipRequest {
   readonly cuts?: readonly Cut[];
   /** Hold `change * unit + origin` to whole numbers. */
   readonly grid?: { readonly unit: number; readonly origin: Float64Array };
-  readonly seconds: number;
-  readonly options?: RunOptions['options'];
   readonly onTable?: (change: Float64Array) => void;
-  readonly onBound?: RunOptions['onBound'];
 }
 
-interface MipResult {
-  readonly status: 'optimal' | 'infeasible' | 'stopped';
+interface MipResult extends RunResult {
   /** The best solution. Under `forProof`, a cell whose side was relaxed may fall short of its protection level. */
   readonly change?: Float64Array;
-  readonly bound: number;
-  readonly iterations: number;
 }
 
 /** For a MIP that starts from a good solution: HiGHS's own heuristics and restarts then cost more than they find. */
@@ -113,11 +107,6 @@ export function sidesProgram(
     column(weight[cell], Math.max(0, -max[cell]), fall(cell), Math.max(0, -change));
   }
   builder.relations(model);
-  const tie = (move: number, side: number, factor: number, lower: number, upper: number): void => {
-    builder.term(move, 1);
-    builder.term(side, factor);
-    builder.endRow(lower, upper);
-  };
   const costliest = (best: number, cell: number): number =>
     weight[cell] * above[cell] > weight[best] * above[best] ? cell : best;
   const anchor =
@@ -128,11 +117,11 @@ export function sidesProgram(
     const rises = (start?.[cell] ?? 1) > 0 ? 1 : 0;
     const tied = !request.forProof || isBigMSafe(model, cell, maxMove(cell));
     const side = column(0, cell === anchor ? rises : 0, cell === anchor ? rises : 1, rises, tied);
-    tie(2 * cell, side, -above[cell], 0, Infinity);
-    tie(2 * cell + 1, side, -below[cell], -below[cell], Infinity);
+    builder.link(2 * cell, side, -above[cell], 0, Infinity);
+    builder.link(2 * cell + 1, side, -below[cell], -below[cell], Infinity);
     if (!tied) continue;
-    tie(2 * cell, side, -rise(cell), -Infinity, 0);
-    tie(2 * cell + 1, side, fall(cell), -Infinity, fall(cell));
+    builder.link(2 * cell, side, -rise(cell), -Infinity, 0);
+    builder.link(2 * cell + 1, side, fall(cell), -Infinity, fall(cell));
   }
   for (const { cells, factors, least } of request.cuts ?? []) {
     for (const [k, cell] of cells.entries()) {
@@ -162,7 +151,6 @@ export function solveSidesMip(model: Model, request: MipRequest): MipResult {
       onSolution: onTable && ((values) => onTable(changeOf(model, values))),
       onBound: request.onBound,
     });
-    const change = run.values && changeOf(model, run.values);
-    return { status: run.status, change, bound: run.bound, iterations: run.simplexIterations };
+    return { ...run, change: run.values && changeOf(model, run.values) };
   });
 }

@@ -20,13 +20,13 @@ export function solveRest(search: Search, population: Population, best: Candidat
   const affordable = maxMovesUnder(model, best.cost);
   // Small big Ms make a tight model. They may exclude a better table, which is acceptable in a heuristic.
   const likely = (cell: number): number => Math.abs(best.change[cell]) + 3 * leastMove(model, cell);
-  const { change, iterations } = solveSidesMip(fixSides(model, sides), {
+  const { change, simplexIterations } = solveSidesMip(fixSides(model, sides), {
     maxMove: (cell) => Math.min(affordable(cell), model.sensitive[cell] && !sides[cell] ? likely(cell) : Infinity),
     start: best.change,
     seconds: search.secondsLeft(),
     options: QUICK_MIP,
     onBound: (_, pivots) => search.isOver() || mipWork(pivots, entries) > budget,
   });
-  search.work += mipWork(iterations, entries);
+  search.work += mipWork(simplexIterations, entries);
   return change ? { change, cost: changeCost(model, change) } : best;
 }

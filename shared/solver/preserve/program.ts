@@ -35,22 +35,16 @@ export function preservingProgram(
       else max = Math.min(max, below[cell]);
     }
     const whole = sides === 'free' && unit === 1;
-    builder.column(weight[cell] / costliest, Math.max(min, 0) / unit, Math.max(max, 0) / unit, whole);
-    builder.column(weight[cell] / costliest, Math.max(-max, 0) / unit, Math.max(-min, 0) / unit, whole);
+    builder.change(weight[cell] / costliest, min / unit, max / unit, whole);
   }
   for (let miss = 0; miss < 2 * momentCount; miss++) builder.column(MISS_PENALTY, 0, Infinity);
   builder.relations(problem, unit);
   for (const { cell, min, max } of choices) {
     const rises = builder.column(0, 0, 1, true);
-    const link = (column: number, steps: number, lower: number, upper: number): void => {
-      builder.term(column, 1);
-      builder.term(rises, -steps / unit);
-      builder.endRow(lower / unit, upper / unit);
-    };
-    link(2 * cell, above[cell], 0, Infinity);
-    link(2 * cell, max, -Infinity, 0);
-    link(2 * cell + 1, below[cell], -below[cell], Infinity);
-    link(2 * cell + 1, min, -Infinity, -min);
+    builder.link(2 * cell, rises, -above[cell] / unit, 0, Infinity);
+    builder.link(2 * cell, rises, -max / unit, -Infinity, 0);
+    builder.link(2 * cell + 1, rises, -below[cell] / unit, -below[cell] / unit, Infinity);
+    builder.link(2 * cell + 1, rises, -min / unit, -Infinity, -min / unit);
   }
   return { program: builder.build(), unit };
 }
