@@ -24,15 +24,19 @@ export interface Formatting {
   readonly hadFootnotes: boolean;
 }
 
-/** The rows of a file or of a sheet, before anything is known of their meaning. */
-export interface Grid {
+/** Which file a table came from, and in what format. */
+export interface Origin {
   readonly file: string;
   readonly sheet?: string;
-  readonly formatting?: Formatting;
   /** The columns of a Parquet file that hold whole numbers. */
   readonly wholeColumns?: readonly string[];
   /** Absent for a sheet and for Parquet, whose numbers have a decimal point. */
   readonly text?: { readonly file: TextFile; readonly separator: string };
+}
+
+/** The rows of a file or of a sheet, before anything is known of their meaning. */
+export interface Grid extends Origin {
+  readonly formatting?: Formatting;
   /** The first rows that are not blank. */
   readonly head: readonly Row[];
   /** Visits every row. It may be called more than once. */

@@ -1,6 +1,7 @@
 import { isAscii } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { fail } from '../table/fault-list.ts';
+import type { Dialect } from '../table/layout.ts';
 import { checkLimit } from '../table/limits.ts';
 import type { InputFile } from './input-file.ts';
 
@@ -8,13 +9,9 @@ const PIECE = 1 << 16;
 const LEGACY = 'windows-1252';
 
 /** How a text file was saved. */
-export interface TextStyle {
-  encoding: string;
-  bom: boolean;
-  newline: string;
-}
+type TextStyle = Pick<Dialect, 'encoding' | 'bom' | 'newline'>;
 
-export const PLAIN_TEXT: Readonly<TextStyle> = { encoding: 'utf-8', bom: false, newline: '\n' };
+export const PLAIN_TEXT: TextStyle = { encoding: 'utf-8', bom: false, newline: '\n' };
 
 async function* pieces(file: InputFile): AsyncIterable<Buffer> {
   let held: Buffer = Buffer.alloc(0);
@@ -51,7 +48,7 @@ function countLines(text: string): number {
 export class TextFile {
   readonly name: string;
   /** Complete once the file has been read to its end, as is `endsInMidLine`. */
-  readonly style: TextStyle = { ...PLAIN_TEXT };
+  style: TextStyle = PLAIN_TEXT;
   endsInMidLine = false;
   readonly #file: InputFile;
   readonly #encoding?: string;
@@ -75,9 +72,9 @@ export class TextFile {
       const marked = isFirst ? markedEncoding(piece) : undefined;
       isFirst = false;
       if (!decoder && (marked || this.#encoding || !isAscii(piece))) {
-        this.style.encoding = marked?.encoding ?? this.#encoding ?? (looksLikeUtf8(piece) ? 'utf-8' : LEGACY);
-        this.style.bom = marked?.bom ?? false;
-        decoder = iconv.getDecoder(this.style.encoding);
+        const encoding = marked?.encoding ?? this.#encoding ?? (looksLikeUtf8(piece) ? 'utf-8' : LEGACY);
+        this.style = { ...this.style, encoding, bom: marked?.bom ?? false };
+        decoder = iconv.getDecoder(encoding);
       }
       yield decoder ? decoder.write(piece) : piece.toString('latin1');
     }
@@ -89,7 +86,7 @@ export class TextFile {
     let line = 1;
     let rest = '';
     const block = (raw: string): { text: string; line: number } => {
-      if (line === 1) this.style.newline = /\r\n?|\n/.exec(raw)?.[0] ?? '\n';
+      if (line === 1) this.style = { ...this.style, newline: /\r\n?|\n/.exec(raw)?.[0] ?? '\n' };
       const text = raw.includes('\r') ? raw.replace(/\r\n?/g, '\n') : raw;
       const unreadable = text.indexOf('\ufffd');
       if (unreadable >= 0) {

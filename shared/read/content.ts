@@ -5,7 +5,6 @@ import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
 import { FaultList, fail } from '../table/fault-list.ts';
 import type { Dialect, FileLayout } from '../table/layout.ts';
-
 import { readJj } from './argus/jj.ts';
 import { readTables } from './drafts.ts';
 import type { JobFiles } from './job-files.ts';
@@ -15,10 +14,7 @@ import { TEXT_EXTENSIONS } from './layouts/open-grids.ts';
 import { indexLayout } from './layouts/output-layout.ts';
 import { assemble } from './structure/assemble.ts';
 
-type Content = Pick<
-  JobInput,
-  'variables' | 'sums' | 'dimensions' | 'isJudged' | 'tables' | 'layouts' | 'ignoredColumns' | 'warnings'
->;
+type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
 
 const PLAIN_CSV: Dialect = { ...PLAIN_TEXT, separator: ',', mark: '.' };
 

@@ -6,9 +6,8 @@ import { findDerived } from '../arithmetic/derived.ts';
 import { holds, nameBonus } from '../arithmetic/forest.ts';
 import { isNamedTotal, mentionsTotal } from '../arithmetic/names.ts';
 import { findSums } from '../arithmetic/sums.ts';
-import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
+import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, type Subtotal } from '../layouts/draft.ts';
 import { type Entries, figuresAlong, figuresOf, pickEntries, textAt } from './entries.ts';
-import type { Subtotal } from './rests.ts';
 
 /** What the figures have shown of one column of codes. */
 export interface ColumnTotals {

@@ -1,11 +1,18 @@
 import { fail } from '../../table/fault-list.ts';
 import { quote, tidy } from '../../table/words.ts';
-import { type Axis, type AxisSpec, type CodeColumn, DEFAULT_TOTAL, type Presentation } from '../layouts/draft.ts';
+import {
+  type Axis,
+  type AxisSpec,
+  type CodeColumn,
+  DEFAULT_TOTAL,
+  type Presentation,
+  type Subtotal,
+} from '../layouts/draft.ts';
 import { distinctRows, groupLevels } from './choose-columns.ts';
 import { type Entries, recode } from './entries.ts';
 import { type ColumnTotals, findTotals, type TableInfo, withoutDerived } from './find-totals.ts';
 import { type Outline, splitOutline } from './outline.ts';
-import { addRest, type Subtotal } from './rests.ts';
+import { addRest } from './rests.ts';
 import { fillLabels, nameSubtotals } from './written-once.ts';
 
 /** Where a table's labels are, and how to choose its columns of codes among them. */

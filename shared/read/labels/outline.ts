@@ -4,18 +4,11 @@ import type { Figures } from '../arithmetic/figures.ts';
 import { isNamedPart, mentionsTotal } from '../arithmetic/names.ts';
 import type { Line } from '../arithmetic/proposals.ts';
 import { findSums } from '../arithmetic/sums.ts';
-import type { CodeColumn } from '../layouts/draft.ts';
+import type { CodeColumn, Heading } from '../layouts/draft.ts';
 import { columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
 
 // One column may hold several levels, as heading rows or as a pivot table's compact form does. It is then split into a
 // column for each level, after which it is a table like any other.
-
-/** A row that has a label and no figures. It stands before an entry, or at the end. */
-export interface Heading {
-  readonly before: number;
-  readonly position: number;
-  readonly label: string;
-}
 
 export interface Outline {
   readonly entries: Entries;

@@ -3,11 +3,8 @@ import type { DecimalColumn } from '../../table/decimal-column.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { joined } from '../../table/stack.ts';
 import { groupRows } from '../../table/tuple-index.ts';
-import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn } from '../layouts/draft.ts';
+import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn, type Subtotal } from '../layouts/draft.ts';
 import { columnLike, type Entries, textAt } from './entries.ts';
-
-/** A subtotal by its code, with the codes of its parts. */
-export type Subtotal = readonly [code: string, parts: readonly string[]];
 
 /** Appends an entry for the rest: the value, count and largest contributions of `whole`, less those of `parts`. */
 function pushRest(body: CellColumns, whole: number, parts: readonly number[]): void {

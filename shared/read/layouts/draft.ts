@@ -1,4 +1,4 @@
-import type { Grid } from '../../files/grid.ts';
+import type { Origin } from '../../files/grid.ts';
 import type { DecimalMark, NumberStyle } from '../../files/numbers.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { DecimalColumn } from '../../table/decimal-column.ts';
@@ -9,6 +9,9 @@ import type { Dimension } from '../../table/table.ts';
 import { detach, fold, tidy } from '../../table/words.ts';
 
 export const DEFAULT_TOTAL = 'Total';
+
+/** A subtotal by its code, with the codes of its parts. */
+export type Subtotal = readonly [code: string, parts: readonly string[]];
 
 /** A dimension as settings or metadata describe it. */
 export interface AxisSpec {
@@ -21,7 +24,7 @@ export interface AxisSpec {
   readonly period?: boolean;
   readonly digits?: readonly number[];
   /** Each subtotal with its parts. Other codes stand directly under the total, which may be listed for each of several breakdowns. */
-  readonly subtotals?: readonly (readonly [code: string, parts: readonly string[]])[];
+  readonly subtotals?: readonly Subtotal[];
   readonly hierarchy?: {
     readonly files: readonly string[];
     readonly namedIn: string;
@@ -137,13 +140,20 @@ export interface CellColumns extends Record<(typeof AMOUNT_COLUMNS)[number], Dec
   readonly percents: Set<number>;
 }
 
+/** A row that has a label and no figures. It stands before an entry, or at the end. */
+export interface Heading {
+  readonly before: number;
+  readonly position: number;
+  readonly label: string;
+}
+
 /** How a table's labels are laid out, so that the protected file can have the same layout. */
 export interface Presentation {
   /** As they were written. A blank may mean "as above", so these are valid only in the file's own row order. */
   readonly labels: readonly CodeColumn[];
   /** With every row's labels in full. */
   readonly labelsInFull: readonly CodeColumn[];
-  readonly headings: readonly { readonly before: number; readonly position: number; readonly label: string }[];
+  readonly headings: readonly Heading[];
   /** How many of the entries are in the file. The later ones were added, as the rests beside "of which" rows. */
   readonly entries: number;
   /** Whether computed totals must not be added as rows, as in a pivot table. */
@@ -154,7 +164,7 @@ export interface Presentation {
 }
 
 /** One file's table, before its codes are placed in hierarchies. In microdata, an entry is all records of one cell. */
-export interface Draft<Body> extends Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'> {
+export interface Draft<Body> extends Origin {
   readonly mark: DecimalMark;
   readonly entries: number;
   readonly axes: readonly Axis[];

@@ -1,4 +1,4 @@
-import { filled, type Grid, type Row } from '../../files/grid.ts';
+import { filled, type Grid, type Origin, type Row } from '../../files/grid.ts';
 import { isNumber, missingTest } from '../../files/numbers.ts';
 import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { classifyKey, extensionOf, stemOf } from '../../storage/keys.ts';
@@ -19,7 +19,7 @@ export type FoundTable = { readonly grid: Grid } & (
   | { readonly companions: Map<string, Grid> }
 );
 
-function nameOf({ file, sheet }: Pick<Grid, 'file' | 'sheet'>): string {
+function nameOf({ file, sheet }: Origin): string {
   return foldName(sheet ?? stemOf(file));
 }
 

@@ -5,7 +5,7 @@ import { groupRows } from '../../table/tuple-index.ts';
 import { fold } from '../../table/words.ts';
 import { textAt } from '../labels/entries.ts';
 import type { Shared, Tabulated } from '../structure/tabulate.ts';
-import type { CodeColumn, Presentation } from './draft.ts';
+import type { CodeColumn, Heading, Presentation } from './draft.ts';
 
 function slotOf(table: Tabulated, variable: number, cell: number): number {
   if (cell < 0 || cell >= table.inputCells) return Slot.added;
@@ -54,9 +54,9 @@ function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cell
 /** Inserts -1 among `rows`, each given by one of its cells, for every heading. Also returns the headings by row. */
 function withHeadings(
   rows: Int32Array,
-  headings: Presentation['headings'],
-): { rows: Int32Array; labels: Map<number, Presentation['headings'][number]> } {
-  const labels = new Map<number, Presentation['headings'][number]>();
+  headings: readonly Heading[],
+): { rows: Int32Array; labels: Map<number, Heading> } {
+  const labels = new Map<number, Heading>();
   if (headings.length === 0) return { rows, labels };
   const all: number[] = [];
   for (const cell of rows) {

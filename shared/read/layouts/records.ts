@@ -1,11 +1,11 @@
-import { extent, filled, type Grid, isBlank, type Row, type RowVisitor } from '../../files/grid.ts';
+import { extent, filled, type Grid, isBlank, type Origin, type Row, type RowVisitor } from '../../files/grid.ts';
 import { isNothing, isNumber } from '../../files/numbers.ts';
 import type { Fault } from '../../table/failure.ts';
 import { counted, type FaultList, fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
 
 /** Rows under a header, without the titles, blank rows and footnotes around them. */
-export interface Records extends Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'> {
+export interface Records extends Origin {
   /** Whether some of its labels are merged over several rows. */
   readonly merges?: boolean;
   /** The fault to report if a cross-tab's companion grid lacks this row. */
@@ -28,13 +28,11 @@ const NOTE =
 const SENTENCE = /[a-z]{3}: |\S \S+ \S+\.\s*$/i;
 const MOST_NOTES = 1000;
 
-type Origin = Pick<Grid, 'file' | 'sheet' | 'text' | 'wholeColumns'>;
-
 /** The fields that say which file a table came from, and in what format. */
 export const originOf = ({ file, sheet, text, wholeColumns }: Origin): Origin => ({ file, sheet, text, wholeColumns });
 
 /** `sales.csv`, or `sales.xlsx, sheet North`. */
-export function titleOf({ file, sheet }: Pick<Grid, 'file' | 'sheet'>): string {
+export function titleOf({ file, sheet }: Origin): string {
   return sheet === undefined ? file : `${file}, sheet ${sheet}`;
 }
 

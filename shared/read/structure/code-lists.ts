@@ -1,7 +1,7 @@
 import type { FaultList } from '../../table/fault-list.ts';
 import type { Tree } from '../../table/hierarchy.ts';
 import { fold, quote } from '../../table/words.ts';
-import { type AxisSpec, DEFAULT_TOTAL } from '../layouts/draft.ts';
+import { type AxisSpec, DEFAULT_TOTAL, type Subtotal } from '../layouts/draft.ts';
 import type { HierarchyFile } from './hierarchy-file.ts';
 
 /** A dimension's codes, of which the first is its total, and how they are grouped. */
@@ -117,11 +117,7 @@ export function listFromFiles(
 }
 
 /** Turns subtotals into hierarchies: a main one with all `codes`, and one more for each subtotal that overlaps. */
-export function treesOf(
-  subtotals: NonNullable<AxisSpec['subtotals']>,
-  codes: readonly string[],
-  file: string,
-): HierarchyFile[] {
+export function treesOf(subtotals: readonly Subtotal[], codes: readonly string[], file: string): HierarchyFile[] {
   const partsOf = new Map(subtotals);
   const main = new Map([...codes, ...subtotals.flat(2)].map((code) => [code, '']));
   const overlapping = new Map<string, Map<string, string>>();
