@@ -1,6 +1,6 @@
 import { Annealer, EACH_LANE } from '../annealing/annealer.ts';
-import { changeCost, leastMoves, type Model } from '../model/model.ts';
-import { RowBuilder, transpose } from '../model/sparse-rows.ts';
+import { changeCost, leastMoves, type Model, modelOf, padded } from '../model/model.ts';
+import { RowBuilder } from '../model/sparse-rows.ts';
 import { Random } from '../random.ts';
 import { scanWork } from '../threads/work.ts';
 import { type Cut, partitionCut, triangleCut } from './cuts.ts';
@@ -87,12 +87,7 @@ export class CutBound {
   #withSlacks(): { program: Model; start: Float64Array } {
     const model = this.#model;
     const size = model.size + this.#cuts.length;
-    const padded = (values: ArrayLike<number>, rest: number): Float64Array => {
-      const wide = new Float64Array(size).fill(rest);
-      wide.set(values);
-      return wide;
-    };
-    const start = padded(this.#moves, 0);
+    const start = padded(this.#moves, size);
     const builder = new RowBuilder();
     for (const [at, { cells, factors, least }] of this.#cuts.entries()) {
       let slack = -least;
@@ -104,13 +99,16 @@ export class CutBound {
       builder.endRow();
       start[model.size + at] = Math.max(0, slack);
     }
-    const rows = builder.build();
     const none = new Float64Array(size);
-    const program: Model = {
-      ...{ size, weight: padded(model.weight, 0), min: padded(this.#least, 0), max: padded(this.#most, Infinity) },
-      ...{ sensitive: new Uint8Array(size), below: none, above: none, choices: new Int32Array(0) },
-      ...{ rows, columns: transpose(rows, size), rhs: Float64Array.from(this.#cuts, (cut) => cut.least) },
-    };
+    const program = modelOf({
+      ...{
+        weight: padded(model.weight, size),
+        min: padded(this.#least, size),
+        max: padded(this.#most, size, Infinity),
+      },
+      ...{ sensitive: new Uint8Array(size), below: none, above: none },
+      ...{ rows: builder.build(), rhs: Float64Array.from(this.#cuts, (cut) => cut.least) },
+    });
     return { program, start };
   }
 

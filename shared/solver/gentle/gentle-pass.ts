@@ -80,8 +80,7 @@ export function gentlePass(
   const maxMove = 2 * toChange(model, steps).reduce((most, change) => Math.max(most, Math.abs(change)), 0);
   const isSevere = (): boolean => compareDistortion(best.distortion, [0, 0, 0, 0, 0], SEVERE_COUNTS) > 0;
   const mayPay = mostCost > cost && isSevere();
-  const signKeeping =
-    mayPay && first[0] > 0 ? [{ ...model, ...fixSides(model, signKeepingSides(model, profile)) }] : [];
+  const signKeeping = mayPay && first[0] > 0 ? [fixSides(model, signKeepingSides(model, profile))] : [];
   const paying = mayPay
     ? SURCHARGES.paying.flatMap((surcharge) => [...signKeeping, model].map((own) => [own, surcharge] as const))
     : [];

@@ -1,4 +1,4 @@
-import type { Model, ScaledModel } from '../model/model.ts';
+import { type Model, padded, type ScaledModel } from '../model/model.ts';
 import { RowBuilder, transpose } from '../model/sparse-rows.ts';
 import type { CellProfile } from './distortion.ts';
 
@@ -68,7 +68,6 @@ export function layered(model: ScaledModel, profile: CellProfile, surcharge: num
   }
   const own = builder.build();
   const spread = (change: Float64Array): Float64Array => Float64Array.from(all, ({ cell, part }) => part(change[cell]));
-  const padded = (values: ArrayLike<number>): number[] => all.map((_, at) => values[at] ?? 0);
   return {
     model: {
       ...model,
@@ -76,9 +75,9 @@ export function layered(model: ScaledModel, profile: CellProfile, surcharge: num
       weight: Float64Array.from(all, ({ weight }) => weight),
       min: spread(model.min),
       max: spread(model.max),
-      sensitive: Uint8Array.from(padded(model.sensitive)),
-      below: Float64Array.from(padded(model.below)),
-      above: Float64Array.from(padded(model.above)),
+      sensitive: Uint8Array.from(padded(model.sensitive, all.length)),
+      below: padded(model.below, all.length),
+      above: padded(model.above, all.length),
       columns: own,
       rows: transpose(own, model.rhs.length),
     },

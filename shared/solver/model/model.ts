@@ -4,21 +4,13 @@ import { RowBuilder, transpose } from './sparse-rows.ts';
 /**
  * The paper's Figure 1 without integrality: minimise `sum(weight * |change|)`. Changes are measured from the true
  * value, and scaled so that protection levels and weights lie around 1, which suits HiGHS's absolute tolerances.
+ * A sensitive cell has a side to choose: `change <= below < 0` or `change >= above > 0`.
  */
-export interface Model {
+export interface Model extends Omit<Problem, 'origin'> {
   readonly size: number;
-  readonly weight: Float64Array;
-  readonly min: Float64Array;
-  readonly max: Float64Array;
-  /** 1 for a cell with a side to choose: `change <= below < 0` or `change >= above > 0`. */
-  readonly sensitive: Uint8Array;
-  readonly below: Float64Array;
-  readonly above: Float64Array;
   /** The cells with a side to choose, ascending. */
   readonly choices: Int32Array;
-  readonly rows: Rows;
   readonly columns: Rows;
-  readonly rhs: Float64Array;
 }
 
 /** A model with the scales that convert it back to its `Problem`. */
@@ -44,9 +36,14 @@ export const DOWN = -1;
 /** A bound this many scaled units away never binds, and only harms an LP's accuracy. */
 const FAR = 1e13;
 
+/** Completes a model with the fields that follow from the others. */
+export function modelOf(given: Omit<Problem, 'origin'>): Model {
+  const size = given.weight.length;
+  return { ...given, size, choices: choicesOf(given.sensitive), columns: transpose(given.rows, size) };
+}
+
 export function scaleProblem(problem: Problem): ScaledModel {
   const { origin, rows, sensitive } = problem;
-  const size = origin.length;
   const levels = problem.above.map((above, cell) =>
     sensitive[cell] ? (above - problem.below[cell]) / 2 : Math.max(problem.min[cell], -problem.max[cell], 0),
   );
@@ -61,22 +58,17 @@ export function scaleProblem(problem: Problem): ScaledModel {
     for (let k = rows.start[row]; k < rows.start[row + 1]; k++) rest -= rows.coefficient[k] * origin[rows.cell[k]];
     return Math.abs(rest) < 1e-9 ? 0 : rest / unit;
   });
-  return {
-    size,
+  const model = modelOf({
     weight: problem.weight.map((weight) => weight / weightUnit),
     min: problem.min.map(bound),
     max: problem.max.map(bound),
     sensitive,
     below: problem.below.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
     above: problem.above.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
-    choices: choicesOf(sensitive),
     rows,
-    columns: transpose(rows, size),
     rhs,
-    unit,
-    costUnit: unit * weightUnit,
-    origin,
-  };
+  });
+  return { ...model, unit, costUnit: unit * weightUnit, origin };
 }
 
 function choicesOf(sensitive: Uint8Array): Int32Array {
@@ -145,25 +137,23 @@ export function restrict(model: Model, cells: ArrayLike<number>, change: Float64
     builder.endRow();
     return model.rhs[row] - outside;
   });
-  const sensitive = Uint8Array.from(cells, (cell) => model.sensitive[cell]);
-  const localRows = builder.build();
+  return modelOf({ ...pickCells(model, cells), rows: builder.build(), rhs });
+}
+
+/** The weights, bounds and limits of `cells` alone, in that order. */
+export function pickCells(from: Model | Problem, cells: ArrayLike<number>): Omit<Problem, 'origin' | 'rows' | 'rhs'> {
   return {
-    size: cells.length,
-    weight: pick(model.weight, cells),
-    min: pick(model.min, cells),
-    max: pick(model.max, cells),
-    sensitive,
-    below: pick(model.below, cells),
-    above: pick(model.above, cells),
-    choices: choicesOf(sensitive),
-    rows: localRows,
-    columns: transpose(localRows, cells.length),
-    rhs,
+    weight: pick(from.weight, cells),
+    min: pick(from.min, cells),
+    max: pick(from.max, cells),
+    sensitive: new Uint8Array(cells.length).map((_, at) => from.sensitive[cells[at]]),
+    below: pick(from.below, cells),
+    above: pick(from.above, cells),
   };
 }
 
 /** The model in which each cell with a side in `sides` (not 0) must keep it. */
-export function fixSides(model: Model, sides: Int8Array): Model {
+export function fixSides<Kind extends Model>(model: Kind, sides: Int8Array): Kind {
   const sensitive = model.sensitive.map((free, cell) => (sides[cell] === 0 ? free : 0));
   return {
     ...model,
@@ -178,6 +168,13 @@ export function pick(values: Float64Array, cells: ArrayLike<number>): Float64Arr
   const picked = new Float64Array(cells.length);
   for (let at = 0; at < picked.length; at++) picked[at] = values[cells[at]];
   return picked;
+}
+
+/** A copy of `values`, filled up to `length` with `rest`. */
+export function padded(values: ArrayLike<number>, length: number, rest = 0): Float64Array {
+  const longer = new Float64Array(length).fill(rest);
+  longer.set(values);
+  return longer;
 }
 
 /** A copy of `change` in which `cells` have the values of `part`. */

@@ -1,4 +1,4 @@
-import { pick } from './model.ts';
+import { pick, pickCells } from './model.ts';
 import type { Problem } from './problem.ts';
 import { copyOf, settleCell, tighten } from './tighten.ts';
 
@@ -60,13 +60,7 @@ function reduceOnce(original: Problem): Reduction | undefined {
   const kept = cells.subarray(0, count);
   const relations = rewriteRows(work, twins, position, count);
   if (!relations) return undefined;
-  const problem = {
-    ...{ weight: pick(work.weight, kept), origin: pick(work.origin, kept) },
-    ...{ min: pick(work.min, kept), max: pick(work.max, kept) },
-    ...{ below: pick(work.below, kept), above: pick(work.above, kept) },
-    sensitive: work.sensitive.filter((_, cell) => position[cell] >= 0),
-    ...relations,
-  };
+  const problem = { ...pickCells(work, kept), origin: pick(work.origin, kept), ...relations };
   return { problem, settledCost, ...mapping(twins, kept, position, work.min) };
 }
 

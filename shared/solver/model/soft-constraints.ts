@@ -1,4 +1,5 @@
 import { Random } from '../random.ts';
+import { padded } from './model.ts';
 import type { Problem } from './problem.ts';
 import { RowBuilder } from './sparse-rows.ts';
 
@@ -58,51 +59,38 @@ export interface Limit {
 function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): Problem {
   const size = problem.weight.length;
   const each = slack ? 2 : 1;
-  const longer = (
-    values: Float64Array,
-    own: (limit: Limit) => number,
-    ofSlack: (limit: Limit) => number,
-  ): Float64Array => {
-    const all = new Float64Array(size + each * limits.length);
-    all.set(values);
-    for (const [at, limit] of limits.entries()) all.set([own(limit), ofSlack(limit)].slice(0, each), size + each * at);
-    return all;
-  };
+  const length = size + each * limits.length;
   const level = ({ below, above }: Limit): number => Math.max(1, Math.min(-below, above));
   const typical = Math.exp(limits.reduce((sum, limit) => sum + Math.log(level(limit)), 0) / limits.length);
+  const weight = padded(slack ? uneven(size).map((own) => ORDINARY_COST * own) : problem.weight, length);
+  const [origin, below, above] = [problem.origin, problem.below, problem.above].map((own) => padded(own, length));
+  const sensitive = new Uint8Array(padded(problem.sensitive, length));
   const rows = new RowBuilder(problem.rows);
-  for (const [at, { cells }] of limits.entries()) {
-    rows.term(size + each * at, -1);
-    for (const cell of cells) rows.term(cell, 1);
-    if (slack) rows.term(size + each * at + 1, 1);
+  for (const [at, limit] of limits.entries()) {
+    const sumCell = size + each * at;
+    origin[sumCell] = limit.cells.reduce((sum, cell) => sum + problem.origin[cell], 0);
+    sensitive[sumCell] = 1;
+    below[sumCell] = limit.below;
+    above[sumCell] = limit.above;
+    rows.term(sumCell, -1);
+    for (const cell of limit.cells) rows.term(cell, 1);
+    if (slack) {
+      weight[sumCell + 1] = Math.sqrt(typical / level(limit));
+      rows.term(sumCell + 1, 1);
+    }
     rows.endRow();
   }
-  const sensitive = new Uint8Array(size + each * limits.length).map(
-    (_, cell) => problem.sensitive[cell] ?? Number((cell - size) % each === 0),
-  );
-  const rhs = new Float64Array(rows.count);
-  rhs.set(problem.rhs);
-  const none = (): number => 0;
+  const [min, max] = [padded(problem.min, length, -Infinity), padded(problem.max, length, Infinity)];
   return {
-    weight: longer(slack ? uneven(size).map((weight) => ORDINARY_COST * weight) : problem.weight, none, (limit) =>
-      Math.sqrt(typical / level(limit)),
-    ),
-    origin: longer(problem.origin, ({ cells }) => cells.reduce((sum, cell) => sum + problem.origin[cell], 0), none),
-    min: longer(
-      problem.min,
-      () => -Infinity,
-      () => -Infinity,
-    ),
-    max: longer(
-      problem.max,
-      () => Infinity,
-      () => Infinity,
-    ),
+    weight,
+    origin,
+    min,
+    max,
     sensitive,
-    below: longer(problem.below, ({ below }) => below, none),
-    above: longer(problem.above, ({ above }) => above, none),
+    below,
+    above,
     rows: rows.build(),
-    rhs,
+    rhs: padded(problem.rhs, rows.count),
   };
 }
 
