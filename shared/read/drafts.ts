@@ -149,8 +149,7 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
       add(await readLongTable(long.records, long.plan, notes));
     }
   }
-  return {
-    isMicrodata: false,
-    tableSpecs: fileTables(matchLinks(withoutDerivedColumns(drafts, notes.warnings), settings, notes.warnings), plan),
-  };
+  const kept = withoutDerivedColumns(drafts, notes.warnings);
+  const matched = settings.linked ? matchLinks(kept, notes.warnings) : kept;
+  return { isMicrodata: false, tableSpecs: fileTables(matched, plan) };
 }

@@ -6,7 +6,7 @@ import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
 import type { JobFiles } from '../job-files.ts';
 import { needsNoValue, valueNames } from '../layouts/columns.ts';
-import type { AxisSpec, Plan } from '../layouts/draft.ts';
+import { type AxisSpec, hasStatedHierarchy, type Plan } from '../layouts/draft.ts';
 import { findHeader, type Notes, type Records, recordsOf } from '../layouts/records.ts';
 import { type Rda, type RdaVariable, readRda } from './rda.ts';
 
@@ -46,7 +46,7 @@ function withMetadata(spec: AxisSpec, { file, variables }: Rda): AxisSpec {
     total: spec.total ?? (tags.get('TOTCODE')?.[0]?.trim() || undefined),
     missingCodes: missing,
   };
-  if (spec.hierarchy || spec.digits || spec.subtotals) return known;
+  if (hasStatedHierarchy(spec)) return known;
   const list = tags.get('HIERCODELIST')?.join(' ');
   if (list)
     return { ...known, hierarchy: { files: [list], namedIn: file, lead: tags.get('HIERLEADSTRING')?.[0] || '@' } };

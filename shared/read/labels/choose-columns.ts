@@ -38,6 +38,11 @@ export function distinctRows(all: readonly CodeColumn[], rows: number): number {
   return distinct;
 }
 
+/** Whether each code of `other` always has the same code in `column`. */
+export function follows(column: CodeColumn, other: CodeColumn): boolean {
+  return distinctRows([other, column], column.ids.length) === other.texts.length;
+}
+
 const rowsOf = (candidates: readonly Candidate[], rows: number): number =>
   distinctRows(
     candidates.map(({ column }) => column),

@@ -20,6 +20,18 @@ export interface Entries {
 
 export const textAt = (column: CodeColumn, entry: number): string => column.texts[column.ids[entry]];
 
+export const nameOf = ({ header, position }: CodeColumn): string => header || `column ${Math.ceil(position) + 1}`;
+
+export function columnAt(columns: readonly CodeColumn[], position: number): CodeColumn | undefined {
+  return columns.find((column) => column.position === position);
+}
+
+/** Numbers the combinations of some columns' codes, and gives each entry's number. */
+export function groupCodes(columns: readonly CodeColumn[], size: number): ReturnType<typeof groupRows> {
+  const ids = columns.map((column) => column.ids);
+  return groupRows(ids, size);
+}
+
 /** A column in the place of `like`, with a text for each entry. */
 export function columnLike(
   like: Pick<CodeColumn, 'header' | 'position'>,
@@ -102,13 +114,7 @@ export function figuresOf(
   others: readonly CodeColumn[],
 ): Figures {
   const { values, unit } = floatsOf(bodies[0].value);
-  const contexts =
-    others.length === 1
-      ? Int32Array.from(others[0].ids)
-      : groupRows(
-          others.map(({ ids }) => ids),
-          size,
-        ).ids;
+  const contexts = others.length === 1 ? Int32Array.from(others[0].ids) : groupCodes(others, size).ids;
   return new Figures(lineOf, lines, contexts, values, unit);
 }
 
@@ -119,7 +125,7 @@ export function indentOf(label: string): number {
 
 /** An entry's code in `column`, with the indent of its label. */
 export function lineAt({ labels }: Entries, column: CodeColumn, entry: number): Line {
-  const written = labels.find(({ position }) => position === column.position);
+  const written = columnAt(labels, column.position);
   return { label: textAt(column, entry), indent: written ? indentOf(textAt(written, entry)) : 0 };
 }
 

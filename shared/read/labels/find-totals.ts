@@ -6,8 +6,8 @@ import { findDerived } from '../arithmetic/derived.ts';
 import { holds, nameBonus } from '../arithmetic/forest.ts';
 import { isNamedTotal, mentionsTotal } from '../arithmetic/names.ts';
 import { findSums } from '../arithmetic/sums.ts';
-import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, type Subtotal } from '../layouts/draft.ts';
-import { type Entries, figuresAlong, figuresOf, pickEntries, textAt } from './entries.ts';
+import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, hasStatedHierarchy, type Subtotal } from '../layouts/draft.ts';
+import { type Entries, figuresAlong, figuresOf, nameOf, pickEntries, textAt } from './entries.ts';
 
 /** What the figures have shown of one column of codes. */
 export interface ColumnTotals {
@@ -29,12 +29,6 @@ export interface TableInfo {
 }
 
 const MOST_NAMED = 3;
-const nameOf = ({ header, position }: CodeColumn): string => header || `column ${Math.ceil(position) + 1}`;
-
-/** Whether the settings give the column's hierarchy, so that none is to be inferred. */
-function hasStatedHierarchy(spec: AxisSpec | undefined): boolean {
-  return Boolean(spec?.hierarchy ?? spec?.digits ?? spec?.subtotals);
-}
 
 function knownTotal(column: CodeColumn, { specOf }: TableInfo): number | undefined {
   const spec = specOf(column);
@@ -176,12 +170,8 @@ function isLoneTotal(
   const lineOf = Int32Array.from(lone[0].ids, (id, at) =>
     id === lone[0].ids[entry] ? 0 : lone.some((column) => isSum(column, textAt(column, at))) ? 2 : 1,
   );
-  const evidence = figuresOf(
-    entries,
-    lineOf,
-    3,
-    entries.codes.filter((column) => !lone.includes(column)),
-  ).testSum(0, [1]);
+  const others = entries.codes.filter((column) => !lone.includes(column));
+  const evidence = figuresOf(entries, lineOf, 3, others).testSum(0, [1]);
   return holds(evidence) && evidence.logOdds + nameBonus({ label: labels[labels.length - 1], indent: 0 }) >= DOUBTFUL;
 }
 

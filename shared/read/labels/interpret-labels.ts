@@ -5,11 +5,12 @@ import {
   type AxisSpec,
   type CodeColumn,
   DEFAULT_TOTAL,
+  hasStatedHierarchy,
   type Presentation,
   type Subtotal,
 } from '../layouts/draft.ts';
 import { distinctRows, groupLevels } from './choose-columns.ts';
-import { type Entries, recode } from './entries.ts';
+import { columnAt, type Entries, nameOf, recode } from './entries.ts';
 import { type ColumnTotals, findTotals, type TableInfo, withoutDerived } from './find-totals.ts';
 import { type Outline, splitOutline } from './outline.ts';
 import { addRest } from './rests.ts';
@@ -27,9 +28,6 @@ export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnin
   choose(columns: readonly CodeColumn[]): CodeColumn[];
 }
 
-const at = (columns: readonly CodeColumn[], position: number): CodeColumn =>
-  columns.find((column) => column.position === position) as CodeColumn;
-
 /** Splits the label columns at `boundary`: in a cross-tab, into the row labels and the column labels. */
 function blocksOf(columns: readonly CodeColumn[], boundary: number): CodeColumn[][] {
   return [
@@ -42,15 +40,11 @@ function hasRepeats({ codes, size }: Entries): boolean {
   return distinctRows(codes, size) < size;
 }
 
-function findOutline(
-  entries: Entries,
-  { acrossFrom = Infinity }: LabelOptions,
-  { specOf }: TableInfo,
-): Outline | undefined {
+function findOutline(entries: Entries, { specOf }: TableInfo, acrossFrom = Infinity): Outline | undefined {
   const repeats = hasRepeats(entries);
   for (const column of entries.codes.filter(({ position }) => position < acrossFrom)) {
     const spec = specOf(column);
-    if (spec && (spec.columns.length > 1 || spec.hierarchy || spec.digits || spec.subtotals)) continue;
+    if (spec && (spec.columns.length > 1 || hasStatedHierarchy(spec))) continue;
     const outline = splitOutline(entries, column, repeats, spec?.total ?? DEFAULT_TOTAL);
     if (outline && !hasRepeats(outline.entries)) return outline;
   }
@@ -58,13 +52,8 @@ function findOutline(
 }
 
 /** Gives every total of a dimension's columns one code, and adds what was found to what the settings say. */
-function axisOf(
-  given: AxisSpec,
-  columns: readonly CodeColumn[],
-  meaningOf: (column: CodeColumn) => ResolvedTotals | undefined,
-  file: string,
-): Axis {
-  const found = columns.map(meaningOf);
+function axisOf({ spec: given, columns }: Axis, totals: ReadonlyMap<number, ResolvedTotals>, file: string): Axis {
+  const found = columns.map(({ position }) => totals.get(position));
   const total = found[0]?.total || given.total;
   const subtotals = found.flatMap((meaning) => meaning?.subtotals ?? []);
   if (columns.length > 1 && subtotals.length > 0) {
@@ -95,16 +84,10 @@ function dimensionsOf(
   options: LabelOptions,
   outline: Outline | undefined,
   found: ReadonlyMap<number, ResolvedTotals>,
-) {
-  const specFor = (columns: readonly CodeColumn[], name = 0): AxisSpec => {
-    const headers = columns.map(({ header, position }) => header || `column ${Math.ceil(position) + 1}`);
-    return { name: headers.at(name) as string, columns: headers };
-  };
-  const levels = outline?.levels.map((position) => at(codes, position)) ?? [];
-  const named = (options.named ?? []).map(({ spec, positions }) => ({
-    spec,
-    columns: positions.map((position) => at(codes, position)),
-  }));
+): Axis[] {
+  const at = (position: number): CodeColumn => columnAt(codes, position) as CodeColumn;
+  const levels = outline?.levels.map(at) ?? [];
+  const named = (options.named ?? []).map(({ spec, positions }) => ({ spec, columns: positions.map(at) }));
   const free = codes.filter((column) => !named.some(({ columns }) => columns.includes(column)));
   const totalOf = (column: CodeColumn): unknown[] => [
     found.get(column.position)?.total,
@@ -118,10 +101,13 @@ function dimensionsOf(
     (a, b) =>
       isPlain(a) && isPlain(b) && a.position < (options.acrossFrom ?? 0) === b.position < (options.acrossFrom ?? 0),
   );
-  const all = [...inferred.map((columns) => ({ spec: specFor(columns), columns })), ...named];
+  const all: Axis[] = [
+    ...inferred.map((columns) => ({ spec: { name: nameOf(columns[0]), columns: columns.map(nameOf) }, columns })),
+    ...named,
+  ];
   if (outline && !outline.isCrossed) {
-    const finest = all.find(({ columns }) => columns.includes(levels[levels.length - 1])) as (typeof all)[number];
-    const joined = { spec: { ...finest.spec, columns: specFor(levels).columns }, columns: levels };
+    const finest = all.find(({ columns }) => columns.includes(levels[levels.length - 1])) as Axis;
+    const joined = { spec: { ...finest.spec, columns: levels.map(nameOf) }, columns: levels };
     return all.flatMap((own) => (own === finest ? [joined] : levels.includes(own.columns[0]) ? [] : [own]));
   }
   return all;
@@ -145,12 +131,11 @@ export function interpretLabels(
   const specOf: TableInfo['specOf'] = ({ position }) =>
     named?.find(({ positions }) => positions.includes(position))?.spec;
   const totalOf = (column: CodeColumn): string => specOf(column)?.total ?? DEFAULT_TOTAL;
-  const isShown = ({ position }: CodeColumn): boolean =>
-    options.keepsLabels || chosen.some((column) => column.position === position);
+  const shownLabels = given.labels.filter(({ position }) => options.keepsLabels || columnAt(chosen, position));
   const codes = blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));
   const table: TableInfo = { ...options, specOf };
-  let entries = withoutDerived({ ...given, codes, labels: given.labels.filter(isShown) }, table);
-  const outline = findOutline(entries, options, table);
+  let entries = withoutDerived({ ...given, codes, labels: shownLabels }, table);
+  const outline = findOutline(entries, table, acrossFrom);
   entries = outline?.entries ?? entries;
   const shown = entries.size;
   const meanings = !outline && hasRepeats(entries) ? new Map<CodeColumn, ColumnTotals>() : findTotals(entries, table);
@@ -167,17 +152,15 @@ export function interpretLabels(
   }
   const isPivot =
     codes.some((column) => !chosen.includes(column)) || [...found.values()].some(({ total }) => total === '');
-  const axes = dimensionsOf(entries.codes, options, outline, found).map(({ spec, columns }) =>
-    axisOf(spec, columns, ({ position }) => found.get(position), options.file),
-  );
+  const axes = dimensionsOf(entries.codes, options, outline, found).map((axis) => axisOf(axis, found, options.file));
   // A dimension that lost all but one code as derived, such as `n` beside `%`, gets no total.
   const isLastCodeLeft = ({ position, texts }: CodeColumn): boolean =>
-    texts.length === 1 && at(codes, position)?.texts.length > 1;
+    texts.length === 1 && (columnAt(codes, position)?.texts.length ?? 0) > 1;
   const isOutlined = ({ position }: CodeColumn): boolean =>
     Boolean(outline?.levels.includes(position) || found.get(position)?.subtotals.length);
   const inFull = axes.flatMap(({ columns }) => columns);
   const labels = entries.labels.map((column) => (isOutlined(column) ? column : recode(column, tidy)));
-  const aliases = labels.filter(({ position }) => !at(inFull, position));
+  const aliases = labels.filter(({ position }) => !columnAt(inFull, position));
   return {
     entries,
     axes: axes.map((axis) =>

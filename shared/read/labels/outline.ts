@@ -5,7 +5,7 @@ import { isNamedPart, mentionsTotal } from '../arithmetic/names.ts';
 import type { Line } from '../arithmetic/proposals.ts';
 import { findSums } from '../arithmetic/sums.ts';
 import type { CodeColumn, Heading } from '../layouts/draft.ts';
-import { columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
+import { columnAt, columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
 
 // One column may hold several levels, as heading rows or as a pivot table's compact form does. It is then split into a
 // column for each level, after which it is a table like any other.
@@ -119,7 +119,7 @@ export function splitOutline(
   const headings = (isSplit ? headed : []).map((row) => ({
     before: placeOf.get(rows.find((_, other) => other > row && !isHeading(other))?.first ?? -1) ?? kept.length,
     position: column.position,
-    label: textAt(entries.labels.find(({ position }) => position === column.position) ?? column, rows[row].first),
+    label: textAt(columnAt(entries.labels, column.position) ?? column, rows[row].first),
   }));
   const picked = kept.length < entries.size ? pickEntries(entries, kept) : entries;
   const depth = paths.reduce((most, path) => Math.max(most, path.length), 1);

@@ -2,9 +2,8 @@ import { type Decimal, difference, larger, shortest } from '../../table/decimal.
 import type { DecimalColumn } from '../../table/decimal-column.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { joined } from '../../table/stack.ts';
-import { groupRows } from '../../table/tuple-index.ts';
 import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn, type Subtotal } from '../layouts/draft.ts';
-import { columnLike, type Entries, textAt } from './entries.ts';
+import { columnAt, columnLike, type Entries, groupCodes, textAt } from './entries.ts';
 
 /** Appends an entry for the rest: the value, count and largest contributions of `whole`, less those of `parts`. */
 function pushRest(body: CellColumns, whole: number, parts: readonly number[]): void {
@@ -42,11 +41,9 @@ export function addRest(
   [code, parts]: Subtotal,
 ): { entries: Entries; subtotal: Subtotal } {
   const { size, codes, bodies, lines } = entries;
-  const column = codes.find((own) => own.position === position) as CodeColumn;
-  const contextOf = groupRows(
-    codes.filter((other) => other !== column).map(({ ids }) => ids),
-    size,
-  ).ids;
+  const column = columnAt(codes, position) as CodeColumn;
+  const others = codes.filter((other) => other !== column);
+  const contextOf = groupCodes(others, size).ids;
   const [wholes, partsIn] = [[] as number[], new Map<number, number[]>()];
   for (let entry = 0; entry < size; entry++) {
     const own = textAt(column, entry);

@@ -201,6 +201,11 @@ export function numberStyleOf(plan: Plan): NumberStyle {
   return { stated: plan.settings.decimalMark, lastResort: plan.lastResort, missing: missingMarks(plan) };
 }
 
-export function isTotalOf({ spec }: Axis, code: string): boolean {
-  return fold(code) === fold(spec.total ?? DEFAULT_TOTAL);
+export function isTotalOf({ total = DEFAULT_TOTAL }: AxisSpec, code: string): boolean {
+  return fold(code) === fold(total);
+}
+
+/** Whether the settings or the metadata give a dimension's hierarchy, so that none is to be inferred. */
+export function hasStatedHierarchy(spec: AxisSpec | undefined): boolean {
+  return Boolean(spec?.hierarchy ?? spec?.digits ?? spec?.subtotals);
 }

@@ -4,7 +4,7 @@ import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { LIMITS } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { isNamedTotal, isYear } from '../arithmetic/names.ts';
-import { distinctRows } from '../labels/choose-columns.ts';
+import { distinctRows, follows } from '../labels/choose-columns.ts';
 import { CodeColumn } from './draft.ts';
 import { wideHeader } from './matrix.ts';
 import { headerName } from './records.ts';
@@ -39,9 +39,7 @@ async function sampleOf(grid: Grid, header: Row): Promise<CodeColumn[]> {
 function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['dimensions']> {
   const groups: CodeColumn[][] = [];
   for (const column of codes.toSorted((a, b) => a.texts.length - b.texts.length)) {
-    const coarser = groups.find(
-      (group) => distinctRows([group[group.length - 1], column], column.ids.length) === column.texts.length,
-    );
+    const coarser = groups.find((group) => follows(group[group.length - 1], column));
     if (!coarser) groups.push([column]);
     else if (coarser[coarser.length - 1].texts.length < column.texts.length) coarser.push(column);
   }
@@ -87,25 +85,16 @@ export async function guessColumns(grid: Grid): Promise<{ settings: Partial<Sett
     codes.length > 0 &&
     distinctRows(codes, rows) < rows &&
     !codes.some(({ texts }) => texts.some(isNamedTotal));
-  const notes = [
-    ...(figures.length > 1
-      ? [
-          `${value} was taken for the values. The other columns of figures are ${figures
-            .map((column) => column.header)
-            .filter((name) => name !== value)
-            .join(', ')}.`,
-        ]
-      : []),
-    ...(isMicrodata
-      ? [
-          'Several rows have the same codes, so each was taken for a contributor. Keep only the dimensions that you publish.',
-        ]
-      : []),
-    ...(isMicrodata && weight
-      ? [`If ${weight.header} holds sampling weights, add "weight": ${JSON.stringify(weight.header)}.`]
-      : []),
-  ];
+  const notes: string[] = [];
+  if (figures.length > 1) {
+    const others = figures.map((column) => column.header).filter((name) => name !== value);
+    notes.push(`${value} was taken for the values. The other columns of figures are ${others.join(', ')}.`);
+  }
   if (!isMicrodata) return { settings: { value }, notes };
+  notes.push(
+    'Several rows have the same codes, so each was taken for a contributor. Keep only the dimensions that you publish.',
+  );
+  if (weight) notes.push(`If ${weight.header} holds sampling weights, add "weight": ${JSON.stringify(weight.header)}.`);
   return {
     settings: {
       microdata: true,

@@ -3,6 +3,7 @@ import { needsOf } from '../../rules/catalogue.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
 import { tidy } from '../../table/words.ts';
 import { chooseColumns } from '../labels/choose-columns.ts';
+import { columnAt } from '../labels/entries.ts';
 import { interpretLabels, type LabelOptions } from '../labels/interpret-labels.ts';
 import { cellReader } from './cell-reader.ts';
 import { Columns, MARKING_COLUMNS, valueNames } from './columns.ts';
@@ -84,21 +85,13 @@ export async function readLongTable(
   const bodies = cellReaders.map(({ body }) => body);
   for (const [v, reader] of cellReaders.entries()) {
     const read = { ...reader, title, locate: (entry: number, column?: number) => records.locate(lines[entry], column) };
-    applyStatuses(
-      statuses.find(({ position }) => position === roles[v].status),
-      read,
-      plan,
-      notes,
-    );
+    applyStatuses(columnAt(statuses, roles[v].status), read, plan, notes);
   }
 
   let flags: CodeColumn[] = [];
   const choose = (all: readonly CodeColumn[]): CodeColumn[] => {
     const codes = shape ? shape.choose(all) : named ? [...all] : chooseColumns(all, lines.length, values[0], { file });
-    const unused = [
-      ...(shape ? [] : labels.filter(({ position }) => !codes.some((own) => own.position === position))),
-      ...spare,
-    ];
+    const unused = [...(shape ? [] : labels.filter(({ position }) => !columnAt(codes, position))), ...spare];
     flags = applyFlags(unused, codes, bodies, plan, (problem, fix) => columns.fault(problem, fix));
     const leftOut = unused.filter((column) => !flags.includes(column)).map(({ position }) => position);
     columns.refuseNearMisses(leftOut, (role) => `Rename it ${role}, name it in "columns", or list it in "ignore".`);

@@ -1,6 +1,6 @@
 import { type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { fold, tidy } from '../../table/words.ts';
-import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
+import { follows, withoutAliases } from '../labels/choose-columns.ts';
 import { columnLike, recode, textAt } from '../labels/entries.ts';
 import { noteIgnored, otherNames } from './columns.ts';
 import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
@@ -94,8 +94,7 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
     // Keep only attributes that are constant or follow one dimension. Others may reveal a true value or a status.
     const isOfCodes = (column: CodeColumn): boolean =>
       column.texts.length === 1 ||
-      (codes.length > 1 &&
-        codes.some((other) => distinctRows([other, column], size) === other.texts.length && other.texts.length < size));
+      (codes.length > 1 && codes.some((other) => follows(column, other) && other.texts.length < size));
     attributes = columns
       .filter((column) => column.position > value && !isOfCodes(column))
       .map(({ position }) => position);

@@ -3,7 +3,7 @@ import { isNumber, missingTest } from '../../files/numbers.ts';
 import { counted, type Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { fold, quote } from '../../table/words.ts';
-import { distinctRows } from '../labels/choose-columns.ts';
+import { follows } from '../labels/choose-columns.ts';
 import { textAt } from '../labels/entries.ts';
 import { type CellColumns, type CodeColumn, missingMarks, type Plan } from './draft.ts';
 import type { Notes } from './records.ts';
@@ -127,7 +127,6 @@ export function applyFlags(
   plan: Plan,
   refuse: (problem: string, fix: string) => void,
 ): CodeColumn[] {
-  const size = bodies[0].mark.length;
   const isKnown = (entry: number): boolean => bodies.some((body) => isMarked(body, entry));
   return spare.filter((column) => {
     const { header, texts, ids } = column;
@@ -154,10 +153,7 @@ export function applyFlags(
         for (const entry of flagged) if (!hasLevel(body, entry)) body.mark[entry] = Mark.sensitive;
       return true;
     }
-    const describesCodes =
-      !SAYS_SECRET.test(name) &&
-      codes.length > 1 &&
-      codes.some((other) => distinctRows([other, column], size) === other.texts.length);
+    const describesCodes = !SAYS_SECRET.test(name) && codes.length > 1 && codes.some((other) => follows(column, other));
     if (!describesCodes && !flagged.every(isKnown)) {
       refuse(
         `The column ${header} may say which cells are sensitive, and would be left out.`,

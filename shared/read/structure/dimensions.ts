@@ -5,7 +5,16 @@ import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold, quote } from '../../table/words.ts';
 import type { JobFiles } from '../job-files.ts';
-import { type Axis, type AxisSpec, DEFAULT_TOTAL, type Draft, isTotalOf, type Plan } from '../layouts/draft.ts';
+import { groupCodes } from '../labels/entries.ts';
+import {
+  type Axis,
+  type AxisSpec,
+  DEFAULT_TOTAL,
+  type Draft,
+  hasStatedHierarchy,
+  isTotalOf,
+  type Plan,
+} from '../layouts/draft.ts';
 import type { Notes } from '../layouts/records.ts';
 import { type CodeList, listFromFiles, listFromPaths, treesOf } from './code-lists.ts';
 import { readHierarchy } from './hierarchy-file.ts';
@@ -34,16 +43,17 @@ interface AxisUse {
   readonly axis: Axis;
 }
 
-type Path = readonly string[] | { readonly problem: string; readonly fix: string };
+type Steps = readonly string[];
+type Path = Steps | { readonly problem: string; readonly fix: string };
 
 /** The steps from the top of the dimension to a row's code, or what is wrong with its fields. */
 function pathOf(fields: readonly string[], spec: AxisSpec): Path {
   const total = spec.total ?? DEFAULT_TOTAL;
-  const stop = fields.findIndex((field) => fold(field) === fold(total));
+  const stop = fields.findIndex((field) => isTotalOf(spec, field));
   if (fields.every((field) => field === '')) {
     return { problem: `The row has no code for ${spec.name}.`, fix: `Fill it in. The code of a total is ${total}.` };
   }
-  if (stop >= 0 && fields.slice(stop).some((field) => field !== '' && fold(field) !== fold(total))) {
+  if (stop >= 0 && fields.slice(stop).some((field) => field !== '' && !isTotalOf(spec, field))) {
     const fix = 'List "levels" from coarse to fine. Columns that cross each other are separate dimensions.';
     return { problem: `A level of ${spec.name} is a total, and a finer one is not.`, fix };
   }
@@ -71,13 +81,18 @@ function caseMatters({ draft, axis }: AxisUse): boolean {
   return distinct(folded) < distinct(axis.columns.map(({ ids }) => ids));
 }
 
-async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[], context: Context): Promise<CodeList> {
+async function listCodes(
+  spec: AxisSpec,
+  uses: readonly AxisUse[],
+  paths: Steps[],
+  context: Context,
+): Promise<CodeList> {
   const { files, settings, faults, warnings, isMicrodata } = context;
   const texts = uses.flatMap(({ axis }) => axis.columns.flatMap((column) => column.texts));
-  const total = spec.total ?? DEFAULT_TOTAL;
-  const isTotal = (code: string): boolean => fold(code) === fold(total);
+  const isTotal = (code: string): boolean => isTotalOf(spec, code);
   const used = new Set(texts.map(fold));
-  const spelt = texts.find(isTotal);
+  const spelt = texts.find(isTotal) ?? spec.total;
+  const total = spelt ?? DEFAULT_TOTAL;
   if (spec.hierarchy) {
     const { files: names, namedIn, lead } = spec.hierarchy;
     const read = [];
@@ -85,74 +100,56 @@ async function listCodes(spec: AxisSpec, uses: readonly AxisUse[], paths: Path[]
       const text = await files.openText(await files.require(name, namedIn), 'sideFileBytes', settings.encoding);
       read.push(await readHierarchy(text, { lead, isTotal, isUsed: (code) => used.has(fold(code)) }, context));
     }
-    return listFromFiles(read, { ...spec, total: spelt ?? spec.total }, used, faults);
+    return listFromFiles(read, { ...spec, total: spelt }, used, faults);
   }
-  const subtotals = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => !isTotalOf(axis, code)) ?? []);
+  const subtotals = uses.flatMap(
+    ({ axis }) => axis.spec.subtotals?.filter(([code]) => !isTotalOf(axis.spec, code)) ?? [],
+  );
   if (subtotals.length > 0) {
-    const codes = paths.flatMap((path) => ('problem' in path ? [] : path));
-    return listFromFiles(
-      treesOf(subtotals, codes, uses[0].draft.file),
-      { ...spec, total: spelt ?? total },
-      used,
-      faults,
-    );
+    return listFromFiles(treesOf(subtotals, paths.flat(), uses[0].draft.file), { ...spec, total }, used, faults);
   }
   const keepsCase = !isMicrodata && uses.some(caseMatters);
   const spellings = new Set(texts.filter((text) => !isTotal(text)));
   if (!keepsCase && new Set([...spellings].map(fold)).size < spellings.size) {
     warnings.add(`Codes of ${spec.name} that differ only in letter case were read as one code.`);
   }
-  return listFromPaths(
-    paths.filter((path) => Array.isArray(path)),
-    {
-      total: spelt ?? total,
-      keyOf: keepsCase ? (label) => label : fold,
-      isMicrodata,
-      onRepeat: () =>
-        warnings.add(`Some codes of ${spec.name} stand under several parents. Each is a code of its own: parent/code.`),
-    },
-  );
+  const keyOf = keepsCase ? (label: string) => label : fold;
+  const onRepeat = () =>
+    warnings.add(`Some codes of ${spec.name} stand under several parents. Each is a code of its own: parent/code.`);
+  return listFromPaths(paths, { total, keyOf, isMicrodata, onRepeat });
 }
 
 /** The dimension's splits, with a separate split of the total for each breakdown, such as by sex and by age. */
 function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: CodeList): Dimension['splits'] {
-  const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis, code)) ?? []);
+  const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis.spec, code)) ?? []);
   const breakdowns = new Map(
     ways.map(([, parts]) => [parts.join('\n'), parts.flatMap((part) => list.find([part]) ?? [])]),
   );
+  if (breakdowns.size === 0) return splits;
   const listed = new Set([...breakdowns.values()].flat());
   const others = splits.map(({ parent, children }) => ({
     parent,
     children: parent === 0 ? children.filter((code) => !listed.has(code)) : children,
   }));
-  return breakdowns.size === 0
-    ? splits
-    : [
-        ...others.filter(({ children }) => children.length > 0),
-        ...[...breakdowns.values()].map((children) => ({ parent: 0, children })),
-      ];
+  return [
+    ...others.filter(({ children }) => children.length > 0),
+    ...[...breakdowns.values()].map((children) => ({ parent: 0, children })),
+  ];
 }
 
 async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context: Context): Promise<PlacedDimension> {
   const { faults, warnings } = context;
   const specs = uses.map(({ axis }) => axis.spec);
-  const spec = specs.find(({ hierarchy, digits, subtotals }) => hierarchy ?? digits ?? subtotals) ?? specs[0];
+  const spec = specs.find(hasStatedHierarchy) ?? specs[0];
   const labelled = uses.map(({ draft, axis }) => {
-    const { index, ids } = groupRows(
-      axis.columns.map((column) => column.ids),
-      draft.entries,
-    );
+    const { index, ids } = groupCodes(axis.columns, draft.entries);
     const fields = Array.from({ length: index.size }, (_, id) =>
       axis.columns.map(({ texts }, at) => texts[index.at(id, at)]),
     );
     return { draft, axis, ids, fields, paths: fields.map((own) => pathOf(own, { ...spec, total: axis.spec.total })) };
   });
-  const list = await listCodes(
-    spec,
-    uses,
-    labelled.flatMap(({ paths }) => paths),
-    context,
-  );
+  const sound = labelled.flatMap(({ paths }) => paths).filter((path): path is Steps => !('problem' in path));
+  const list = await listCodes(spec, uses, sound, context);
   const { dimension: summed, depth } = joinTrees(spec.name, list.codes, list.trees, faults);
   checkLimit('hierarchyDepth', depth, list.trees[0].file ?? uses[0].draft.file);
 

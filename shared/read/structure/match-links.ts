@@ -1,4 +1,3 @@
-import type { Settings } from '../../settings/schema.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold, quote } from '../../table/words.ts';
 import { EVIDENT } from '../arithmetic/chance.ts';
@@ -12,6 +11,8 @@ import { titleOf } from '../layouts/records.ts';
 /** Each code's figure with every other dimension at its total, and how many rounded figures that sums. */
 type Margin = { sum: number; figures: number };
 type Margins = Map<string, Margin>;
+
+const areNamesakes = (a: Axis, b: Axis): boolean => fold(a.spec.name) === fold(b.spec.name);
 
 /** `01`, `1` and `1.0` may be one code, and so may `St. John` and `st john`. */
 function looseKey(code: string): string {
@@ -32,12 +33,12 @@ function marginsOf({ axes, entries, variables }: Draft<CellColumns>, axis: Axis)
       return {
         ids: column.ids,
         kind: column.texts.map((code) =>
-          isTotalOf(other, code) ? 'total' : code === '' || subtotals.has(code) ? 'subtotal' : 'part',
+          isTotalOf(other.spec, code) ? 'total' : code === '' || subtotals.has(code) ? 'subtotal' : 'part',
         ),
       };
     });
   const [summed, stated]: Margins[] = [new Map(), new Map()];
-  const labels = axis.columns.map(({ texts }) => texts.map((text) => (isTotalOf(axis, text) ? '' : text)));
+  const labels = axis.columns.map(({ texts }) => texts.map((text) => (isTotalOf(axis.spec, text) ? '' : text)));
   for (let entry = 0; entry < entries; entry++) {
     const code = axis.columns.reduce((coarser, { ids }, level) => labels[level][ids[entry]] || coarser, '');
     if (code === '') continue;
@@ -96,8 +97,8 @@ function asEarlier(
   earlier: { draft: Draft<CellColumns>; axis: Axis },
   warnings: Set<string>,
 ): Axis | undefined {
-  const isNamesake = fold(axis.spec.name) === fold(earlier.axis.spec.name);
-  if (!isNamesake && draft.axes.some(({ spec }) => fold(spec.name) === fold(earlier.axis.spec.name))) return undefined;
+  const isNamesake = areNamesakes(axis, earlier.axis);
+  if (!isNamesake && draft.axes.some((other) => areNamesakes(other, earlier.axis))) return undefined;
   const [own, theirs] = [marginsOf(draft, axis), marginsOf(earlier.draft, earlier.axis)];
   const unit = Math.max(...[draft, earlier.draft].map(({ variables }) => floatsOf(variables[0].body.value).unit));
   const { pairs, spelt, logOdds, differing, isWhole } = pairCodes(own, theirs, unit);
@@ -130,16 +131,12 @@ function asEarlier(
 }
 
 /** Gives one name, and one spelling of its codes, to a dimension that several tables have. */
-export function matchLinks(
-  drafts: Draft<CellColumns>[],
-  { linked }: Settings,
-  warnings: Set<string>,
-): Draft<CellColumns>[] {
+export function matchLinks(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
   const seen: { draft: Draft<CellColumns>; axis: Axis }[] = [];
   return drafts.map((given) => {
     let draft = given;
-    for (const [at, axis] of linked ? given.axes.entries() : []) {
-      const namesakes = seen.filter((earlier) => fold(earlier.axis.spec.name) === fold(axis.spec.name));
+    for (const [at, axis] of given.axes.entries()) {
+      const namesakes = seen.filter((earlier) => areNamesakes(earlier.axis, axis));
       for (const earlier of namesakes.length > 0 ? namesakes : seen) {
         const same = asEarlier(draft, axis, earlier, warnings);
         if (!same) continue;
@@ -148,7 +145,7 @@ export function matchLinks(
       }
     }
     for (const axis of draft.axes)
-      if (!seen.some((earlier) => fold(earlier.axis.spec.name) === fold(axis.spec.name))) seen.push({ draft, axis });
+      if (!seen.some((earlier) => areNamesakes(earlier.axis, axis))) seen.push({ draft, axis });
     return draft;
   });
 }
