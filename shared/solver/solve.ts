@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
 import type { Outcome, Problem, Progress, SolveOptions } from './model/problem.ts';
-import { releaseWorker, takeWorker } from './threads/pool.ts';
+import { startTask } from './threads/pool.ts';
 import { type Message, OPTIMAL_GAP, type Stage, type TableMessage, type Task } from './threads/task.ts';
 
 const DEFAULT_HARD_SECONDS = 900;
@@ -73,15 +73,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
       else if (!ending) begin(workers);
     }
 
-    function start(worker: Worker, task: Task): void {
-      const leave = (): void => {
-        worker.off('message', onMessage).off('exit', leave).off('error', crash);
-        running.delete(worker);
-        if (running.size === 0) finish();
-      };
-      const crash = (error: Error): void => {
-        failure ??= new Error(`A solver thread died (${(error as NodeJS.ErrnoException).code ?? error.name})`);
-      };
+    function start(task: Task): void {
       const passOn = (message: Message): void => {
         for (const other of running) if (other !== worker) other.postMessage(message);
       };
@@ -99,24 +91,21 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
         else if (message.kind === 'impossible') {
           impossible = true;
           end();
-        } else if (message.kind === 'failed') {
-          failure ??= new Error(`A solver thread failed: ${message.where}`);
-          void worker.terminate();
-        } else if (message.kind === 'done') {
-          releaseWorker(worker, message.heapBytes);
-          leave();
         }
       };
+      const worker = startTask(task, onMessage, (error) => {
+        failure ??= error;
+        running.delete(worker);
+        if (running.size === 0) finish();
+      });
       running.add(worker);
-      worker.on('message', onMessage).on('exit', leave).on('error', crash).postMessage(task);
+      if (best) worker.postMessage(best);
     }
 
     function begin(count: number): void {
+      const clock = { seconds, softDeadline, hardDeadline, stop };
       for (; begun < count; begun++, stillGaining++) {
-        const clock = { seconds, softDeadline, hardDeadline, stop };
-        const worker = takeWorker();
-        start(worker, { problem, method, seed, worker: begun, workers, without, ...clock });
-        if (best) worker.postMessage(best);
+        start({ problem, method, seed, worker: begun, workers, without, ...clock });
       }
     }
 

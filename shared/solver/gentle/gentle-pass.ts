@@ -13,6 +13,7 @@ import { layered } from './layers.ts';
 
 /** A table to make gentler. */
 export interface GentleRequest {
+  readonly problem: Problem;
   readonly steps: Float64Array;
   readonly profile: CellProfile;
   /** The most that a table with less severe distortion may cost. Any other may cost no more than this one. */
@@ -65,11 +66,8 @@ function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { 
 }
 
 /** Looks for a table with less distortion, among those that cost the same or slightly more. */
-export function gentlePass(
-  problem: Problem,
-  { steps, profile, mostCost, seeksRemedy }: GentleRequest,
-  secondsLeft: () => number,
-): GentleResult {
+export function gentlePass(request: GentleRequest, secondsLeft: () => number): GentleResult {
+  const { problem, steps, profile, mostCost, seeksRemedy } = request;
   const tight = copyOf(problem);
   tighten(tight);
   const model = scaleProblem(tight);

@@ -27,7 +27,6 @@ export interface Task {
 
 /** Asks a worker thread for a gentle pass instead of a search. It answers with a `gentle` message. */
 export interface GentleTask extends GentleRequest {
-  readonly problem: Problem;
   /** A time of `Date.now()`. */
   readonly deadline: number;
 }

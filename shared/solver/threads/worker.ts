@@ -48,7 +48,7 @@ port.on('message', (received: Task | GentleTask | SharedMessage) => {
   try {
     if ('profile' in received) {
       const secondsLeft = (): number => (received.deadline - Date.now()) / 1000;
-      send({ kind: 'gentle', ...gentlePass(received.problem, received, secondsLeft) });
+      send({ kind: 'gentle', ...gentlePass(received, secondsLeft) });
     } else runTask(received, { send, receive: () => receiveMessageOnPort(port)?.message });
     send({ kind: 'done', heapBytes: solverHeapBytes() + BYTES_PER_CELL * received.problem.min.length });
   } catch (error) {
