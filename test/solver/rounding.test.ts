@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { transpose } from '../../shared/solver/model/sparse-rows.ts';
 import { Random } from '../../shared/solver/random.ts';
 import { Basis } from '../../shared/solver/rounding/basis.ts';
-import { roundToGrid } from '../../shared/solver/rounding/rounder.ts';
+import { Rounder } from '../../shared/solver/rounding/rounder.ts';
 import { byFewest, byTotals } from '../../shared/solver/rounding/triangulate.ts';
 import { faultsOf, level, tableOf } from '../support/problems.ts';
 
@@ -26,7 +26,7 @@ describe('rounding', () => {
         fractional.push(change);
         return Math.abs(change) > 1 && random.next() < 0.3 ? level(Math.floor(Math.abs(change))) : {};
       });
-      expect(faultsOf(problem, roundToGrid(problem, Float64Array.from(fractional), 10))).toEqual([]);
+      expect(faultsOf(problem, new Rounder(problem).round(Float64Array.from(fractional), 10).steps)).toEqual([]);
     }
   });
 });

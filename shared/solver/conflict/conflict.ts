@@ -1,3 +1,4 @@
+import { countdown } from '../countdown.ts';
 import { loadSolver } from '../highs/highs.ts';
 import type { Problem } from '../model/problem.ts';
 import { transpose } from '../model/sparse-rows.ts';
@@ -40,8 +41,7 @@ export async function explainConflict(
   boundWeight: BoundWeight,
   seconds: number,
 ): Promise<Conflict | undefined> {
-  const deadline = performance.now() + 1000 * seconds;
-  const secondsLeft = (): number => (deadline - performance.now()) / 1000;
+  const secondsLeft = countdown(seconds);
   const blocked = blockedCells(problem);
   const hasNoSide = (cell: number): boolean => problem.below[cell] === -Infinity && problem.above[cell] === Infinity;
   if (blocked.some(hasNoSide)) return { rows: [], cells: blocked.filter(hasNoSide), loosening: [], remedy: 'partial' };

@@ -1,3 +1,4 @@
+import { countdown } from '../countdown.ts';
 import { withModel } from '../highs/highs.ts';
 import { ProgramBuilder } from '../highs/program-builder.ts';
 import type { Problem } from '../model/problem.ts';
@@ -27,12 +28,11 @@ const LARGEST_CHANGE = 1e6;
  * loosening was proved necessary, and `least` that this one was proved minimal.
  */
 export function loosen(problem: Problem, part: Part, boundWeight: BoundWeight, seconds: number) {
-  const started = performance.now();
+  const secondsLeft = countdown(seconds);
   // Whole steps make the search far slower, and seldom change its answer.
   const relaxed = solveElastic(problem, part, boundWeight, seconds, false);
-  const left = seconds - (performance.now() - started) / 1000;
-  if (!relaxed.fractional || left <= 0) return relaxed;
-  const whole = solveElastic(problem, part, boundWeight, left, true);
+  if (!relaxed.fractional || secondsLeft() <= 0) return relaxed;
+  const whole = solveElastic(problem, part, boundWeight, secondsLeft(), true);
   return whole.least ? whole : relaxed;
 }
 

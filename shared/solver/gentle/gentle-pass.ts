@@ -86,7 +86,7 @@ export function gentlePass(request: GentleRequest, secondsLeft: () => number): G
     if (secondsLeft() <= 0 || (best.steps !== steps && (!isSevere() || surcharge === SURCHARGES.tie))) break;
     const layers = layered(sided, profile, surcharge, maxMove);
     const change = layers.gather(reoptimise(layers.model, layers.spread(toChange(model, best.steps)), secondsLeft()));
-    const own = rounder.round(toSteps(model, change), performance.now() + 1000 * Math.max(secondsLeft(), 0.1)).steps;
+    const own = rounder.round(toSteps(model, change), Math.max(secondsLeft(), 0.1)).steps;
     if (!own) continue;
     const distortion = distortionOf(problem, profile, own);
     const isLessSevere = compareDistortion(distortion, first, SEVERE_COUNTS) < 0;

@@ -1,3 +1,4 @@
+import { countdown } from '../countdown.ts';
 import type { Outcome, Problem, Solution } from '../model/problem.ts';
 import { costOf } from '../model/validity.ts';
 import { type Moment, withCancellingSides, withPartnerSides, worstError } from './moment.ts';
@@ -15,11 +16,10 @@ export async function keepMoments(
   problem: Problem,
   solution: Solution,
   moments: readonly Moment[],
-  { planned: seconds, most }: { planned: number; most: number },
+  { planned, most }: { planned: number; most: number },
   solve: (problem: Problem, seconds: number) => Promise<Outcome>,
 ): Promise<Float64Array> {
-  const started = performance.now();
-  const elapsed = (): number => (performance.now() - started) / 1000;
+  const [plannedLeft, mostLeft] = [countdown(planned), countdown(most)];
   const miss = worstError(problem, moments, solution.steps);
   if (miss <= 1 && solution.optimal) return solution.steps;
   const found: (Float64Array | undefined)[] = [];
@@ -28,20 +28,18 @@ export async function keepMoments(
     const outcome = await solve(withPartnerSides(problem, covariance), most / 5);
     if (outcome.status === 'found') found.push(await preserveMoments(problem, outcome.steps, moments, most / 3));
   }
-  const repairStart = elapsed();
-  found.push(await preserveMoments(problem, solution.steps, moments, 0.8 * ((found[0] ? seconds : most) - elapsed())));
-  const repairSeconds = Math.max(found.at(-1) ? 1.5 * (elapsed() - repairStart) : 0, (seconds - elapsed()) / 10);
+  const leftBeforeRepair = plannedLeft();
+  found.push(await preserveMoments(problem, solution.steps, moments, 0.8 * (found[0] ? plannedLeft() : mostLeft())));
+  const repairSeconds = Math.max(found.at(-1) ? 1.5 * (leftBeforeRepair - plannedLeft()) : 0, plannedLeft() / 10);
   const tried: Float64Array[] = [];
   for (let tries = SIDE_SEARCHES; tries > 0 && Number.isFinite(miss); tries--) {
-    const forSearch = (seconds - elapsed()) / tries - repairSeconds;
+    const forSearch = plannedLeft() / tries - repairSeconds;
     if (forSearch < LEAST_SEARCH_SECONDS) continue;
     const outcome = await solve(withCancellingSides(problem, moments, solution.steps, tried), forSearch);
     if (outcome.status !== 'found') break;
     tried.push(outcome.steps);
-    found.push(await preserveMoments(problem, outcome.steps, moments, (seconds - elapsed()) / tries));
+    found.push(await preserveMoments(problem, outcome.steps, moments, plannedLeft() / tries));
   }
   const [best] = found.filter((steps) => steps !== undefined).sort((a, b) => costOf(problem, a) - costOf(problem, b));
-  return (
-    best ?? (await preserveMoments(problem, solution.steps, moments.slice(0, 1), most - elapsed())) ?? solution.steps
-  );
+  return best ?? (await preserveMoments(problem, solution.steps, moments.slice(0, 1), mostLeft())) ?? solution.steps;
 }

@@ -1,8 +1,9 @@
+import { countdown } from '../countdown.ts';
 import { type HighsModel, loadSolver, withModel } from '../highs/highs.ts';
 import { pick } from '../model/model.ts';
 import type { Problem } from '../model/problem.ts';
 import { RowBuilder } from '../model/sparse-rows.ts';
-import { roundToGrid } from '../rounding/rounder.ts';
+import { Rounder } from '../rounding/rounder.ts';
 import { centred, dot, linearise, type Moment, worstError } from './moment.ts';
 import { preservingProgram } from './program.ts';
 
@@ -32,23 +33,19 @@ export async function preserveMoments(
   moments: readonly Moment[],
   seconds: number,
 ): Promise<Float64Array | undefined> {
-  const deadline = performance.now() + 1000 * seconds;
+  const secondsLeft = countdown(seconds);
   const miss = worstError(problem, moments, start);
   if (miss <= 1) return start;
   if (start.length > LARGEST_LP || !Number.isFinite(miss)) return undefined;
   await loadSolver();
   const attempt = (strategy: Strategy): Float64Array | undefined => {
-    if (performance.now() > deadline || (strategy === 'any-sides' && start.length > LARGEST_MIP)) return undefined;
+    if (secondsLeft() < 0 || (strategy === 'any-sides' && start.length > LARGEST_MIP)) return undefined;
     const within = strategy === 'nearby' ? near(problem, start, moments[0]) : problem;
-    const { program, unit } = preservingProgram(
-      within,
-      start,
-      moments.length,
-      strategy === 'any-sides' ? 'free' : 'kept',
-    );
+    const sides = strategy === 'any-sides' ? 'free' : 'kept';
+    const { program, unit } = preservingProgram(within, start, moments.length, sides);
     return withModel(program, (model) => {
       const tangents = new TangentRows(model, program.rowLower.length, unit, problem, moments);
-      return iterate(model, tangents, start, deadline, strategy);
+      return iterate(tangents, start, secondsLeft, strategy);
     });
   };
   return attempt('nearby') ?? attempt('anywhere') ?? attempt('any-sides');
@@ -82,7 +79,7 @@ class TangentRows {
   readonly problem: Problem;
   readonly moments: readonly Moment[];
   readonly unit: number;
-  readonly #model: HighsModel;
+  readonly model: HighsModel;
   readonly #firstRow: number;
   /** Each row says that the error of its moment is about `offset + slope . steps`. */
   readonly #tangents: { moment: number; offset: number; slope: Float64Array; steepest: number }[] = [];
@@ -93,7 +90,7 @@ class TangentRows {
     this.problem = problem;
     this.moments = moments;
     this.unit = unit;
-    this.#model = model;
+    this.model = model;
     this.#firstRow = firstRow;
   }
 
@@ -114,7 +111,7 @@ class TangentRows {
       row.term(2 * (steps.length + m), -1);
       row.term(2 * (steps.length + m) + 1, 1);
       row.endRow();
-      this.#model.addRows(row.build(), Float64Array.of(-Infinity), Float64Array.of(Infinity));
+      this.model.addRows(row.build(), Float64Array.of(-Infinity), Float64Array.of(Infinity));
       this.#tangents.push({ moment: m, offset: 0, slope, steepest });
     }
   }
@@ -129,21 +126,17 @@ class TangentRows {
       }
       const limit = (side: number): number =>
         (side * this.#width * moment.tolerance - tangent.offset) / (tangent.steepest * this.unit);
-      this.#model.setRowBounds(this.#firstRow + at, latest ? limit(-1) : -Infinity, limit(1));
+      this.model.setRowBounds(this.#firstRow + at, latest ? limit(-1) : -Infinity, limit(1));
     }
   }
 }
 
-function iterate(model: HighsModel, tangents: TangentRows, start: Float64Array, deadline: number, strategy: Strategy) {
-  const { problem, moments } = tangents;
-  const secondsLeft = (): number => (deadline - performance.now()) / 1000;
+function iterate(tangents: TangentRows, start: Float64Array, secondsLeft: () => number, strategy: Strategy) {
+  const { model, problem, moments } = tangents;
   let [point, table] = [start, start];
   let nearest = Infinity;
-  for (
-    let round = 0, idle = 0;
-    round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS[strategy] && secondsLeft() > 0;
-    round++
-  ) {
+  const mostIdle = MOST_IDLE_ROUNDS[strategy];
+  for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < mostIdle && secondsLeft() > 0; round++) {
     if (round === 0 || strategy !== 'nearby') tangents.addTangents(point);
     tangents.updateBounds(point, table);
     const solver = round === 0 && start.length > INTERIOR_POINT_FROM ? 'ipm' : 'simplex';
@@ -159,7 +152,7 @@ function iterate(model: HighsModel, tangents: TangentRows, start: Float64Array, 
     idle = miss < 0.99 * nearest ? 0 : idle + 1;
     nearest = Math.min(nearest, miss);
     if (miss > 1 && !wasRounded) continue;
-    table = roundToGrid(problem, point, Math.max(secondsLeft(), 0.05)) ?? point;
+    table = new Rounder(problem).round(point, Math.max(secondsLeft(), 0.05)).steps ?? point;
     if (table !== point && worstError(problem, moments, table) <= 1) return table;
     tangents.narrow();
   }

@@ -1,3 +1,4 @@
+import { countdown } from '../countdown.ts';
 import type { Problem } from '../model/problem.ts';
 import { transpose } from '../model/sparse-rows.ts';
 import { costOf, isValid } from '../model/validity.ts';
@@ -18,24 +19,18 @@ export class Rounder {
     this.#problem = problem;
   }
 
-  /**
-   * Gives no steps when the repair fails or is still going at `deadline`, a time of `performance.now()`.
-   * `entries` is the work that it took, in matrix entries read.
-   */
-  round(fractional: Float64Array, deadline: number): { steps?: Float64Array; entries: number } {
+  /** Gives no steps if the repair fails or outlasts `seconds`. `entries` is its work, in matrix entries read. */
+  round(fractional: Float64Array, seconds: number): { steps?: Float64Array; entries: number } {
+    const secondsLeft = countdown(seconds);
     const problem = this.#problem;
     const entries = 3 * problem.rows.cell.length;
     const nearest = fractional.map((step) => Math.round(step) + 0);
     if (isValid(problem, nearest)) return { steps: nearest, entries };
     this.#basis ??= basisOf(problem, transpose(problem.rows, problem.min.length));
-    const isOver = (): boolean => performance.now() > deadline;
+    const isOver = (): boolean => secondsLeft() < 0;
     const repair = new Repair(problem, this.#basis, fractional, this.#random);
     if (repair.run(isOver)) repair.polish(costOf(problem, fractional), isOver);
     const { steps } = repair;
     return { steps: isValid(problem, steps) ? steps : undefined, entries: 3 * entries + 4 * repair.entries };
   }
-}
-
-export function roundToGrid(problem: Problem, fractional: Float64Array, seconds: number): Float64Array | undefined {
-  return new Rounder(problem).round(fractional, performance.now() + seconds * 1000).steps;
 }

@@ -70,8 +70,7 @@ export class Search {
   /** Rounds changes that solve the model, or nearly, and reports the table if it is the best. Returns the table. */
   makeTable(change: Float64Array): Candidate | undefined {
     const fractional = this.#reduction.expand(toSteps(this.model, change));
-    const deadline = performance.now() + 1000 * Math.max(this.secondsLeft() + this.reserve, 0.05);
-    const { steps, entries } = this.#rounder.round(fractional, deadline);
+    const { steps, entries } = this.#rounder.round(fractional, Math.max(this.secondsLeft() + this.reserve, 0.05));
     this.work += scanWork(entries);
     if (!steps) return undefined;
     const table = this.#adopt(steps);
