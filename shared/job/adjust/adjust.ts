@@ -10,7 +10,7 @@ import { summedGroups } from '../../table/stack.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import type { Slot } from './clock.ts';
 import { type ColumnTask, stackTasks, withoutEarlierValues } from './column-task.ts';
-import { type Found, findTable } from './find-table.ts';
+import { Finder, type Found } from './find-table.ts';
 import { gentler } from './gentle.ts';
 import { type Finished, momentsOf } from './moments.ts';
 import { atLeastBriefly, type SearchOptions, search } from './search.ts';
@@ -42,7 +42,7 @@ async function findForGroup(
   const { size } = columns[0].model.table;
   const until = options.clock.elapsed + slot.seconds;
   for (let { seconds } = slot; ; seconds = Math.max(1, until - options.clock.elapsed)) {
-    const found = await findTable(stackTasks(columns, group, sums), { ...slot, seconds }, options);
+    const found = await new Finder(stackTasks(columns, group, sums), { ...slot, seconds }, options).find();
     if (!('cannotRepeat' in found)) return found;
     for (const [at, v] of group.entries()) {
       const own = found.cannotRepeat.filter((cell) => Math.floor(cell / size) === at).map((cell) => cell % size);
@@ -95,14 +95,11 @@ export async function adjust(
     if (keepsMean) {
       options.say(`Preserving the mean of ${names}`);
       const slot = nextSlot(meanShares(g));
-      const stricter = models.reduce(
-        (so, { table }, at) =>
-          withMeanKept(
-            so,
-            population(table).map((cell) => cell + at * size),
-          ),
-        problem,
-      );
+      let stricter = problem;
+      for (const [at, { table }] of models.entries()) {
+        const cells = population(table).map((cell) => cell + at * size);
+        stricter = withMeanKept(stricter, cells);
+      }
       const outcome = await search(stricter, slot, atLeastBriefly(slot, clock), options);
       if (outcome.status === 'found') [problem, solution] = [stricter, outcome];
     }
@@ -120,11 +117,8 @@ export async function adjust(
       );
     } else {
       const slot = nextSlot(gentleShares);
-      const seconds = atLeastBriefly(
-        { ...slot, seconds: Math.min(slot.seconds, 2 * slot.planned) },
-        clock,
-        options.hasOwnCost ? 0.1 : 1,
-      );
+      const capped = { ...slot, seconds: Math.min(slot.seconds, 2 * slot.planned) };
+      const seconds = atLeastBriefly(capped, clock, options.hasOwnCost ? 0.1 : 1);
       ({ steps, remedy } = await gentler(models, problem, solution, options.hasOwnCost, seconds));
     }
 

@@ -24,10 +24,8 @@ function findConflict({ table, base }: TableModel, problem: Problem, seconds: nu
 export async function impossible(model: TableModel, problem: Problem, seconds: number): Promise<JobFailure> {
   const conflict = await findConflict(model, problem, seconds);
   const verdict = `it is impossible to protect every sensitive cell of ${model.table.variable} within the bounds and keep the totals`;
-  if (conflict)
-    return new JobFailure('impossible', [{ problem: verdict, fix: LOOSEN }, ...describe(model, problem, conflict)]);
-  const fix = `${LOOSEN} A larger "timeLimit" leaves time to name the cells that conflict.`;
-  return new JobFailure('impossible', [{ problem: verdict, fix }]);
+  const fix = conflict ? LOOSEN : `${LOOSEN} A larger "timeLimit" leaves time to name the cells that conflict.`;
+  return new JobFailure('impossible', [{ problem: verdict, fix }, ...describe(model, problem, conflict)]);
 }
 
 /** The failure for a `problem` that only its kept sides make impossible. `flipped` are cells that a valid table turns. */
@@ -43,7 +41,7 @@ export async function sidesImpossible(
   const fix = `${LOOSEN} Setting "previous" to false frees the sides, but the two releases may then average to a true value.`;
   return new JobFailure('sides-conflict', [
     ...sideFaults(model.table, kept, named.length > 0 ? named : flipped, 'no valid table lets it', fix),
-    ...(conflict ? describe(model, problem, conflict) : []),
+    ...describe(model, problem, conflict),
   ]);
 }
 
@@ -70,11 +68,9 @@ function sideFaults(table: Table, kept: Int8Array, cells: readonly number[], why
   }));
 }
 
-function describe(
-  { table, base }: TableModel,
-  problem: Problem,
-  { rows, cells, loosening, remedy }: Conflict,
-): Fault[] {
+function describe({ table, base }: TableModel, problem: Problem, conflict: Conflict | undefined): Fault[] {
+  if (!conflict) return [];
+  const { rows, cells, loosening, remedy } = conflict;
   const at = (cell: number, steps: number): string =>
     formatAmount((base[cell] + BigInt(steps)) * table.step, table.decimals);
   const demands = (cell: number): string => {

@@ -29,7 +29,7 @@ export interface CannotRepeat {
 }
 
 /** Looks for a valid table that meets as many soft constraints as it can. It does not preserve any statistic. */
-class Finder {
+export class Finder {
   readonly #task: ColumnTask;
   readonly #options: SearchOptions;
   readonly #planned: number;
@@ -105,6 +105,7 @@ class Finder {
     return { problem: loosest, solution: { ...feasible, ...unproved, steps, cost: costOf(loosest, steps) } };
   }
 
+  /** Finds a table, or names the cells whose earlier values rule every table out. Otherwise it fails and says why. */
   async find(): Promise<Found | CannotRepeat> {
     const { model, keptSides } = this.#task;
     const forced = forcedSides(model, keptSides);
@@ -149,9 +150,4 @@ class Finder {
         : [...sides.keys()].filter((cell) => sides[cell]);
     return sidesImpossible(model, problem, sides, flipped, explaining());
   }
-}
-
-/** Finds a table, or names the cells whose earlier values rule every table out. Otherwise it fails and says why. */
-export function findTable(task: ColumnTask, slot: Slot, options: SearchOptions): Promise<Found | CannotRepeat> {
-  return new Finder(task, slot, options).find();
 }

@@ -156,9 +156,6 @@ function tooPrecise(table: Table, cell: number): JobFailure {
 
 /** The cells that `steps` moves against their kept side. */
 export function flippedCells(problem: Problem, steps: Float64Array, kept: Int8Array): number[] {
-  const flipped: number[] = [];
-  sidesOf(problem, steps).forEach((side, cell) => {
-    if (side * kept[cell] < 0) flipped.push(cell);
-  });
-  return flipped;
+  const sides = sidesOf(problem, steps);
+  return [...sides.keys()].filter((cell) => sides[cell] * kept[cell] < 0);
 }
