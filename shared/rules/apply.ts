@@ -4,7 +4,7 @@ import { partsOf, totalOf } from '../table/frame.ts';
 import { Mark, type RawTable } from '../table/raw-table.ts';
 import { cellName, gridUnit, Status, type Table } from '../table/table.ts';
 import { makeRule } from './catalogue.ts';
-import { contributionsFor, deriveLevels, rulesFor, type Share } from './levels.ts';
+import { contributionsFor, deriveLevels, type Protection, rulesFor, type Share } from './levels.ts';
 import { isTooFew } from './min-count.ts';
 import type { Policy } from './parameters.ts';
 import { findSeries } from './periods.ts';
@@ -70,11 +70,7 @@ function minimumOf({ rules }: Policy): number {
   return Math.max(0, ...rules.map((setting) => (setting.rule === 'min-count' ? setting.count : 0)));
 }
 
-function bounds(
-  raw: RawTable,
-  policy: Policy,
-  table: Pick<Table, 'status' | 'lpl' | 'upl'>,
-): Pick<Table, 'lower' | 'upper'> {
+function bounds(raw: RawTable, policy: Policy, table: Protection): Pick<Table, 'lower' | 'upper'> {
   // A JJ problem states every bound itself.
   const staysPositive =
     (policy.nonNegative || raw.counts) && raw.dimensions.length > 0 && raw.value.every((value) => value >= 0n);
@@ -124,6 +120,11 @@ function savedByWeights(raw: RawTable, policy: Policy, status: Uint8Array): numb
     : status.filter((own, cell) => own !== Status.sensitive && raw.mark[cell] !== Mark.released && hasFew(cell)).length;
 }
 
+/** Reuses the input's array if no rule has changed it, to save memory. */
+function deduplicated<List extends readonly unknown[]>(derived: List, input: List): List {
+  return derived.every((amount, cell) => amount === input[cell]) ? input : derived;
+}
+
 /**
  * Decides which cells are sensitive, and how far every cell must and may move. A level that a rule derives grows by
  * its `share` of the margin.
@@ -133,22 +134,14 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
   const rules = rulesFor(raw, policy);
   const levels = deriveLevels(raw, policy, rules, share, warnings);
   const status = statuses(raw, policy, levels);
-  const limits: Pick<Table, 'lpl' | 'upl' | 'lower' | 'upper'> = {
-    ...levels,
-    ...bounds(raw, policy, { ...levels, status }),
-  };
-  /** Reuses the input's array if no rule has changed it, to save memory. */
-  const deduplicated = <Name extends 'lpl' | 'upl' | 'lower' | 'upper'>(name: Name): Table[Name] | RawTable[Name] =>
-    limits[name].every((amount, cell) => amount === raw[name][cell]) ? raw[name] : limits[name];
+  const { lower, upper } = bounds(raw, policy, { ...levels, status });
   const { mark, contributions: _, units: __, ...kept } = raw;
   const table = {
     ...kept,
-    ...{
-      lpl: deduplicated('lpl'),
-      upl: deduplicated('upl'),
-      lower: deduplicated('lower'),
-      upper: deduplicated('upper'),
-    },
+    lpl: deduplicated(levels.lpl, raw.lpl),
+    upl: deduplicated(levels.upl, raw.upl),
+    lower: deduplicated(lower, raw.lower),
+    upper: deduplicated(upper, raw.upper),
     reasons: levels.reasons,
     status,
     cost: costs(raw, policy.cost),

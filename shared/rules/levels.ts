@@ -16,6 +16,9 @@ export type Share = (cells: readonly number[]) => number;
 /** The lower and upper protection levels of a cell or a union. A level of 0 forbids that side. */
 export type LevelPair = [down: bigint, up: bigint];
 
+/** Which cells are sensitive, and their levels. */
+export type Protection = Pick<Table, 'status' | 'lpl' | 'upl'>;
+
 /** `level * (1 + percent / 100)`, rounded up, and never 0. */
 function withMargin({ numerator, denominator }: Ratio, percent: number): bigint {
   const growth = BigInt(MARGIN_STEPS + Math.floor((percent / 100) * MARGIN_STEPS));

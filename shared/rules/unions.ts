@@ -1,8 +1,8 @@
 import { abs, larger } from '../table/decimal.ts';
 import { partsOf } from '../table/frame.ts';
 import type { RawTable } from '../table/raw-table.ts';
-import { gridUnit, Status, type Table, type Union } from '../table/table.ts';
-import { contributionsFor, factsOf, type LevelPair, onGrid, raise, type Share } from './levels.ts';
+import { gridUnit, Status, type Union } from '../table/table.ts';
+import { contributionsFor, factsOf, type LevelPair, onGrid, type Protection, raise, type Share } from './levels.ts';
 import type { Policy } from './parameters.ts';
 import type { CellFacts, Rule } from './rule.ts';
 
@@ -62,7 +62,7 @@ export function findUnions(
   raw: RawTable,
   policy: Policy,
   rules: readonly Rule[],
-  table: Pick<Table, 'status' | 'lpl' | 'upl'>,
+  table: Protection,
   share?: Share,
 ): Union[] {
   const { contributions } = raw;
