@@ -30,7 +30,7 @@ export async function solveWithCbc(problem: Problem, seconds: number, folder: st
   const deadline = started + 1000 * (seconds + 120);
   const task: Task = {
     ...{ problem, method: 'ordering', seconds, softDeadline: deadline, hardDeadline: deadline },
-    ...{ seed: 1, worker: 0, workers: 1, without: [], stop: new SharedArrayBuffer(4) },
+    ...{ seed: 1, worker: 0, workers: 1, without: [], stop: new Int32Array(1) },
   };
   const search = new Search(task, reduction, {
     receive: () => undefined,

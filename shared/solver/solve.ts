@@ -22,7 +22,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
   const hardDeadline = started + 1000 * hardSeconds;
   const softDeadline = Math.min(hardDeadline, started + 1000 * Math.max(0, seconds - spentSeconds));
   const workers = method === 'learning' ? Math.max(1, options.workers ?? 1) : 1;
-  const stop = new SharedArrayBuffer(4);
+  const stop = new Int32Array(new SharedArrayBuffer(4));
   const running = new Set<Worker>();
   const history: Progress[] = [];
   let best: TableMessage | undefined;
@@ -43,7 +43,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
     function end(): void {
       if (ending) return;
       ending = true;
-      Atomics.store(new Int32Array(stop), 0, 1);
+      Atomics.store(stop, 0, 1);
       const force = (): void => {
         for (const worker of running) void worker.terminate();
       };

@@ -29,7 +29,6 @@ export class Search {
   readonly #reduction: Omit<Reduction, 'problem'>;
   readonly #channel: Channel;
   readonly #rounder: Rounder;
-  readonly #stop: Int32Array;
   /** What every cost is a multiple of, if the weights are whole and the true values lie on the grid. */
   readonly #costStep: number;
   #impossible = false;
@@ -42,7 +41,6 @@ export class Search {
     this.#reduction = reduction;
     this.#channel = channel;
     this.#rounder = new Rounder(task.problem);
-    this.#stop = new Int32Array(task.stop);
     const { weight, origin } = problem;
     const whole = weight.every(Number.isInteger) && origin.every((offset) => offset === 0);
     this.#costStep = whole ? 1 / this.model.costUnit : 0;
@@ -65,7 +63,7 @@ export class Search {
     (this.table !== undefined && this.table.cost - this.bound <= 0.5 * OPTIMAL_GAP * this.table.cost) ||
     this.#impossible ||
     this.secondsLeft() <= 0 ||
-    Atomics.load(this.#stop, 0) === 1;
+    Atomics.load(this.task.stop, 0) === 1;
 
   /** Rounds changes that solve the model, or nearly, and reports the table if it is the best. Returns the table. */
   makeTable(change: Float64Array): Candidate | undefined {

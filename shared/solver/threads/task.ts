@@ -21,8 +21,8 @@ export interface Task {
   readonly workers: number;
   /** Stages to leave out, so that the benchmark can measure what each earns. */
   readonly without: readonly Stage[];
-  /** One Int32 that the main thread sets to 1 when the search is over. */
-  readonly stop: SharedArrayBuffer;
+  /** One number in shared memory, which the main thread sets to 1 when the search is over. */
+  readonly stop: Int32Array;
 }
 
 /** Asks a worker thread for a gentle pass instead of a search. It answers with a `gentle` message. */
