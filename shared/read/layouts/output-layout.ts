@@ -3,7 +3,8 @@ import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold } from '../../table/words.ts';
-import { textAt } from '../labels/entries.ts';
+import { columnAt, textAt } from '../labels/entries.ts';
+import type { LinkedTable } from '../structure/link.ts';
 import type { Shared, Tabulated } from '../structure/tabulate.ts';
 import type { CodeColumn, Heading, Presentation } from './draft.ts';
 
@@ -17,25 +18,15 @@ function slotOf(table: Tabulated, variable: number, cell: number): number {
     : Slot.given;
 }
 
-function numbers(
-  table: Tabulated,
-  cellsOf: Int32Array,
-  header: string,
-  variable: number,
-  own: Int32Array,
-): NumbersColumn {
-  const cells = own.map((cell) => (cell < 0 ? -1 : cellsOf[cell]));
-  return {
-    header,
-    variable,
-    cells,
-    slots: new Uint8Array(own.length).map((_, row) => slotOf(table, variable, own[row])),
-  };
+function numbers(table: LinkedTable, header: string, variable: number, own: Int32Array): NumbersColumn {
+  const cells = own.map((cell) => (cell < 0 ? -1 : table.cellsOf[cell]));
+  const slots = new Uint8Array(own.length).map((_, row) => slotOf(table, variable, own[row]));
+  return { header, variable, cells, slots };
 }
 
 /** The labels of some cells in one of the input's columns: as its own row spells them, where a cell has a row. */
 function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cells: Int32Array): string[] {
-  const at = table.axes.findIndex(({ columns }) => columns.some(({ position }) => position === column.position));
+  const at = table.axes.findIndex(({ columns }) => columnAt(columns, column.position));
   const spell = (cell: number): string => {
     if (at < 0) return '';
     const { columns, spelling, spec } = table.axes[at];
@@ -109,17 +100,12 @@ export function orderCells(
   return cells;
 }
 
-function microdataLayout(
-  table: Tabulated,
-  { dimensions }: Shared,
-  cellsOf: Int32Array,
-  cells: Int32Array,
-): Layout['columns'] {
+function microdataLayout(table: LinkedTable, { dimensions }: Shared, cells: Int32Array): Layout['columns'] {
   const codes = table.dimensionIds.map((d) => ({
     header: dimensions[d].name,
     codes: Array.from(cells, (cell) => dimensions[d].codes[table.frame.cells.at(cell, d)]),
   }));
-  return [...codes, ...table.draft.variables.map(({ header }, v) => numbers(table, cellsOf, header, v, cells))];
+  return [...codes, ...table.draft.variables.map(({ header }, v) => numbers(table, header, v, cells))];
 }
 
 /** Numbers the rows or the columns of a cross-tab as they first appear, and keeps a cell of each. */
@@ -136,9 +122,8 @@ function linesOf(
 }
 
 function presentedLayout(
-  table: Tabulated,
+  table: LinkedTable,
   shared: Shared,
-  cellsOf: Int32Array,
   all: Int32Array,
   page: Presentation,
 ): Omit<Layout, 'sheet'> {
@@ -153,14 +138,14 @@ function presentedLayout(
     return { position: column.position, header: across?.corner.at(-1)?.[column.position] ?? column.header, codes };
   });
   const figures = (header: string, variable: number, own: Int32Array): NumbersColumn => {
-    const column = numbers(table, cellsOf, header, variable, own);
+    const column = numbers(table, header, variable, own);
     for (const row of headings.keys()) column.slots[row] = Slot.heading;
     return column;
   };
   const common = {
     rows: rows.length,
     merges: page.merges,
-    unwritten: [...cellsOf.subarray(page.entries, table.inputCells)],
+    unwritten: [...table.cellsOf.subarray(page.entries, table.inputCells)],
   };
   if (!across || !down) {
     const values = table.draft.variables.map(({ header, shownHeader, position }, v) => ({
@@ -188,22 +173,16 @@ function presentedLayout(
 }
 
 /**
- * `cellsOf` gives the job's cell for each of the table's own, and `cells` is their order. `inFull` repeats the labels
- * that were written once, which is needed if rows are reordered or dropped.
+ * `cells` is the order of the table's cells. `inFull` repeats the labels that were written once, which is needed if
+ * rows are reordered or dropped.
  */
-export function layoutOf(
-  table: Tabulated,
-  shared: Shared,
-  cellsOf: Int32Array,
-  cells: Int32Array,
-  inFull: boolean,
-): Layout {
+export function layoutOf(table: LinkedTable, shared: Shared, cells: Int32Array, inFull: boolean): Layout {
   const { presentation, sheet = table.name } = table.draft;
-  if (!presentation) return { sheet, rows: cells.length, columns: microdataLayout(table, shared, cellsOf, cells) };
+  if (!presentation) return { sheet, rows: cells.length, columns: microdataLayout(table, shared, cells) };
   const page = inFull
     ? { ...presentation, labels: presentation.labelsInFull, headings: [], merges: false }
     : presentation;
-  return { sheet, ...presentedLayout(table, shared, cellsOf, cells, page) };
+  return { sheet, ...presentedLayout(table, shared, cells, page) };
 }
 
 /**

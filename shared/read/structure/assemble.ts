@@ -13,7 +13,7 @@ import { lacksRows, layoutOf, orderCells, withZerosAlike } from '../layouts/outp
 import { titleOf } from '../layouts/records.ts';
 import { checkTotals } from './check-totals.ts';
 import { type Context, placeCodes } from './dimensions.ts';
-import { link } from './link.ts';
+import { type LinkedTable, link } from './link.ts';
 import { isSortedByValue } from './sorted-rows.ts';
 import { type Shared, type TableSpec, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
 import { describeVariables } from './variables.ts';
@@ -66,9 +66,8 @@ async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
 
 /** A fault for each table with cells that no level, status or rule covers, since they would be published as safe. */
 function unjudgedTables(
-  tables: readonly Tabulated[],
+  tables: readonly LinkedTable[],
   instructions: readonly Set<string>[],
-  cellsOf: readonly Int32Array[],
   { rules }: Settings,
 ): Fault[] {
   const hasStatus = tables.map(({ draft }, at) => draft.markedBy.includes('status') || instructions[at].has('u'));
@@ -84,9 +83,9 @@ function unjudgedTables(
     ({ draft }, at) => hasStatus[at] || draft.markedBy.length > 0 || instructions[at].has('pl'),
   );
   if (!isMarked.includes(false)) return [];
-  const judged = new Set(cellsOf.flatMap((cells, at) => (isMarked[at] ? [...cells] : [])));
+  const judged = new Set(tables.flatMap(({ cellsOf }, at) => (isMarked[at] ? [...cellsOf] : [])));
   return tables
-    .filter((_, at) => !cellsOf[at].every((cell) => judged.has(cell)))
+    .filter(({ cellsOf }) => !cellsOf.every((cell) => judged.has(cell)))
     .map(({ draft }) => ({
       file: titleOf(draft),
       problem: 'Nothing says which cells are sensitive.',
@@ -146,9 +145,9 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
   faults.check();
   if (!input.isMicrodata) checkTotals(tables, shared);
   const linked = link(tables, shared);
-  const unjudged = unjudgedTables(tables, instructions, linked.cellsOf, settings);
+  const unjudged = unjudgedTables(linked.tables, instructions, settings);
   if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared);
-  const { variables, sums } = describeVariables(linked, tables[0].draft, shared);
+  const { variables, sums } = describeVariables(linked, shared);
   const hasSmallCounts =
     variables.some(({ counts }) => counts) && settings.rules.some(({ rule }) => rule === 'min-count');
   return {
@@ -156,14 +155,14 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
     sums,
     unjudged,
     dimensions: shared.placed.map(({ spec, dimension }) => settingOf(spec, dimension)),
-    tables: tables.map((table, at) => {
+    tables: linked.tables.map((table) => {
       const { cells, isReordered } = safeOrder(table, shared);
       const omitsZeros = hasSmallCounts && lacksRows(table);
-      const layout = layoutOf(table, shared, linked.cellsOf[at], cells, isReordered || omitsZeros);
+      const layout = layoutOf(table, shared, cells, isReordered || omitsZeros);
       return {
         name: table.name,
         dimensions: table.dimensionIds.map((d) => shared.dimensions[d].name),
-        cells: linked.cellsOf[at],
+        cells: table.cellsOf,
         layout: hasSmallCounts ? withZerosAlike(layout, omitsZeros) : layout,
       };
     }),

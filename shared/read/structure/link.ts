@@ -8,12 +8,16 @@ import { cellName, type Dimension, type Relations, type Structure } from '../../
 import { TupleIndex } from '../../table/tuple-index.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
 
+export interface LinkedTable extends Tabulated {
+  /** The job's cell for each of the table's own. */
+  readonly cellsOf: Int32Array;
+}
+
 /** A job's tables as one. `facts` has an entry for each value column. */
 export interface Linked {
   readonly structure: Structure;
   readonly facts: readonly Facts[];
-  /** `cellsOf[t][cell]` is where a table's own cell went. */
-  readonly cellsOf: readonly Int32Array[];
+  readonly tables: readonly LinkedTable[];
 }
 
 function structureOf(dimensions: readonly Dimension[], cells: TupleIndex, relations: Relations): Structure {
@@ -99,7 +103,7 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
   if (tables.length === 1) {
     const [{ frame, facts }] = tables;
     const structure = structureOf(dimensions, frame.cells, frame.relations);
-    return { structure, facts, cellsOf: [frame.order.map((_, cell) => cell)] };
+    return { structure, facts, tables: [{ ...tables[0], cellsOf: frame.order.map((_, cell) => cell) }] };
   }
   const cells = new TupleIndex(dimensions.length);
   const tuple = new Int32Array(dimensions.length);
@@ -146,5 +150,5 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
     return merged;
   });
   faults.check();
-  return { structure, facts, cellsOf };
+  return { structure, facts, tables: tables.map((table, t) => ({ ...table, cellsOf: cellsOf[t] })) };
 }

@@ -6,7 +6,6 @@ import type { RawTable } from '../../table/raw-table.ts';
 import { summedGroups } from '../../table/stack.ts';
 import { type ColumnSum, cellName } from '../../table/table.ts';
 import { findColumnSums } from '../arithmetic/column-sums.ts';
-import type { Draft } from '../layouts/draft.ts';
 import type { Linked } from './link.ts';
 import type { Shared } from './tabulate.ts';
 import { commonGrid, findGrid, gridOfDecimals } from './value-grid.ts';
@@ -17,7 +16,7 @@ function areCounts({ value, count }: Facts, scale: number): boolean {
 }
 
 /** The sums among the value columns. One that holds nearly everywhere is a total with a mistake in it. */
-function sumsOf({ structure, facts }: Linked, { file }: Draft<unknown>, shared: Shared): ColumnSum[] {
+function sumsOf({ structure, facts, tables }: Linked, shared: Shared): ColumnSum[] {
   const { variables, settings, warnings, isMicrodata } = shared;
   const columns = variables.map((variable, v) => ({ ...variable, facts: facts[v] }));
   const sums = findColumnSums(columns, structure.inner);
@@ -30,7 +29,7 @@ function sumsOf({ structure, facts }: Linked, { file }: Draft<unknown>, shared: 
     const isRefused = settings.nonAdditive === 'refuse';
     for (let cell = holds.indexOf(0); isRefused && cell >= 0; cell = holds.indexOf(0, cell + 1)) {
       faults.add({
-        file,
+        file: tables[0].draft.file,
         place: cellName(structure, cell),
         problem: `Elsewhere ${sum}, and here it is not.`,
         fix: 'Correct the figures. To publish them made to add up, set "nonAdditive": "adjust".',
@@ -42,15 +41,12 @@ function sumsOf({ structure, facts }: Linked, { file }: Draft<unknown>, shared: 
   return sums;
 }
 
-/** Makes the raw tables, each with its grid and with whether it holds counts. `first` is the job's first draft. */
-export function describeVariables(
-  linked: Linked,
-  first: Draft<unknown>,
-  shared: Shared,
-): { variables: RawTable[]; sums: ColumnSum[] } {
-  const { structure, facts } = linked;
+/** Makes the raw tables, each with its grid and with whether it holds counts. */
+export function describeVariables(linked: Linked, shared: Shared): { variables: RawTable[]; sums: ColumnSum[] } {
+  const { structure, facts, tables } = linked;
+  const { file, hasHoldings } = tables[0].draft;
   const { settings, warnings } = shared;
-  const sums = sumsOf(linked, first, shared);
+  const sums = sumsOf(linked, shared);
   const grids = shared.variables.map(({ scale, written }, v) => {
     if (settings.decimals !== undefined) return gridOfDecimals(settings.decimals);
     return findGrid(facts[v].value, structure.inner, scale, Math.min(MOST_DECIMALS, written));
@@ -71,13 +67,13 @@ export function describeVariables(
     const negative = counts ? facts[v].value.findIndex((value) => (value ?? 0n) < 0n) : -1;
     if (negative >= 0) {
       fail('bad-input', {
-        file: first.file,
+        file,
         place: cellName(structure, negative),
         problem: 'A count is negative.',
         fix: 'Correct it, or remove "counts" from the settings.',
       });
     }
-    return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings: first.hasHoldings }, facts[v]);
+    return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings }, facts[v]);
   });
   return { variables, sums };
 }
