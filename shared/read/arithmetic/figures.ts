@@ -28,7 +28,6 @@ function commonFactor(values: Float64Array, unit: number): number {
  * combination of the other columns' codes is a "context". For regions by year, North is a line and 2024 a context.
  */
 export class Figures {
-  readonly lines: number;
   /** The last decimal to which the figures were rounded. */
   readonly unit: number;
   readonly hasNegatives: boolean;
@@ -71,7 +70,6 @@ export class Figures {
       }
       this.#start[line + 1] = size;
     }
-    this.lines = lines;
     this.unit = unit;
     this.hasNegatives = this.#value.some((value) => value < 0);
     this.step = unit * commonFactor(values, unit);
@@ -106,9 +104,8 @@ export class Figures {
     for (let at = 0; at < contexts.length; at++) {
       if (values[at] !== 0 && this.#lineCounts[contexts[at]] > 1) usable.push(contexts[at]);
     }
-    return [...new Set([0, 0.4, 0.7].map((share) => usable[Math.floor(share * usable.length)]))].filter(
-      (context) => context !== undefined,
-    );
+    if (usable.length === 0) return [];
+    return [...new Set([0, 0.4, 0.7].map((share) => usable[Math.floor(share * usable.length)]))];
   }
 
   /** How far the sum of `parts` rounded figures can be from their rounded total. */

@@ -2,7 +2,6 @@ import { fail } from '../../table/fault-list.ts';
 import { quote, tidy } from '../../table/words.ts';
 import {
   type Axis,
-  type AxisSpec,
   type CodeColumn,
   DEFAULT_TOTAL,
   hasStatedHierarchy,
@@ -18,8 +17,8 @@ import { fillLabels, nameSubtotals } from './written-once.ts';
 
 /** Where a table's labels are, and how to choose its columns of codes among them. */
 export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnings'> {
-  /** The dimensions that the settings name, with the positions of their columns. */
-  readonly named?: readonly { readonly spec: AxisSpec; readonly positions: readonly number[] }[];
+  /** The dimensions that the settings name, whose columns only say where their codes are. */
+  readonly named?: readonly Axis[];
   /** In a cross-tab, the position of the first label that runs across the top. */
   readonly acrossFrom?: number;
   /** Whether to write back the label columns that are not needed to identify a cell. */
@@ -87,7 +86,10 @@ function dimensionsOf(
 ): Axis[] {
   const at = (position: number): CodeColumn => columnAt(codes, position) as CodeColumn;
   const levels = outline?.levels.map(at) ?? [];
-  const named = (options.named ?? []).map(({ spec, positions }) => ({ spec, columns: positions.map(at) }));
+  const named = (options.named ?? []).map(({ spec, columns }) => ({
+    spec,
+    columns: columns.map(({ position }) => at(position)),
+  }));
   const free = codes.filter((column) => !named.some(({ columns }) => columns.includes(column)));
   const totalOf = (column: CodeColumn): unknown[] => [
     found.get(column.position)?.total,
@@ -128,8 +130,7 @@ export function interpretLabels(
   const [down, beyond] = blocksOf(tidied, acrossFrom ?? valuePosition);
   const filled = [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
   const chosen = options.choose(filled);
-  const specOf: TableInfo['specOf'] = ({ position }) =>
-    named?.find(({ positions }) => positions.includes(position))?.spec;
+  const specOf: TableInfo['specOf'] = ({ position }) => named?.find(({ columns }) => columnAt(columns, position))?.spec;
   const totalOf = (column: CodeColumn): string => specOf(column)?.total ?? DEFAULT_TOTAL;
   const shownLabels = given.labels.filter(({ position }) => options.keepsLabels || columnAt(chosen, position));
   const codes = blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));

@@ -6,7 +6,7 @@ import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
 import { MARKING_COLUMNS, valueNames } from './columns.ts';
 import { type AxisSpec, type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
-import { filledIn, labelsAcross, type Matrix, readMatrix, wideHeader } from './matrix.ts';
+import { labelsAcross, type Matrix, readMatrix, wideHeader } from './matrix.ts';
 import { type Notes, type Records, titleOf } from './records.ts';
 
 /** Names for dimensions that no header names. Linked cross-tabs share such a dimension when they share its codes. */
@@ -25,14 +25,6 @@ export class UnnamedDimensions {
   }
 }
 
-/** The labels of each row and of each column of a grid, with those that are written once filled in. */
-function linesOf({ rows, stubs, header, hasNamesRow, across }: Matrix): Record<'down' | 'across', string[][]> {
-  return {
-    down: filledIn(rows.map(({ fields }) => stubs.map((column) => fields[column]))),
-    across: filledIn(labelsAcross(hasNamesRow ? header.slice(0, -1) : header, across)),
-  };
-}
-
 /** For each of the table's rows or columns, its position in a companion, if it has one. */
 function match(
   own: readonly string[][],
@@ -48,8 +40,7 @@ function match(
 }
 
 /** What the file calls each column of labels down the side, and then each row of them across the top. */
-function writtenNames({ stubs, header, hasNamesRow }: Matrix): string[] {
-  const top = hasNamesRow ? header.slice(0, -1) : header;
+function writtenNames({ stubs, top, header, hasNamesRow }: Matrix): string[] {
   const down = stubs.map((column) =>
     tidy(
       header.findLast(({ fields }, at) => !isBlank(fields[column]) && (at === header.length - 1 || !hasNamesRow))
@@ -67,7 +58,7 @@ function writtenNames({ stubs, header, hasNamesRow }: Matrix): string[] {
 /** A name for each column and row of labels, and the dimensions that the settings give them. */
 function nameLabels(table: Matrix, plan: Plan, unnamed: UnnamedDimensions): { names: string[]; axes?: AxisSpec[] } {
   const names = writtenNames(table);
-  const { down, across } = linesOf(table);
+  const { down, across } = table.lines;
   const labelsOf = (at: number): string[] =>
     at < table.stubs.length
       ? down.map((labels) => labels[at])
@@ -111,12 +102,12 @@ interface Layer {
 function melt(
   layers: readonly Layer[],
   header: readonly string[],
-  mismatch: (layer: Layer, codes: string[]) => Fault,
+  mismatch: (matrix: Matrix, codes: string[]) => Fault,
 ): Records {
   const [{ matrix: table }] = layers;
   const labels = header.length - layers.length;
-  const top = labelsAcross(table.header.slice(0, labels - table.stubs.length), table.across);
-  const lines = linesOf(table);
+  const top = labelsAcross(table.top, table.across);
+  const { lines } = table;
   const width = table.across.length;
   return {
     ...table.records,
@@ -145,7 +136,9 @@ function melt(
     unmatched(entry) {
       const [row, column] = [Math.floor(entry / width), entry % width];
       const lacking = layers.find(({ rows, columns }) => rows[row] === undefined || columns[column] === undefined);
-      return lacking && mismatch(lacking, lacking.rows[row] === undefined ? lines.down[row] : lines.across[column]);
+      return (
+        lacking && mismatch(lacking.matrix, lacking.rows[row] === undefined ? lines.down[row] : lines.across[column])
+      );
     },
   };
 }
@@ -171,13 +164,9 @@ export async function readWideTable(
       return MARKING_COLUMNS.includes(role) && fields.every((field) => theirs.has(tidy(field)));
     });
   const table = await readMatrix(grid, plan, notes, { knownCodes, isRepeated });
-  const lines = linesOf(table);
+  const { lines } = table;
   const { names, axes } = nameLabels(table, plan, unnamed);
-  const mismatch = (
-    { matrix }: Pick<Layer, 'matrix'>,
-    codes: string[],
-    problem = 'lacks a code that the table has',
-  ): Fault => ({
+  const mismatch = (matrix: Matrix, codes: string[], problem = 'lacks a code that the table has'): Fault => ({
     file: titleOf(matrix.records),
     problem: `It does not match ${titleOf(grid)}: it ${problem}.`,
     fix: 'Give both the same row and column codes.',
@@ -191,12 +180,11 @@ export async function readWideTable(
       holdsWords: role === 'status',
     });
     const onStray = (codes: string[]): void =>
-      notes.faults.add(mismatch({ matrix }, codes, 'has a code that the table lacks, or has it twice'));
-    const theirs = linesOf(matrix);
+      notes.faults.add(mismatch(matrix, codes, 'has a code that the table lacks, or has it twice'));
     layers.push({
       matrix,
-      rows: match(lines.down, theirs.down, onStray),
-      columns: match(lines.across, theirs.across, onStray),
+      rows: match(lines.down, matrix.lines.down, onStray),
+      columns: match(lines.across, matrix.lines.across, onStray),
     });
   }
   notes.faults.check();

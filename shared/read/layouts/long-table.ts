@@ -65,17 +65,14 @@ export async function readLongTable(
   const title = titleOf(records);
   const columns = new Columns(records, plan);
   const values = valueNames(plan.settings).map((name) => columns.take(name, 'value'));
-  const named =
-    plan.axes &&
-    columns
-      .takeAxes(plan.axes)
-      .map((axis) => ({ spec: axis.spec, positions: axis.columns.map(({ position }) => position) }));
+  const named = plan.axes && columns.takeAxes(plan.axes);
   if (named?.length === 0) columns.fault('The table has none of the columns that "dimensions" names.', 'Correct them.');
   columns.check();
   const roles = findRoles(columns, records, plan, values);
   columns.check();
   if (!named) checkLimit('unnamedColumns', columns.spare.length, file);
-  const positions = shape?.labels ?? named?.flatMap((axis) => axis.positions).sort((a, b) => a - b) ?? columns.spare;
+  const stated = named?.flatMap((axis) => axis.columns.map(({ position }) => position));
+  const positions = shape?.labels ?? stated?.sort((a, b) => a - b) ?? columns.spare;
   const labels = positions.map((at) => new CodeColumn(header[at], at, indented));
   const statuses = [...new Set(roles.map(({ status }) => status))]
     .filter((at) => at >= 0)
@@ -98,19 +95,9 @@ export async function readLongTable(
     columns.check();
     return codes;
   };
-  const { entries, axes, presentation } = interpretLabels(
-    { size: lines.length, codes: [], labels, bodies, lines },
-    values[0],
-    {
-      ...shape,
-      file,
-      title,
-      named,
-      choose,
-      warnings: notes.warnings,
-      keepsLabels: shape !== undefined,
-    },
-  );
+  const options = { ...shape, file, title, named, choose, warnings: notes.warnings, keepsLabels: shape !== undefined };
+  const written = { size: lines.length, codes: [], labels, bodies, lines };
+  const { entries, axes, presentation } = interpretLabels(written, values[0], options);
   const isEmpty = (at: number): boolean =>
     [...labels, ...spare].some(({ position, texts }) => position === at && !texts.some(Boolean));
   columns.reportIgnored(

@@ -19,13 +19,17 @@ export function wideHeader({ head }: Grid): Row | undefined {
 /** One grid of a cross-tab: its figures, or their levels. */
 export interface Matrix {
   readonly records: Records;
-  /** The rows of labels across the top, and perhaps one below them that names those down the side. */
+  /** The rows of labels across the top. */
+  readonly top: readonly Row[];
+  /** Those, and perhaps one below them that names the labels down the side. */
   readonly header: readonly Row[];
   readonly hasNamesRow: boolean;
   /** The columns of row labels, and those of numbers. */
   readonly stubs: readonly number[];
   readonly across: readonly number[];
   readonly rows: readonly Row[];
+  /** The labels of each row and of each column, with those that are written once filled in. */
+  readonly lines: Record<'down' | 'across', string[][]>;
 }
 
 export interface Hints {
@@ -42,7 +46,7 @@ const CODE_HEADER = /(^|[\s_])(code|id|nr|no\.?|number|key|kod|código|codice)$/
 const MOST_HEADER_ROWS = 5;
 
 /** Each of some lines' labels, with those that are written once filled in. */
-export function filledIn(lines: readonly (readonly string[])[]): string[][] {
+function filledIn(lines: readonly (readonly string[])[]): string[][] {
   let above: string[] = [];
   return lines.map((labels) => {
     const first = labels.findIndex((label) => !isBlank(label));
@@ -188,5 +192,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
     ),
     notes,
   );
-  return { records, header, hasNamesRow, stubs: labelled, across, rows };
+  const down = filledIn(rows.map(({ fields }) => labelled.map((column) => fields[column])));
+  const lines = { down, across: filledIn(labelsAcross(top, across)) };
+  return { records, top, header, hasNamesRow, stubs: labelled, across, rows, lines };
 }

@@ -124,13 +124,10 @@ export async function readHierarchy(
   if (codes.lead || extensionOf(text.name) === 'hrc') await readIndented(text, codes.lead || '@', builder);
   else {
     const grid = await openCsv(text, PARENT_HEADERS);
-    const depths =
-      grid.head
-        .at(-1)
-        ?.fields.findIndex((_, column) =>
-          grid.head.slice(1).every(({ fields }) => /^\s*@+\s*$/.test(fields[column])),
-        ) ?? -1;
-    if (depths >= 0 && grid.head.length > 1) return readDepths(grid, depths, builder);
+    const body = grid.head.slice(1);
+    const holdsDepths = (column: number): boolean => body.every(({ fields }) => /^\s*@+\s*$/.test(fields[column]));
+    const depths = body.at(-1)?.fields.findIndex((_, column) => holdsDepths(column)) ?? -1;
+    if (depths >= 0) return readDepths(grid, depths, builder);
     const first = grid.head.find(({ fields }) => filled(fields) > 1) ?? grid.head.at(0);
     const names = first?.fields.map(fold) ?? [];
     const parent = names.findIndex((name) => PARENT_HEADERS.includes(name));
