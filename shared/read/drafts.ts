@@ -69,11 +69,10 @@ function fileTables(drafts: readonly Draft<CellColumns>[], plan: Plan): TableSpe
   const present = new Set(drafts.flatMap(({ axes }) => axes.flatMap(({ spec }) => [spec.name, ...spec.columns])));
   const absent = plan.axes?.find(({ name }) => !present.has(name));
   if (absent) {
-    const problem = `No table has the column ${absent.columns[0]}.`;
     fail('bad-settings', {
       file: plan.settingsKey,
       place: 'dimensions',
-      problem,
+      problem: `No table has the column ${absent.columns[0]}.`,
       fix: 'Correct it, or add the missing table.',
     });
   }
@@ -115,10 +114,9 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   if (settings.microdata || sources.some((source) => source.plan.settings.microdata)) {
     for (const table of found) if ('header' in table) sources.push(openLong(table));
     if (plan.amongOthers) {
-      const problem = 'A job of microdata has one data file, and this one has several.';
       fail('bad-input', {
         file: titleOf(sources[sources.length - 1].records),
-        problem,
+        problem: 'A job of microdata has one data file, and this one has several.',
         fix: 'Join the records in one file, and list its tables in "tables".',
       });
     }

@@ -1,7 +1,7 @@
 import type { TextFile } from '../../files/text-file.ts';
 import { brokenRelations, MOST_DECIMALS, roundingOf } from '../../table/additivity.ts';
 import { formatDecimal, shortest, toFloat } from '../../table/decimal.ts';
-import { blankFacts, type Facts, toRawTable } from '../../table/facts.ts';
+import { type Amounts, blankFacts, toRawTable } from '../../table/facts.ts';
 import { counted, FaultList } from '../../table/fault-list.ts';
 import { innerCells, totalOf } from '../../table/frame.ts';
 import { Mark, type RawTable } from '../../table/raw-table.ts';
@@ -25,13 +25,7 @@ function gridFor({ value, lpl, upl }: JjParser['cells']): number {
   return Math.min(MOST_DECIMALS, Math.max(affordable, value.scale));
 }
 
-function describeExcess(
-  relations: Relations,
-  relation: number,
-  excess: bigint,
-  { value }: Facts,
-  scale: number,
-): string {
+function describeExcess(relations: Relations, relation: number, excess: bigint, value: Amounts, scale: number): string {
   const show = (units: bigint): string =>
     formatDecimal(shortest({ units, scale }).units, shortest({ units, scale }).scale);
   const total = totalOf(relations, relation);
@@ -78,7 +72,7 @@ export async function readJj(
       place: `line ${terms.line[relation]}`,
       problem: 'A relation does not hold: a total is not the sum of its parts.',
       fix: 'Correct it or its cells. To publish the table made to add up, set "nonAdditive": "adjust".',
-      detail: describeExcess(relations, relation, excess, facts, scale),
+      detail: describeExcess(relations, relation, excess, facts.value, scale),
     });
   }
   faults.check();

@@ -105,27 +105,19 @@ function formulaFor(
         : [];
     }),
   );
+  const summarised = base.length > MOST_OPERANDS && !isNamed ? vectors : base.map(vectorOf);
   const families = [
-    base.length > 1
-      ? [
-          ...summaries(
-            base.length > MOST_OPERANDS && !isNamed ? vectors : base.map(vectorOf),
-            sum,
-            base.length,
-            isNamed,
-          ),
-        ]
-      : [],
+    base.length > 1 ? [...summaries(summarised, sum, base.length, isNamed)] : [],
     differences,
     [...ratios([...vectors, sum], wholes)],
   ];
   const needed = isNamed ? 1 : BEYOND_CHANCE;
-  return families.flatMap(
-    (formulas) =>
-      formulas.find(
-        (formula) => scoreFormula(own, unit, figures.step, formula) - Math.log10(formulas.length) >= needed,
-      ) ?? [],
-  )[0]?.kind;
+  for (const formulas of families) {
+    const penalty = Math.log10(formulas.length);
+    const found = formulas.find((formula) => scoreFormula(own, unit, figures.step, formula) - penalty >= needed);
+    if (found) return found.kind;
+  }
+  return undefined;
 }
 
 /**

@@ -36,10 +36,8 @@ function namedTotal(figures: Figures, lines: readonly Line[], order: readonly nu
 /** The line, whatever its name, that is the sum of all the other `leaves`. */
 function totalAmong(figures: Figures, lines: readonly Line[], leaves: readonly number[]): Sums {
   const largest = leaves.reduce((most, line) => (figures.sizes[line] > figures.sizes[most] ? line : most));
-  const [first, last] = [
-    Math.min(...leaves.slice(0, 1), ...leaves.slice(-1)),
-    Math.max(leaves[0], leaves[leaves.length - 1]),
-  ];
+  const ends = [leaves[0], leaves[leaves.length - 1]];
+  const [first, last] = [Math.min(...ends), Math.max(...ends)];
   const named = leaves.find((line) => nameBonus(lines[line]) > 0) ?? last;
   const found = [...new Set([largest, first, last, named])].map((total): Sums => {
     const parts = leaves.filter((line) => line !== total);
@@ -172,13 +170,8 @@ export function findSums(figures: Figures, lines: readonly Line[], known?: numbe
   const all = [...lines.keys()];
   const stated = known ?? namedTotal(figures, lines, all);
   const ofTotal = stated === undefined ? undefined : byOfWhich(lines, all).get(stated);
-  const sums = sumsAmong(
-    figures,
-    lines,
-    all.filter((line) => line !== stated && !ofTotal?.includes(line)),
-    stated,
-    known,
-  );
+  const order = all.filter((line) => line !== stated && !ofTotal?.includes(line));
+  const sums = sumsAmong(figures, lines, order, stated, known);
   if (stated === undefined || !ofTotal) return sums;
   const { failing, fitsWithin } = figures.testSum(stated, ofTotal);
   const breakdowns = [...(sums.breakdowns ?? []), { parts: ofTotal, hasRest: failing > 0 && fitsWithin }];
@@ -201,10 +194,8 @@ function sumsAmong(
   stated?: number,
   known?: number,
 ): Sums {
-  const byName =
-    known === undefined && stated !== undefined
-      ? { ...NONE, total: stated, logOdds: EVIDENT }
-      : { ...NONE, total: stated };
+  const isByName = known === undefined && stated !== undefined;
+  const byName = { ...NONE, total: stated, logOdds: isByName ? EVIDENT : 0 };
   if (order.length < 2) return byName;
   if (stated !== undefined && holds(figures.testSum(stated, order))) {
     // The lines add up as they stand, so none is a subtotal, unless the total was summed over subtotals too.
@@ -222,7 +213,5 @@ function sumsAmong(
   const best = hypotheses
     .map((hypothesis) => sumsUnder(figures, lines, order, stated, hypothesis))
     .reduce((so, sums) => (sums.logOdds > so.logOdds + 1e-9 ? sums : so), asBreakdowns(figures, order, stated) ?? flat);
-  return stated !== undefined && best.logOdds < EVIDENT && known === undefined
-    ? byName
-    : { ...best, total: stated ?? best.total };
+  return isByName && best.logOdds < EVIDENT ? byName : { ...best, total: stated ?? best.total };
 }

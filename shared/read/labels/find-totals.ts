@@ -61,11 +61,9 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
         `${table.title}: ${quote(lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
       );
     }
-    if (derived.size > 0)
-      entries = pickEntries(
-        entries,
-        [...column.ids.keys()].filter((entry) => !derived.has(column.ids[entry])),
-      );
+    if (derived.size === 0) continue;
+    const kept = [...column.ids.keys()].filter((entry) => !derived.has(column.ids[entry]));
+    entries = pickEntries(entries, kept);
   }
   return entries;
 }
@@ -119,14 +117,10 @@ function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): Colu
   const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, lines, known);
   const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))];
   const isNew = total !== undefined && total !== known;
-  const subtotals = groups.map(
-    ({ line, parts, hasRest = false }) =>
-      [
-        lines[line]?.label ?? spec?.total ?? DEFAULT_TOTAL,
-        parts.toSorted((a, b) => a - b).map((part) => lines[part].label),
-        hasRest,
-      ] as const,
-  );
+  const subtotals = groups.map(({ line, parts, hasRest = false }) => {
+    const labels = parts.toSorted((a, b) => a - b).map((part) => lines[part].label);
+    return [lines[line]?.label ?? spec?.total ?? DEFAULT_TOTAL, labels, hasRest] as const;
+  });
   const meaning = { total: isNew ? lines[total].label : undefined, subtotals };
   if (!isNew && groups.length === 0) return meaning;
   const isStatedFlat = spec?.total === DEFAULT_TOTAL;

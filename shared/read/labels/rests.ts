@@ -1,5 +1,4 @@
 import { type Decimal, difference, larger, shortest } from '../../table/decimal.ts';
-import type { DecimalColumn } from '../../table/decimal-column.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { joined } from '../../table/stack.ts';
 import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn, type Subtotal } from '../layouts/draft.ts';
@@ -7,14 +6,11 @@ import { columnAt, columnLike, type Entries, groupCodes, textAt } from './entrie
 
 /** Appends an entry for the rest: the value, count and largest contributions of `whole`, less those of `parts`. */
 function pushRest(body: CellColumns, whole: number, parts: readonly number[]): void {
-  const less = ({ units }: DecimalColumn): bigint =>
-    larger(
-      0n,
-      parts.reduce((rest, part) => rest - (units[part] ?? 0n), units[whole] ?? 0n),
-    );
-  const rest = less(body.value);
+  const { units } = body.value;
+  const remainder = parts.reduce((left, part) => left - (units[part] ?? 0n), units[whole] ?? 0n);
+  const rest = larger(0n, remainder);
   const largestOf = (entry: number): Decimal[] =>
-    body.largest.map(({ units, scale }) => shortest({ units: units[entry] ?? 0n, scale }));
+    body.largest.map((rank) => shortest({ units: rank.units[entry] ?? 0n, scale: rank.scale }));
   const largest = largestOf(whole);
   for (const taken of parts.flatMap(largestOf)) {
     const at = largest.findIndex((own) => difference(own, taken).units === 0n);

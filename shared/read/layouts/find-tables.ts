@@ -95,11 +95,10 @@ function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<strin
     if (sheet !== undefined && settings.ignore.map(fold).includes(fold(sheet))) return false;
     if (!formatting?.isHidden) return true;
     if (companionRole(nameOf(grid), settings)) {
-      const fix = `Unhide it, or leave it out with "ignore": ${JSON.stringify([sheet])}.`;
       fail('bad-input', {
         file: titleOf(grid),
         problem: 'By its name this sheet says which cells are sensitive, and it is hidden.',
-        fix,
+        fix: `Unhide it, or leave it out with "ignore": ${JSON.stringify([sheet])}.`,
       });
     }
     warnings.add(`${titleOf(grid)} was left out: it is hidden.`);

@@ -55,33 +55,17 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
       own.scan((fields, line) => {
         const code = status < 0 ? '' : idOf(fields[status]);
         isLabelled ||= status >= 0 && code !== tidy(fields[status]);
-        if (fields.slice(1, value).every(isBlank)) {
-          notes.faults.add({
-            ...own.locate(line),
-            problem: 'The row has no codes.',
-            fix: 'Fill them in, or remove it.',
-          });
-        }
-        if (['N', 'E'].includes(code) && !(code in statuses)) {
+        const fault = (problem: string, fix: string): void => notes.faults.add({ ...own.locate(line), problem, fix });
+        if (fields.slice(1, value).every(isBlank)) fault('The row has no codes.', 'Fill them in, or remove it.');
+        const isWithheld = ['N', 'E'].includes(code) && !(code in statuses);
+        if (isWithheld) {
           const fix = `Remove the row, or say what it is: "statuses": {"${code}": "sensitive"} or "statuses": {"${code}": "safe"}.`;
-          notes.faults.add({
-            ...own.locate(line),
-            problem: `The status ${code} says that this figure is not for publication.`,
-            fix,
-          });
+          fault(`The status ${code} says that this figure is not for publication.`, fix);
         }
-        visit(
-          fields.map((field, column) =>
-            column === status
-              ? code in statuses
-                ? code
-                : code.replace(/^[NE]$/, 'F')
-              : column === statusName
-                ? FREE.name
-                : field,
-          ),
-          line,
-        );
+        const row = [...fields];
+        if (status >= 0) row[status] = isWithheld ? FREE.id : code;
+        if (statusName >= 0) row[statusName] = FREE.name;
+        visit(row, line);
       }),
   };
   let attributes: number[] = [];

@@ -97,9 +97,7 @@ export function applyStatuses(
     notes.warnings.add(`${title}: a protection level makes ${counted(overruled, 'cell')} of status safe sensitive.`);
 
   const p = column?.texts.findIndex((text) => fold(text) === 'p') ?? -1;
-  const isExplained = Object.keys(plan.settings.statuses ?? {})
-    .map(fold)
-    .includes('p');
+  const isExplained = Object.keys(plan.settings.statuses ?? {}).some((word) => fold(word) === 'p');
   if (
     column &&
     p >= 0 &&

@@ -212,10 +212,9 @@ export async function placeCodes(drafts: readonly Draft<unknown>[], context: Con
       byName.set(name, [...(byName.get(name) ?? []), { draft, axis }]);
       for (const column of axis.spec.columns) {
         if ((owners.get(fold(column)) ?? name) !== name) {
-          const problem = `The column ${column} belongs to different dimensions in different tables.`;
           fail('bad-settings', {
             file: draft.file,
-            problem,
+            problem: `The column ${column} belongs to different dimensions in different tables.`,
             fix: 'Describe its dimension in "dimensions", with "levels".',
           });
         }
