@@ -3,7 +3,6 @@ import { BEYOND_CHANCE, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import { holds } from './forest.ts';
 import { isNamedDerived, isNamedPercent, isYear, mentionsTotal } from './names.ts';
-import type { Line } from './proposals.ts';
 
 // A share, mean or difference that was computed from the true figures would reveal them, so it is found and left out.
 
@@ -72,13 +71,8 @@ function scoreFormula(own: Vector, unit: number, step: number, { at, spread }: F
 }
 
 /** What kind of formula makes `line` from the `base` lines and the `total`, if any does beyond chance. */
-function formulaFor(
-  figures: Figures,
-  lines: readonly Line[],
-  line: number,
-  base: readonly number[],
-  total: number | undefined,
-): string | undefined {
+function formulaFor(figures: Figures, line: number, base: readonly number[], total?: number): string | undefined {
+  const { lines } = figures;
   const contexts = [...figures.contextsOf(line).subarray(0, SAMPLE)];
   const vectorOf = (own: number): number[] => contexts.map((context) => figures.at(own, context));
   const [own, unit, isNamed] = [vectorOf(line), unitOf(figures, line), isNamedDerived(lines[line].label)];
@@ -124,12 +118,8 @@ function formulaFor(
  * The lines that are computed from others, each with what it is. `percents` are written with a percent sign, and `total`
  * is the line that is known to be the total.
  */
-export function findDerived(
-  figures: Figures,
-  lines: readonly Line[],
-  percents: ReadonlySet<number>,
-  total?: number,
-): Map<number, string> {
+export function findDerived(figures: Figures, percents: ReadonlySet<number>, total?: number): Map<number, string> {
+  const { lines } = figures;
   const all = [...lines.keys()].filter((line) => line !== total && figures.sizes[line] > 0);
   const derived = new Map<number, string>();
   if (all.length < 2 || (total !== undefined && holds(figures.testSum(total, all)))) return derived;
@@ -146,7 +136,7 @@ export function findDerived(
     const basis = (isLeftOut: (other: number) => boolean): number[] =>
       all.filter((other) => other !== line && !derived.has(other) && !isLeftOut(other));
     const bases = [basis((other) => suspects.has(other)), ...(suspects.size > 1 ? [basis(isPercent)] : [])];
-    const formula = bases.map((base) => base.length > 0 && formulaFor(figures, lines, line, base, total)).find(Boolean);
+    const formula = bases.map((base) => base.length > 0 && formulaFor(figures, line, base, total)).find(Boolean);
     // A rate's operands may not be in the table. It then counts as derived only if its name and decimals both say so.
     const isOtherKind =
       isNamed(line) && (units.get(line) ?? 1) < finest && plain.length * figures.contextsOf(line).length > 3;

@@ -1,6 +1,12 @@
 import { bucket } from '../../table/tuple-index.ts';
 import { log10Choose } from './chance.ts';
 
+/** One code of a column, or one row of it where codes recur. */
+export interface Line {
+  readonly label: string;
+  readonly indent: number;
+}
+
 /** What the figures say of one proposed relation. */
 export interface Evidence {
   /** log10 of the odds against chance, reduced for the contexts in which the relation fails. */
@@ -28,6 +34,7 @@ function commonFactor(values: Float64Array, unit: number): number {
  * combination of the other columns' codes is a "context". For regions by year, North is a line and 2024 a context.
  */
 export class Figures {
+  readonly lines: readonly Line[];
   /** The last decimal to which the figures were rounded. */
   readonly unit: number;
   readonly hasNegatives: boolean;
@@ -44,20 +51,24 @@ export class Figures {
   readonly #shape: Float64Array;
 
   /** `values` has NaN for a blank. Entries of one line and context are added up. */
-  constructor(lineOf: ArrayLike<number>, lines: number, contextOf: Int32Array, values: Float64Array, unit: number) {
+  constructor(
+    lineOf: ArrayLike<number>,
+    lines: readonly Line[],
+    contextOf: Int32Array,
+    values: Float64Array,
+    unit: number,
+  ) {
     const contexts = contextOf.reduce((most, context) => Math.max(most, context + 1), 0);
     const byContext = bucket(contextOf, contexts).items;
-    const { start, items } = bucket(
-      byContext.map((entry) => lineOf[entry]),
-      lines,
-    );
-    this.#start = new Int32Array(lines + 1);
+    const linesByContext = byContext.map((entry) => lineOf[entry]);
+    const { start, items } = bucket(linesByContext, lines.length);
+    this.#start = new Int32Array(lines.length + 1);
     this.#context = new Int32Array(values.length);
     this.#value = new Float64Array(values.length);
     this.#lineCounts = new Int32Array(contexts);
-    this.sizes = new Float64Array(lines);
+    this.sizes = new Float64Array(lines.length);
     let size = 0;
-    for (let line = 0; line < lines; line++) {
+    for (let line = 0; line < lines.length; line++) {
       for (let k = start[line]; k < start[line + 1]; k++) {
         const entry = byContext[items[k]];
         if (Number.isNaN(values[entry])) continue;
@@ -70,6 +81,7 @@ export class Figures {
       }
       this.#start[line + 1] = size;
     }
+    this.lines = lines;
     this.unit = unit;
     this.hasNegatives = this.#value.some((value) => value < 0);
     this.step = unit * commonFactor(values, unit);

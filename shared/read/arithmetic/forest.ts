@@ -1,7 +1,7 @@
 import { DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
-import type { Evidence, Figures } from './figures.ts';
+import type { Evidence, Figures, Line } from './figures.ts';
 import { mentionsTotal } from './names.ts';
-import { type Line, type Proposals, runsOf, subsetsOf } from './proposals.ts';
+import { type Proposals, runsOf, subsetsOf } from './proposals.ts';
 
 /** A line that is the sum of others or, if it `hasRest`, of those and a rest that the table does not show. */
 export interface Group {
@@ -31,14 +31,12 @@ export function nameBonus({ label }: Line): number {
 export class Forest {
   readonly groups = new Map<number, Group>();
   readonly #figures: Figures;
-  readonly #lines: readonly Line[];
   readonly #order: readonly number[];
   readonly #isPart = new Set<number>();
 
   /** `order` has the lines as the file has them, or reversed to find subtotals that stand below their parts. */
-  constructor(figures: Figures, lines: readonly Line[], order: readonly number[]) {
+  constructor(figures: Figures, order: readonly number[]) {
     this.#figures = figures;
-    this.#lines = lines;
     this.#order = order;
   }
 
@@ -90,7 +88,8 @@ export class Forest {
       const { logOdds, tested, failing, fitsWithin } = evidence;
       const hasRest =
         fitsWithin && failing > 0 && (parts.length === 1 || (2 * failing > tested && (tested > 1 || !isConfirmed)));
-      if (holds(evidence)) this.add({ line, parts, logOdds: logOdds + BONUS.nesting + nameBonus(this.#lines[line]) });
+      if (holds(evidence))
+        this.add({ line, parts, logOdds: logOdds + BONUS.nesting + nameBonus(this.#figures.lines[line]) });
       else if (isConfirmed || (trustsNesting && (hasRest || tested === 0)))
         this.add({ line, parts, logOdds: 0, hasRest });
     }
@@ -108,7 +107,7 @@ export class Forest {
       const evidence = this.#figures.testSum(line, parts);
       // Two lines that are equal nearly everywhere are a steady series, and no total.
       if (!holds(evidence) || (evidence.failing > 0 && parts.length === 1)) continue;
-      const logOdds = evidence.logOdds - penalty(parts) + nameBonus(this.#lines[line]);
+      const logOdds = evidence.logOdds - penalty(parts) + nameBonus(this.#figures.lines[line]);
       const isBetter =
         !best || evidence.failing < best.failing || (evidence.failing === best.failing && logOdds > best.logOdds - 0.2);
       if (logOdds >= least && isBetter) best = { ...evidence, line, parts, logOdds };

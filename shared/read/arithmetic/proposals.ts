@@ -1,11 +1,5 @@
-import type { Figures } from './figures.ts';
+import type { Figures, Line } from './figures.ts';
 import { isNamedPart } from './names.ts';
-
-/** One code of a column, or one row of it where codes recur. */
-export interface Line {
-  readonly label: string;
-  readonly indent: number;
-}
 
 /** Lines, each with those that may be its parts. */
 export type Proposals = Map<number, number[]>;

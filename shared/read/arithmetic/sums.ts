@@ -3,7 +3,7 @@ import { BEYOND_CHANCE, DOUBTFUL, EVIDENT, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import { Forest, type Group, holds, nameBonus } from './forest.ts';
 import { isNamedTotal, mentionsTotal } from './names.ts';
-import { byIndent, byOfWhich, byPrefix, type Line } from './proposals.ts';
+import { byIndent, byOfWhich, byPrefix } from './proposals.ts';
 
 /** How the lines of a column add up. */
 export interface Sums {
@@ -21,8 +21,8 @@ const NONE: Sums = { groups: [], logOdds: 0 };
 const NEAR = 0.1;
 
 /** The line that its name and size show to be the total, whether it adds up or not. */
-function namedTotal(figures: Figures, lines: readonly Line[], order: readonly number[]): number | undefined {
-  const { sizes } = figures;
+function namedTotal(figures: Figures, order: readonly number[]): number | undefined {
+  const { lines, sizes } = figures;
   const sdmx = order.find((line) => lines[line].label === '_T');
   const largest = sdmx ?? order.reduce((most, line) => (sizes[line] >= sizes[most] ? line : most));
   const others = order.reduce((sum, line) => sum + sizes[line], -sizes[largest]);
@@ -34,16 +34,16 @@ function namedTotal(figures: Figures, lines: readonly Line[], order: readonly nu
 }
 
 /** The line, whatever its name, that is the sum of all the other `leaves`. */
-function totalAmong(figures: Figures, lines: readonly Line[], leaves: readonly number[]): Sums {
-  const largest = leaves.reduce((most, line) => (figures.sizes[line] > figures.sizes[most] ? line : most));
+function totalAmong(figures: Figures, leaves: readonly number[]): Sums {
+  const { lines, sizes } = figures;
+  const largest = leaves.reduce((most, line) => (sizes[line] > sizes[most] ? line : most));
   const ends = [leaves[0], leaves[leaves.length - 1]];
   const [first, last] = [Math.min(...ends), Math.max(...ends)];
   const named = leaves.find((line) => nameBonus(lines[line]) > 0) ?? last;
   const found = [...new Set([largest, first, last, named])].map((total): Sums => {
     const parts = leaves.filter((line) => line !== total);
     const evidence = figures.testSum(total, parts);
-    const isSum =
-      holds(evidence) && parts.filter((part) => figures.sizes[part] > 0).length > (nameBonus(lines[total]) ? 0 : 1);
+    const isSum = holds(evidence) && parts.filter((part) => sizes[part] > 0).length > (nameBonus(lines[total]) ? 0 : 1);
     // A total that stands first or last is stronger evidence, since by chance the largest line could be anywhere.
     const place = total === first || total === last ? Math.log10(leaves.length / 2) : 0;
     return isSum ? { total, groups: [], logOdds: evidence.logOdds + place + nameBonus(lines[total]) } : NONE;
@@ -95,14 +95,14 @@ interface Hypothesis {
 /** The sums under one hypothesis. `stated` is the known total, and a run needs log odds of at least `least`. */
 function sumsUnder(
   figures: Figures,
-  lines: readonly Line[],
   given: readonly number[],
   stated: number | undefined,
   hypothesis: Hypothesis,
   least = 1,
 ): Sums {
+  const { lines } = figures;
   const order = hypothesis.isReversed ? given.toReversed() : given;
-  const forest = new Forest(figures, lines, order);
+  const forest = new Forest(figures, order);
   forest.addNamedParts(byOfWhich(lines, given));
   forest.addNested(byIndent(lines, order), hypothesis.trustsNesting);
   const isIndented = [...forest.groups.values()].some(
@@ -138,14 +138,14 @@ function sumsUnder(
   const runs = groups.filter(({ isRun }) => isRun);
   const isEqual = ({ parts }: Group): boolean => parts.filter((part) => figures.sizes[part] > 0).length < 2;
   if (runs.length === groups.length && runs.every(isEqual)) return { ...NONE, total: stated };
-  const top = stated === undefined && leaves.length > 2 ? totalAmong(figures, lines, leaves) : NONE;
+  const top = stated === undefined && leaves.length > 2 ? totalAmong(figures, leaves) : NONE;
   const isWhole = roots.every((line) => forest.groups.has(line) || line === top.total || figures.sizes[line] === 0);
   const scored = scoreRuns(
     runs.filter((run) => !isEqual(run)),
     free,
   );
   if (!isWhole && top === NONE && runs.some(({ logOdds }) => logOdds < scored.least) && least < scored.least) {
-    return sumsUnder(figures, lines, given, stated, hypothesis, scored.least);
+    return sumsUnder(figures, given, stated, hypothesis, scored.least);
   }
   // With no total to test it against, an indent of two or more characters is accepted as a hierarchy.
   const isBelieved = hypothesis.trustsNesting && !hypothesis.isReversed && isIndented && stated === undefined;
@@ -166,12 +166,12 @@ function sumsUnder(
  * themselves propose relations. Each is tested on the figures, and the result with the highest log odds is returned.
  * `known` is the line that is known to be the total.
  */
-export function findSums(figures: Figures, lines: readonly Line[], known?: number): Sums {
-  const all = [...lines.keys()];
-  const stated = known ?? namedTotal(figures, lines, all);
-  const ofTotal = stated === undefined ? undefined : byOfWhich(lines, all).get(stated);
+export function findSums(figures: Figures, known?: number): Sums {
+  const all = [...figures.lines.keys()];
+  const stated = known ?? namedTotal(figures, all);
+  const ofTotal = stated === undefined ? undefined : byOfWhich(figures.lines, all).get(stated);
   const order = all.filter((line) => line !== stated && !ofTotal?.includes(line));
-  const sums = sumsAmong(figures, lines, order, stated, known);
+  const sums = sumsAmong(figures, order, stated, known);
   if (stated === undefined || !ofTotal) return sums;
   const { failing, fitsWithin } = figures.testSum(stated, ofTotal);
   const breakdowns = [...(sums.breakdowns ?? []), { parts: ofTotal, hasRest: failing > 0 && fitsWithin }];
@@ -187,31 +187,25 @@ function asBreakdowns(figures: Figures, order: readonly number[], stated?: numbe
   return { total: stated ?? several.total, groups: nested ?? [], breakdowns, logOdds: several.logOdds };
 }
 
-function sumsAmong(
-  figures: Figures,
-  lines: readonly Line[],
-  order: readonly number[],
-  stated?: number,
-  known?: number,
-): Sums {
+function sumsAmong(figures: Figures, order: readonly number[], stated?: number, known?: number): Sums {
   const isByName = known === undefined && stated !== undefined;
   const byName = { ...NONE, total: stated, logOdds: isByName ? EVIDENT : 0 };
   if (order.length < 2) return byName;
   if (stated !== undefined && holds(figures.testSum(stated, order))) {
     // The lines add up as they stand, so none is a subtotal, unless the total was summed over subtotals too.
     const [twice] = [false, true]
-      .map((isReversed) => sumsUnder(figures, lines, order, undefined, { isReversed, trustsNesting: false }))
+      .map((isReversed) => sumsUnder(figures, order, undefined, { isReversed, trustsNesting: false }))
       .sort((a, b) => b.logOdds - a.logOdds);
     return twice.logOdds >= BEYOND_CHANCE && twice.groups.length > 1 ? { ...twice, total: stated } : byName;
   }
-  const flat = stated === undefined ? totalAmong(figures, lines, order) : NONE;
+  const flat = stated === undefined ? totalAmong(figures, order) : NONE;
   if (flat.logOdds >= EVIDENT) return flat;
-  const isNested = lines.some(({ indent }) => indent !== lines[0].indent) || stated !== undefined;
+  const isNested = figures.lines.some(({ indent }) => indent !== figures.lines[0].indent) || stated !== undefined;
   const hypotheses = (isNested ? [false, true] : [false]).flatMap((trustsNesting) =>
     [false, true].map((isReversed) => ({ isReversed, trustsNesting })),
   );
   const best = hypotheses
-    .map((hypothesis) => sumsUnder(figures, lines, order, stated, hypothesis))
+    .map((hypothesis) => sumsUnder(figures, order, stated, hypothesis))
     .reduce((so, sums) => (sums.logOdds > so.logOdds + 1e-9 ? sums : so), asBreakdowns(figures, order, stated) ?? flat);
   return isByName && best.logOdds < EVIDENT ? byName : { ...best, total: stated ?? best.total };
 }

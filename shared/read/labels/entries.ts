@@ -2,8 +2,7 @@ import { roundingOf } from '../../table/additivity.ts';
 import { shortest, toFloat } from '../../table/decimal.ts';
 import { DecimalColumn } from '../../table/decimal-column.ts';
 import { groupRows } from '../../table/tuple-index.ts';
-import { Figures } from '../arithmetic/figures.ts';
-import type { Line } from '../arithmetic/proposals.ts';
+import { Figures, type Line } from '../arithmetic/figures.ts';
 import { type CellColumns, CodeColumn } from '../layouts/draft.ts';
 
 /** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
@@ -110,7 +109,7 @@ export function floatsOf(column: DecimalColumn): { values: Float64Array; unit: n
 export function figuresOf(
   { size, bodies }: Entries,
   lineOf: ArrayLike<number>,
-  lines: number,
+  lines: readonly Line[],
   others: readonly CodeColumn[],
 ): Figures {
   const { values, unit } = floatsOf(bodies[0].value);
@@ -129,12 +128,12 @@ export function lineAt({ labels }: Entries, column: CodeColumn, entry: number): 
   return { label: textAt(column, entry), indent: written ? indentOf(textAt(written, entry)) : 0 };
 }
 
-/** A column's codes as lines, in the order in which they first appear, and its figures along them. */
-export function figuresAlong(entries: Entries, column: CodeColumn): { lines: Line[]; figures: Figures } {
+/** The figures along a column, with its codes as lines in the order in which they first appear. */
+export function figuresAlong(entries: Entries, column: CodeColumn): Figures {
   const lines: Line[] = [];
   for (let entry = 0; lines.length < column.texts.length; entry++) {
     if (column.ids[entry] === lines.length) lines.push(lineAt(entries, column, entry));
   }
   const others = entries.codes.filter((other) => other !== column);
-  return { lines, figures: figuresOf(entries, column.ids, lines.length, others) };
+  return figuresOf(entries, column.ids, lines, others);
 }

@@ -46,7 +46,7 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
     const column = entries.codes[at];
     const spec = table.specOf(column);
     if (hasStatedHierarchy(spec) || spec?.total === DEFAULT_TOTAL) continue;
-    const { lines, figures } = figuresAlong(entries, column);
+    const figures = figuresAlong(entries, column);
     const percents = new Set([...entries.bodies[0].percents].map((entry) => column.ids[entry]));
     // A line counts as percentages only if all its figures are. A percentage column crosses every row and marks none.
     const areWholeLines =
@@ -55,10 +55,10 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
         (id, entry) =>
           !percents.has(id) || entries.bodies[0].percents.has(entry) || !entries.bodies[0].value.units[entry],
       );
-    const derived = findDerived(figures, lines, areWholeLines ? percents : new Set(), knownTotal(column, table));
+    const derived = findDerived(figures, areWholeLines ? percents : new Set(), knownTotal(column, table));
     for (const [line, kind] of derived) {
       table.warnings.add(
-        `${table.title}: ${quote(lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
+        `${table.title}: ${quote(figures.lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
       );
     }
     if (derived.size === 0) continue;
@@ -113,8 +113,9 @@ function bearsOnSafety({ bodies }: Entries, column: CodeColumn, lines: ReadonlyS
 function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): ColumnTotals {
   const spec = table.specOf(column);
   const known = knownTotal(column, table);
-  const { lines, figures } = figuresAlong(entries, column);
-  const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, lines, known);
+  const figures = figuresAlong(entries, column);
+  const { lines } = figures;
+  const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, known);
   const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))];
   const isNew = total !== undefined && total !== known;
   const subtotals = groups.map(({ line, parts, hasRest = false }) => {
@@ -165,8 +166,9 @@ function isLoneTotal(
     id === lone[0].ids[entry] ? 0 : lone.some((column) => isSum(column, textAt(column, at))) ? 2 : 1,
   );
   const others = entries.codes.filter((column) => !lone.includes(column));
-  const evidence = figuresOf(entries, lineOf, 3, others).testSum(0, [1]);
-  return holds(evidence) && evidence.logOdds + nameBonus({ label: labels[labels.length - 1], indent: 0 }) >= DOUBTFUL;
+  const lines = [labels[labels.length - 1], 'parts', 'sums'].map((label) => ({ label, indent: 0 }));
+  const evidence = figuresOf(entries, lineOf, lines, others).testSum(0, [1]);
+  return holds(evidence) && evidence.logOdds + nameBonus(lines[0]) >= DOUBTFUL;
 }
 
 /** Finds each column's total and subtotals from the figures, the finest column first. */

@@ -1,8 +1,7 @@
 import { findBreakdowns } from '../arithmetic/breakdowns.ts';
 import { EVIDENT } from '../arithmetic/chance.ts';
-import type { Figures } from '../arithmetic/figures.ts';
+import type { Figures, Line } from '../arithmetic/figures.ts';
 import { isNamedPart, mentionsTotal } from '../arithmetic/names.ts';
-import type { Line } from '../arithmetic/proposals.ts';
 import { findSums } from '../arithmetic/sums.ts';
 import type { CodeColumn, Heading } from '../layouts/draft.ts';
 import { columnAt, columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from './entries.ts';
@@ -63,8 +62,9 @@ function pathsUnderHeadings(rows: readonly Stretch[], isHeading: (row: number) =
 }
 
 /** Each row's path of labels, from the sums among the rows, or `undefined` if the evidence for those is too weak. */
-function pathsUnderSums(figures: Figures, rows: readonly Stretch[]): string[][] | undefined {
-  const { total, groups, breakdowns, logOdds } = findSums(figures, rows);
+function pathsUnderSums(figures: Figures): string[][] | undefined {
+  const rows = figures.lines;
+  const { total, groups, breakdowns, logOdds } = findSums(figures);
   if (groups.length === 0 || breakdowns || groups.some(({ hasRest }) => hasRest) || logOdds < EVIDENT) return undefined;
   const parentOf = new Map(groups.flatMap(({ line, parts }) => parts.map((part) => [part, line] as const)));
   // A row that is merely repeated is no outline.
@@ -96,7 +96,7 @@ export function splitOutline(
   const { rows, rowOf } = stretchesOf(entries, column);
   if (rows.length > MOST_ROWS) return undefined;
   const others = entries.codes.filter((other) => other !== column);
-  const figures = figuresOf(entries, rowOf, rows.length, others);
+  const figures = figuresOf(entries, rowOf, rows, others);
   // Sections that each add up to the whole are breakdowns of the total, and not levels of a hierarchy.
   const areBreakdowns = findBreakdowns(figures, [...rows.keys()], () => false) !== undefined;
   const heads = (row: number): boolean =>
@@ -111,7 +111,7 @@ export function splitOutline(
       areBreakdowns ? [hasRepeats ? path.join(': ') : (path.at(-1) ?? '')] : path,
     );
   const isSplit = underHeadings && (headed.length > 1 || !hasRepeats);
-  const paths = isSplit ? underHeadings : hasRepeats ? pathsUnderSums(figures, rows) : undefined;
+  const paths = isSplit ? underHeadings : hasRepeats ? pathsUnderSums(figures) : undefined;
   if (!paths) return undefined;
 
   const kept = [...rowOf.keys()].filter((entry) => !(isSplit && isHeading(rowOf[entry])));

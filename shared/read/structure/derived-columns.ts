@@ -11,16 +11,16 @@ export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Se
   const floats = variables.map(({ body }) => floatsOf(body.value));
   const values = joined(floats.map((own) => own.values));
   const all = new Int32Array(values.length);
+  const lines = variables.map(({ header }) => ({ label: header.replaceAll('_', ' '), indent: 0 }));
   const figures = new Figures(
     all.map((_, at) => Math.floor(at / entries)),
-    variables.length,
+    lines,
     all.map((_, at) => at % entries),
     values,
     Math.min(...floats.map(({ unit }) => unit)),
   );
-  const lines = variables.map(({ header }) => ({ label: header.replaceAll('_', ' '), indent: 0 }));
   // A difference stays, as a sum among columns. The settings asked for each column, so a name alone drops none.
-  const derived = [...findDerived(figures, lines, new Set())].filter(([, kind]) =>
+  const derived = [...findDerived(figures, new Set())].filter(([, kind]) =>
     ['share', 'ratio', 'rate of change', 'mean'].includes(kind),
   );
   for (const [v, kind] of derived) {
