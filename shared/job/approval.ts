@@ -49,9 +49,9 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
   const hold = new Hold(store.reports, jobName(key));
   const found = await hold.read();
   const report = await readReport(store.reports, key);
-  if (!found || (!found.table.decision && (report?.status !== 'held' || report.held.id !== found.table.id)))
+  if (!found || (!found.content.decision && (report?.status !== 'held' || report.held.id !== found.content.id)))
     refuseUnheld(key, report);
-  const { table, replace } = found;
+  const { content: table, replace } = found;
   if (id !== undefined && id !== table.id)
     refuse(key, 'Another table has replaced the one that was reviewed.', 'Read its report, and decide again.');
   if (table.decision && table.decision.approves !== approves) {

@@ -49,10 +49,10 @@ export async function dropHeld(reports: Place, gate: Gate, name: string): Promis
   const hold = new Hold(reports, name);
   const held = await untilWritten(async () => {
     const found = await hold.read();
-    if (!found || found.table.decision) return { table: found?.table };
+    if (!found || found.content.decision) return { table: found?.content };
     // Writing a rejection first makes an approval that is under way fail.
     const decision = { approves: false, by: 'a later job', at: new Date().toISOString() };
-    return (await found.replace({ ...found.table, decision })) ? { table: found.table } : undefined;
+    return (await found.replace({ ...found.content, decision })) ? { table: found.content } : undefined;
   });
   if (!held.table) return;
   const { decision } = held.table;

@@ -2,7 +2,7 @@ import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { digest, folderOf, HOLDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import type { Release } from './publication.ts';
-import { readRecord, writeRecord } from './records.ts';
+import { readRecord, type StoredRecord, writeRecord } from './records.ts';
 
 /** A table that waits for approval. It is not in the log, so it binds no other job. */
 export interface HeldTable {
@@ -26,41 +26,26 @@ const PART_BYTES = 32 << 20;
 /** Where a job's table is held. A job's name has at most one. */
 export class Hold {
   readonly #reports: Place;
-  readonly #name: string;
   readonly #folder: string;
+  readonly #recordKey: string;
+  readonly #cellsKey: string;
+  /** The held table's `cells.csv` takes the place of the released table's, which is kept here meanwhile. */
+  readonly #releasedKey: string;
 
   constructor(reports: Place, jobName: string) {
     this.#reports = reports;
-    this.#name = jobName;
     this.#folder = `${HOLDS}${digest(jobName)}/`;
-  }
-
-  get #recordKey(): string {
-    return `${this.#folder}table.json.gz`;
-  }
-
-  get #cellsKey(): string {
-    return `${this.#name}/cells.csv`;
-  }
-
-  /** The held table's `cells.csv` takes the place of the released table's, which is kept here meanwhile. */
-  get #releasedKey(): string {
-    return `${this.#folder}released-cells.csv`;
+    this.#recordKey = `${this.#folder}table.json.gz`;
+    this.#cellsKey = `${jobName}/cells.csv`;
+    this.#releasedKey = `${this.#folder}released-cells.csv`;
   }
 
   #partKey(input: number, part: number): string {
     return `${this.#folder}input-${input}-${part}`;
   }
 
-  /** `replace` resolves to false, having written nothing, if the record has changed since this reading. */
-  async read(): Promise<{ table: HeldTable; replace(next: HeldTable): Promise<boolean> } | undefined> {
-    const record = await readRecord<HeldTable>(this.#reports, this.#recordKey);
-    return (
-      record && {
-        table: record.content,
-        replace: (next) => writeRecord(this.#reports, this.#recordKey, next, { ifTag: record.tag }),
-      }
-    );
+  read(): Promise<StoredRecord<HeldTable> | undefined> {
+    return readRecord(this.#reports, this.#recordKey);
   }
 
   /**

@@ -1,6 +1,6 @@
 import { digest, RECORDS } from '../storage/keys.ts';
 import type { Place, Store } from '../storage/store.ts';
-import { ifUnchanged, readRecord, untilWritten, writeRecord } from './records.ts';
+import { blankRecord, readRecord, type StoredRecord, untilWritten } from './records.ts';
 
 export const LEDGERS = `${RECORDS}ledgers/`;
 
@@ -35,14 +35,8 @@ export class Ledger {
     return `${this.#folder}undo-${position}`;
   }
 
-  /** `replace` resolves to false, having written nothing, if the ledger has changed since it was read. */
-  async read(): Promise<{ content: LedgerContent; replace(next: LedgerContent): Promise<boolean> }> {
-    const record = await readRecord<LedgerContent>(this.#reports, this.key);
-    return {
-      content: record?.content ?? {},
-      // The ledger keeps its format version, because it may have further fields that are yet to be migrated.
-      replace: (next) => writeRecord(this.#reports, this.key, next, ifUnchanged(record), record?.formatVersion),
-    };
+  async read(): Promise<StoredRecord<LedgerContent>> {
+    return (await readRecord<LedgerContent>(this.#reports, this.key)) ?? blankRecord(this.#reports, this.key, {});
   }
 
   /** Writes what `change` makes of the current content, and starts again if another job gets in between. */

@@ -1,7 +1,7 @@
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import type { Entry } from './log.ts';
-import { ifUnchanged, inBatches, readRecord, untilWritten, writeRecord } from './records.ts';
+import { blankRecord, inBatches, readRecord, untilWritten } from './records.ts';
 
 // The index lets a job read what the log says about its own topics, however long the log is. It has three levels:
 //
@@ -38,22 +38,15 @@ const sectionOf = (topic: string): string => topic.slice(0, topic.indexOf('/') +
 const sectionsOf = ({ postings }: Entry): string[] => [...new Set(Object.keys(postings).map(sectionOf))];
 
 function lastEntriesView(name: string, touchedBy: (entry: Entry) => string[]): View<LastEntries> {
-  return {
-    name,
-    empty: {},
-    apply: (state, entry, number) => ({
-      ...state,
-      ...Object.fromEntries(touchedBy(entry).map((one) => [one, number])),
-    }),
-  };
+  const touched = (entry: Entry, number: number) => Object.fromEntries(touchedBy(entry).map((one) => [one, number]));
+  return { name, empty: {}, apply: (state, entry, number) => ({ ...state, ...touched(entry, number) }) };
 }
 
 const HEAD = lastEntriesView('head', sectionsOf);
 
 function sectionView(section: string): View<LastEntries> {
-  return lastEntriesView(section, ({ postings }) =>
-    Object.keys(postings).filter((topic) => sectionOf(topic) === section),
-  );
+  const isInSection = (topic: string): boolean => sectionOf(topic) === section;
+  return lastEntriesView(section, ({ postings }) => Object.keys(postings).filter(isInSection));
 }
 
 function topicView(topic: string): View<Posting[]> {
@@ -90,23 +83,23 @@ export class LogIndex {
   }
 
   async postings(topic: string): Promise<Posting[]> {
-    return (await this.#read(topicView(topic), await this.#lastEntryOn(topic))).state;
+    return (await this.#readTopic(topic)).state;
   }
 
   /** Indexes the next entry. Several jobs may do so at once, and one that is killed leaves it to the next. */
   async add(entry: Entry): Promise<void> {
-    await inBatches(Object.keys(entry.postings), async (topic) =>
-      this.#read(topicView(topic), await this.#lastEntryOn(topic), entry),
-    );
-    await inBatches(sectionsOf(entry), (section) =>
-      this.#read(sectionView(section), this.#head.state[section] ?? 0, entry),
-    );
+    await inBatches(Object.keys(entry.postings), (topic) => this.#readTopic(topic, entry));
+    await inBatches(sectionsOf(entry), (section) => this.#readSection(section, entry));
     this.#head = await this.#read(HEAD, this.length, entry);
   }
 
-  async #lastEntryOn(topic: string): Promise<number> {
-    const section = sectionOf(topic);
-    return (await this.#read(sectionView(section), this.#head.state[section] ?? 0)).state[topic] ?? 0;
+  async #readTopic(topic: string, next?: Entry): Promise<Indexed<Posting[]>> {
+    const section = await this.#readSection(sectionOf(topic));
+    return this.#read(topicView(topic), section.state[topic] ?? 0, next);
+  }
+
+  #readSection(section: string, next?: Entry): Promise<Indexed<LastEntries>> {
+    return this.#read(sectionView(section), this.#head.state[section] ?? 0, next);
   }
 
   /** Reads a record, and brings it up to the entry `expected`, and then to the `next` entry of the log if that is given. */
@@ -114,17 +107,14 @@ export class LogIndex {
     const key = `${RECORDS}index/${view.name}.json.gz`;
     const blank = { upTo: 0, state: view.empty };
     return untilWritten(async () => {
-      const record = await readRecord<Indexed<State>>(this.#reports, key, blank);
-      const stored = record?.content ?? blank;
-      let { upTo, state } = stored;
+      const record = (await readRecord(this.#reports, key, blank)) ?? blankRecord(this.#reports, key, blank);
+      let { upTo, state } = record.content;
       // Only an entry that this job has not seen can have put a record ahead of the head, so that entry must exist.
       if (upTo > this.length && view.name !== HEAD.name && !next) await this.#entry(this.length + 1);
       while (upTo < expected) state = view.apply(state, await this.#entry(++upTo), upTo);
       if (next && upTo <= this.length) [upTo, state] = [this.length + 1, view.apply(state, next, this.length + 1)];
-      if (upTo === stored.upTo) return stored;
-      return (await writeRecord(this.#reports, key, { upTo, state }, ifUnchanged(record)))
-        ? { upTo, state }
-        : undefined;
+      if (upTo === record.content.upTo) return record.content;
+      return (await record.replace({ upTo, state })) ? { upTo, state } : undefined;
     });
   }
 }

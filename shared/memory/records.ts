@@ -19,7 +19,11 @@ export function memoryIncomplete(file: string, problem: string, fix = RESTORE_OR
 export interface StoredRecord<Content> {
   readonly content: Content;
   readonly formatVersion: number;
-  readonly tag: string;
+  /**
+   * Resolves to false, having written nothing, if the record has changed since it was read. Unless told otherwise it keeps its
+   * format version, because it may have further fields that are yet to be migrated.
+   */
+  replace(next: Content, formatVersion?: number): Promise<boolean>;
 }
 
 /** Gives nothing if there is no such record. One that is damaged is taken to hold `ifDamaged`, or else stops the job. */
@@ -36,7 +40,15 @@ export async function readRecord<Content>(
     throw new JobFailure('internal', [{ file: key, problem, fix: 'Upgrade, and run the job again.' }]);
   }
   if (content === undefined) throw memoryIncomplete(key, 'this record of earlier releases is damaged');
-  return { content, formatVersion, tag: file.tag };
+  const replace = (next: Content, version = formatVersion): Promise<boolean> =>
+    writeRecord(reports, key, next, { ifTag: file.tag }, version);
+  return { content, formatVersion, replace };
+}
+
+/** Stands for a record that has not been written. It can be replaced only while there is still none. */
+export function blankRecord<Content>(reports: Place, key: string, content: Content): StoredRecord<Content> {
+  const replace = (next: Content): Promise<boolean> => writeRecord(reports, key, next, { ifAbsent: true });
+  return { content, formatVersion: FORMAT_VERSION, replace };
 }
 
 function parse<Content>(bytes: Uint8Array): Partial<StoredRecord<Content>> | undefined {
@@ -62,11 +74,6 @@ export function writeRecord(
   formatVersion = FORMAT_VERSION,
 ): Promise<boolean> {
   return reports.put(key, gzipSync(JSON.stringify({ formatVersion, content }), { level: 1 }), condition);
-}
-
-/** The condition that a record is still as it was read, or still absent. */
-export function ifUnchanged(record: { readonly tag: string } | undefined): Condition {
-  return record ? { ifTag: record.tag } : { ifAbsent: true };
 }
 
 /** Repeats a step that ends in a conditional write. The step gives `undefined` when another job's write came first. */

@@ -2,15 +2,7 @@ import { createHmac, createSecretKey, type KeyObject, randomBytes } from 'node:c
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import { entryKey } from './log.ts';
-import {
-  FORMAT_VERSION,
-  ifUnchanged,
-  memoryIncomplete,
-  readRecord,
-  requireRecord,
-  untilWritten,
-  writeRecord,
-} from './records.ts';
+import { FORMAT_VERSION, memoryIncomplete, readRecord, requireRecord, untilWritten, writeRecord } from './records.ts';
 
 const SECRET_KEY = `${RECORDS}secret.json.gz`;
 /** The format version of a new secret, until the log has been opened with it. */
@@ -47,7 +39,7 @@ export function loadSecret(reports: Place, holdsRecords: () => Promise<boolean>)
     const opening = await requireRecord<Opening>(reports, entryKey(0));
     if (opening.secretCheck !== secretCheck)
       throw memoryIncomplete(SECRET_KEY, 'this is not the secret under which the earlier releases were recorded');
-    if (!isOpened) await writeRecord(reports, SECRET_KEY, record.content, ifUnchanged(record));
+    if (!isOpened) await record.replace(record.content, FORMAT_VERSION);
     return { key, isUpgraded: opening.isUpgraded };
   });
 }
@@ -56,11 +48,10 @@ async function createSecret(reports: Place, holdsRecords: () => Promise<boolean>
   if (!(await reports.get(entryKey(0))) && !(await holdsRecords()))
     await writeRecord(reports, SECRET_KEY, randomBytes(32).toString('hex'), { ifAbsent: true }, UNUSED);
   // The records may be those of a job that has made the secret just now.
-  else if (!(await reports.get(SECRET_KEY)))
-    throw memoryIncomplete(
-      SECRET_KEY,
-      'the secret is missing, and the records of earlier releases cannot be read without it',
-    );
+  else if (!(await reports.get(SECRET_KEY))) {
+    const problem = 'the secret is missing, and the records of earlier releases cannot be read without it';
+    throw memoryIncomplete(SECRET_KEY, problem);
+  }
 }
 
 export function keyedHash({ key }: Pick<Secret, 'key'>, ...words: readonly string[]): Buffer {
