@@ -1,5 +1,5 @@
 import { bucket, TupleIndex } from '../table/tuple-index.ts';
-import { CellKeys, WORDS } from './cell-keys.ts';
+import { cellKeys, valueTags, WORDS } from './cell-keys.ts';
 import { type CellPosting, readRows } from './cell-postings.ts';
 import { blankRows, type CellRows, filterRows, joinRows, Kind, type TopicRows } from './cell-rows.ts';
 import type { Figures } from './figures.ts';
@@ -60,10 +60,9 @@ export class CellHistory {
    */
   constructor(secret: Secret, figures: Figures, jobName: string, overPeriods = false) {
     const { size, dimensions, codes, variable, values } = figures;
-    const hashes = new CellKeys(secret);
     this.#values = values;
-    this.#keys = hashes.ofCells(figures, overPeriods);
-    this.#tags = hashes.ofValues(this.#keys, values);
+    this.#keys = cellKeys(secret, figures, overPeriods);
+    this.#tags = valueTags(secret, this.#keys, values);
     this.#latest = new Int32Array(size).fill(-1);
     this.#groupOf = new Int32Array(size);
 
@@ -79,14 +78,9 @@ export class CellHistory {
       if (cells.length === 0) continue;
       const names = dimensions.filter((_, d) => pattern & (1 << d)).map(({ name }) => name.toLowerCase());
       const hash = keyedHash(secret, 'cells', variable, ...(dimensions.length > 0 ? names.sort() : ['', jobName]));
+      const topic = `cells/${hash.toString('hex')}`;
       for (const cell of cells) this.#groupOf[cell] = this.#groups.length;
-      this.#groups.push({
-        topic: `cells/${hash.toString('hex')}`,
-        cells,
-        rows: blankRows(0),
-        upTo: 0,
-        before: new Int32Array(),
-      });
+      this.#groups.push({ topic, cells, rows: blankRows(0), upTo: 0, before: new Int32Array() });
     }
   }
 

@@ -14,11 +14,13 @@ export function hashedName(secret: Secret, name: string): string {
   return keyedHash(secret, 'name', name).toString('base64url', 0, 9);
 }
 
+export function hashedCode(secret: Secret, dimension: string, code: string): string {
+  return hashedName(secret, identityOf([[dimension, code]]));
+}
+
 function namesOfCodes(secret: Secret, { dimensions }: Labelled): string[][] {
   return dimensions.map((dimension) =>
-    spelledCodes(dimension).map((code) =>
-      code && !dimension.period ? hashedName(secret, identityOf([[dimension.name, code]])) : '',
-    ),
+    spelledCodes(dimension).map((code) => (code && !dimension.period ? hashedCode(secret, dimension.name, code) : '')),
   );
 }
 

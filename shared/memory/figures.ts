@@ -43,12 +43,8 @@ export function fingerprintOf(secret: Secret, columns: readonly Figures[]): Fing
       const rankOf = new Int32Array(spelled.length);
       for (const [rank, code] of used.entries()) rankOf[code] = rank;
       const labels = JSON.stringify(used.map((code) => spelled[code]));
-      return {
-        name: dimension.name.toLowerCase(),
-        labels,
-        count: used.length,
-        ranks: codes[d].map((code) => rankOf[code]),
-      };
+      const ranks = codes[d].map((code) => rankOf[code]);
+      return { name: dimension.name.toLowerCase(), labels, count: used.length, ranks };
     })
     .sort((a, b) => compare(a.labels, b.labels) || compare(a.name, b.name));
   let order: Int32Array = new Int32Array(size).map((_, cell) => cell);

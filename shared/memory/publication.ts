@@ -84,11 +84,9 @@ export interface NewEntry {
 }
 
 /** Writes an entry to the log, as `Log.append` does. */
-export async function commit(
-  { reports, log }: Memory,
-  { body, rows = [], postings }: NewEntry,
-  stillHolds: () => Promise<boolean>,
-): Promise<boolean> {
+export async function commit(memory: Memory, parts: NewEntry, stillHolds: () => Promise<boolean>): Promise<boolean> {
+  const { reports, log } = memory;
+  const { body, rows = [], postings } = parts;
   const byTopic = new Map<string, CellRows[]>();
   for (const [topic, own] of rows) if (own.tag.length > 0) byTopic.set(topic, [...(byTopic.get(topic) ?? []), own]);
   const ofCells = await inBatches([...byTopic], async ([topic, all]) => {

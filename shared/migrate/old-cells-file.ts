@@ -1,6 +1,5 @@
-import { identityOf } from '../memory/cell-identity.ts';
 import { type FileColumn, readCellsFile } from '../memory/cells-file.ts';
-import { type CodeNames, hashedName } from '../memory/code-names.ts';
+import { type CodeNames, hashedCode } from '../memory/code-names.ts';
 import { Hold } from '../memory/held.ts';
 import type { Memory } from '../memory/publication.ts';
 import { memoryIncomplete } from '../memory/records.ts';
@@ -29,8 +28,7 @@ export async function readReleasedCells(
     );
   }
   const listed = new Set(codes?.all);
-  const isListed = (name: string, code: string): boolean =>
-    listed.has(hashedName(secret, identityOf([[name, code.toLowerCase()]])));
+  const isListed = (name: string, code: string): boolean => listed.has(hashedCode(secret, name, code.toLowerCase()));
   return columns.map((column) => ({
     ...column,
     variable: column.variable || variables[0],
