@@ -3,12 +3,13 @@ import { Log } from '../memory/log.ts';
 import { loadSecret } from '../memory/secret.ts';
 import { holdsRecords } from '../migrate/migrate.ts';
 import { readJob } from '../read/read-job.ts';
-import { compare, countSensitive } from '../report/measures/statistics.ts';
+import { compare } from '../report/measures/statistics.ts';
 import type { Evidence } from '../report/page/evidence.ts';
 import type { ReportBase, TableReport } from '../report/report.ts';
 import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import type { Place } from '../storage/store.ts';
+import { sensitiveCellsOf } from '../table/table.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
@@ -74,7 +75,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   request.onSize?.({ cells: size, terms: relations.cell.length, valueColumns: input.variables.length });
 
   const prepared = prepare(input);
-  const sensitiveCells = prepared.plain.reduce((sum, { table }) => sum + countSensitive(table), 0);
+  const sensitiveCells = prepared.plain.reduce((sum, { table }) => sum + sensitiveCellsOf(table).length, 0);
   facts.sensitiveCells = sensitiveCells;
   facts.warnings.push(...new Set(prepared.warnings));
 

@@ -4,7 +4,7 @@ import { extent } from '../files/grid.ts';
 import { TextFile } from '../files/text-file.ts';
 import { difference, parseDecimal, shortest, toFloat } from '../table/decimal.ts';
 import { fail } from '../table/fault-list.ts';
-import { INDEX_COLUMN } from '../table/table.ts';
+import { INDEX_COLUMN, Status } from '../table/table.ts';
 import { detach } from '../table/words.ts';
 import { comparable, type Figures } from './figures.ts';
 
@@ -14,7 +14,8 @@ export const PREVIOUS_FIX = 'Point "previous" at the cells.csv in the reports of
 /** One value column of a `cells.csv`. The file does not say which codes are totals, so each `total` is -1. */
 export interface FileColumn extends Figures {
   readonly changes: readonly number[];
-  readonly statuses: readonly ('sensitive' | 'empty' | 'other')[];
+  /** Each is a `Status`. A fixed cell counts as safe. */
+  readonly status: Uint8Array;
 }
 
 /** Gathers cells by their codes, and gives them the dimensions that those codes make. */
@@ -24,7 +25,7 @@ export class ColumnBuilder {
   readonly #codes: number[][];
   readonly #values: number[] = [];
   readonly #changes: number[] = [];
-  readonly #statuses: FileColumn['statuses'][number][] = [];
+  readonly #statuses: number[] = [];
 
   constructor(dimensionNames: readonly string[]) {
     this.#names = dimensionNames;
@@ -32,7 +33,7 @@ export class ColumnBuilder {
     this.#codes = dimensionNames.map(() => []);
   }
 
-  add(codes: readonly string[], value: number, change: number, status: FileColumn['statuses'][number]): void {
+  add(codes: readonly string[], value: number, change: number, status: number): void {
     for (const [d, positions] of this.#positions.entries()) {
       if (!positions.has(codes[d])) positions.set(detach(codes[d]), positions.size);
       this.#codes[d].push(positions.get(codes[d]) as number);
@@ -43,22 +44,17 @@ export class ColumnBuilder {
   }
 
   build(variable: string): FileColumn {
-    const dimensions = this.#names.map((name, d) => ({
-      name,
-      codes: [...this.#positions[d].keys()],
-      total: -1,
-      splits: [],
-    }));
-    const isJj =
-      this.#names.join() === INDEX_COLUMN && dimensions[0].codes.every((code, cell) => code === String(cell));
+    const codes = this.#positions.map((positions) => [...positions.keys()]);
+    const dimensions = this.#names.map((name, d) => ({ name, codes: codes[d], total: -1, splits: [] }));
+    const isJj = this.#names.join() === INDEX_COLUMN && codes[0].every((code, cell) => code === String(cell));
     return {
       variable,
       size: this.#values.length,
       dimensions: isJj ? [] : dimensions,
-      codes: isJj ? [] : this.#codes.map((codes) => Int32Array.from(codes)),
+      codes: isJj ? [] : this.#codes.map((own) => Int32Array.from(own)),
       values: Float64Array.from(this.#values),
       changes: this.#changes,
-      statuses: this.#statuses,
+      status: Uint8Array.from(this.#statuses),
     };
   }
 }
@@ -88,7 +84,7 @@ export async function readCellsFile(file: string, bytes: Uint8Array): Promise<Fi
     const name = variable > original ? text(row[variable]).toLowerCase() : '';
     const column = columns.get(name) ?? new ColumnBuilder(header.slice(0, original));
     columns.set(name, column);
-    const kind = isSensitive ? 'sensitive' : row[status] === 'empty' ? 'empty' : 'other';
+    const kind = isSensitive ? Status.sensitive : row[status] === 'empty' ? Status.empty : Status.safe;
     column.add(row.slice(0, original).map(text), comparable(before), toFloat(change.units, change.scale), kind);
   });
   return [...columns].map(([name, column]) => column.build(name));

@@ -9,9 +9,10 @@ import { commit, jobTopic } from '../memory/publication.ts';
 import { FORMAT_VERSION, memoryIncomplete, readRecord, type StoredRecord } from '../memory/records.ts';
 import { RECORDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
+import { Status, sensitiveCellsOf } from '../table/table.ts';
 import { migrateCells, OLD_CELLS, oldCellsKey } from './old-cells.ts';
 import { readReleasedCells } from './old-cells-file.ts';
-import { type OldValues, type SideList, sensitiveIn, sidesByHash, sidesByName } from './old-sides.ts';
+import { type OldValues, type SideList, sidesByColumn, sidesByHash, sidesByName } from './old-sides.ts';
 
 /** How each input's table was found, under a hash that only the old reader and the old solver could make again. */
 export const OLD_RELEASES = `${RECORDS}releases/`;
@@ -57,9 +58,11 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
 
   const table = Number.parseInt(latest.release.slice(0, 8), 16) || 1;
   const tables = [...releases.filter((id) => id !== 0 && id !== table), table];
-  const lists = { earlier: earlierSides, latest: release || earlierSides.length === 0 ? latest.sides : [] };
-  const sides =
-    known && !isVersion1 ? sidesByHash(secret, lists, known, file, releases.includes(0)) : sidesByName(lists, file);
+  const latestSides = release || earlierSides.length === 0 ? latest.sides : [];
+  const isAllInFile = !isVersion1 && file && earlierSides.length === 0;
+  const sides = (isAllInFile ? [] : sidesByColumn(earlierSides, latestSides, file)).map((column) =>
+    known && !isVersion1 ? sidesByHash(secret, column, known, releases.includes(0)) : sidesByName(column),
+  );
   const rows: TopicRows[] = [];
   for (const { figures, valueAt } of [...sides, ...(file ?? []).map((column) => valuesIn(column, isVersion1))]) {
     const history = new CellHistory(secret, figures, jobName);
@@ -73,7 +76,7 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
     job: jobName,
     at: published?.publishedAt ?? new Date().toISOString(),
     table,
-    codes: latest.codes ?? (file && listCodes(secret, file[0], file.flatMap(sensitiveIn))),
+    codes: latest.codes ?? (file && listCodes(secret, file[0], file.flatMap(sensitiveCellsOf))),
     release: whole?.release,
     hasEarlierRules: isVersion1 || release?.formatVersion === 1,
   };
@@ -94,15 +97,13 @@ function wholeTable({ secret }: Memory, file: readonly FileColumn[], old: OldRel
 }
 
 function valuesIn(column: FileColumn, isVersion1: boolean): OldValues {
-  const { changes, statuses } = column;
+  const { changes, status } = column;
   const draw = isVersion1 ? DRAW_UNKNOWN : 0;
-  return {
-    figures: column,
-    valueAt: (cell, table) =>
-      statuses[cell] === 'empty'
-        ? undefined
-        : { change: changes[cell], sensitive: statuses[cell] === 'sensitive', draw, table },
+  const valueAt: OldValues['valueAt'] = (cell, table) => {
+    if (status[cell] === Status.empty) return undefined;
+    return { change: changes[cell], sensitive: status[cell] === Status.sensitive, draw, table };
   };
+  return { figures: column, valueAt };
 }
 
 /** Format version 2 recorded the cells of every release, so some record of them must exist. */

@@ -4,7 +4,7 @@ import { ColumnBuilder, type FileColumn } from '../memory/cells-file.ts';
 import { hashedName } from '../memory/code-names.ts';
 import type { Figures } from '../memory/figures.ts';
 import type { Secret } from '../memory/secret.ts';
-import { INDEX_COLUMN } from '../table/table.ts';
+import { INDEX_COLUMN, Status, sensitiveCellsOf } from '../table/table.ts';
 
 // An old ledger has the sides of all its job's releases, and `cells.csv` has the values of only the latest. The sides that
 // the file does not show are migrated as cells with no true value.
@@ -12,9 +12,13 @@ import { INDEX_COLUMN } from '../table/table.ts';
 /** The cells that moved each way: by their identities in format version 1, and by hashes of those in version 2. */
 export type SideList = readonly { readonly variable: string; readonly down: string[]; readonly up: string[] }[];
 
-interface Lists {
-  readonly earlier: SideList;
-  readonly latest: SideList;
+/** What an old ledger says of one value column: -1 or 1 under each cell's name. */
+interface ColumnSides {
+  readonly variable: string;
+  readonly earlier: ReadonlyMap<string, number>;
+  readonly latest: ReadonlyMap<string, number>;
+  /** The identities of the sensitive cells in `cells.csv`. */
+  readonly shown: ReadonlySet<string>;
 }
 
 /** Cells, and what an old table made of each. */
@@ -23,71 +27,51 @@ export interface OldValues {
   valueAt(cell: number, table: number): CellValue | undefined;
 }
 
-export const sensitiveIn = ({ statuses }: FileColumn): number[] =>
-  [...statuses.keys()].filter((cell) => statuses[cell] === 'sensitive');
-
-const variablesOf = ({ earlier, latest }: Lists): string[] => [
-  ...new Set([...earlier, ...latest].map((one) => one.variable)),
-];
+export function sidesByColumn(earlier: SideList, latest: SideList, file: readonly FileColumn[] = []): ColumnSides[] {
+  const variables = new Set([...earlier, ...latest].map(({ variable }) => variable));
+  return [...variables].map((variable) => {
+    const column = file.find((one) => one.variable === variable);
+    const shown = new Set(column && sensitiveCellsOf(column).map((cell) => cellIdentity(column, cell)));
+    return { variable, earlier: sideMap(earlier, variable), latest: sideMap(latest, variable), shown };
+  });
+}
 
 function sideMap(list: SideList, variable: string): Map<string, number> {
-  const own = list.filter((one) => one.variable === variable);
-  return new Map(
-    own.flatMap(({ down, up }) => [
-      ...down.map((name) => [name, -1] as const),
-      ...up.map((name) => [name, 1] as const),
-    ]),
-  );
+  const sides = new Map<string, number>();
+  for (const { down, up } of list.filter((one) => one.variable === variable)) {
+    for (const name of down) sides.set(name, -1);
+    for (const name of up) sides.set(name, 1);
+  }
+  return sides;
 }
 
-function shownIn(file: readonly FileColumn[] | undefined, variable: string): Set<string> {
-  const column = file?.find((one) => one.variable === variable);
-  return new Set(column && sensitiveIn(column).map((cell) => cellIdentity(column, cell)));
-}
+type SideOf = (identity: string) => { change?: number; isUnmatched: boolean };
 
-function sidesOf(
-  cells: Figures,
-  variable: string,
-  side: (identity: string) => [number, boolean] | undefined,
-): OldValues {
+function withoutTrueValues(cells: Figures, variable: string, sideOf: SideOf): OldValues {
   return {
     figures: { ...cells, variable, values: new Float64Array(cells.size).fill(Number.NaN) },
     valueAt(cell, table) {
-      const [change, isUnmatched] = side(cellIdentity(cells, cell)) ?? [];
+      const { change, isUnmatched } = sideOf(cellIdentity(cells, cell));
       return change ? { change, sensitive: true, draw: 0, table, isUnmatched } : undefined;
     },
   };
 }
 
 /** Format version 1 recorded no cells, so each side that the file does not account for is of an unmatched table. */
-export function sidesByName(lists: Lists, file: readonly FileColumn[] | undefined): OldValues[] {
-  return variablesOf(lists).map((variable) => {
-    const shown = shownIn(file, variable);
-    const latest = [...sideMap(lists.latest, variable)].filter(([identity]) => !shown.has(identity));
-    const sides = new Map([...sideMap(lists.earlier, variable), ...latest]);
-    return sidesOf(cellsNamed([...sides.keys()]), variable, (identity) => [sides.get(identity) ?? 0, true]);
-  });
+export function sidesByName({ variable, earlier, latest, shown }: ColumnSides): OldValues {
+  const sides = new Map([...earlier, ...[...latest].filter(([identity]) => !shown.has(identity))]);
+  const cells = cellsNamed([...sides.keys()]);
+  return withoutTrueValues(cells, variable, (identity) => ({ change: sides.get(identity), isUnmatched: true }));
 }
 
 /** `known` are the cells to look for. If the job `wasVersion1`, its earlier sides may be of an unmatched table. */
-export function sidesByHash(
-  secret: Secret,
-  lists: Lists,
-  known: Figures,
-  file: readonly FileColumn[] | undefined,
-  wasVersion1: boolean,
-): OldValues[] {
-  if (file && lists.earlier.length === 0) return [];
-  return variablesOf(lists).map((variable) => {
-    const shown = shownIn(file, variable);
-    const [earlier, latest] = [lists.earlier, lists.latest].map((list) => sideMap(list, variable));
-    return sidesOf(known, variable, (identity) => {
-      const name = hashedName(secret, identity);
-      const isUnmatched = wasVersion1 && earlier.has(name);
-      return isUnmatched || !shown.has(identity)
-        ? [latest.get(name) ?? earlier.get(name) ?? 0, isUnmatched]
-        : undefined;
-    });
+export function sidesByHash(secret: Secret, column: ColumnSides, known: Figures, wasVersion1: boolean): OldValues {
+  const { variable, earlier, latest, shown } = column;
+  return withoutTrueValues(known, variable, (identity) => {
+    const name = hashedName(secret, identity);
+    const isUnmatched = wasVersion1 && earlier.has(name);
+    const side = latest.get(name) ?? earlier.get(name);
+    return { change: isUnmatched || !shown.has(identity) ? side : undefined, isUnmatched };
   });
 }
 
@@ -97,14 +81,15 @@ function cellsNamed(identities: readonly string[]): Figures {
     const labels = identity.split('\u001e').filter(Boolean);
     return new Map(labels.map((label) => label.split('\u001f') as [string, string]));
   });
-  const names = [...new Set(labelled.flatMap((labels) => [...labels.keys()]))];
+  const named = new Set(labelled.flatMap((labels) => [...labels.keys()]));
+  const names = named.size > 0 ? [...named] : [''];
   const indexes = labelled.map((labels) => Number(labels.get(INDEX_COLUMN)));
-  const builder = new ColumnBuilder(names.length > 0 ? names : ['']);
+  const builder = new ColumnBuilder(names);
   const isJj = names.join() === INDEX_COLUMN && indexes.every((index) => Number.isInteger(index));
   const rows = isJj
     ? Array.from({ length: 1 + indexes.reduce((a, b) => Math.max(a, b)) }, (_, cell) => [String(cell)])
-    : labelled.map((labels) => (names.length > 0 ? names : ['']).map((name) => labels.get(name) ?? ''));
-  for (const codes of rows) builder.add(codes, 0, 0, 'other');
+    : labelled.map((labels) => names.map((name) => labels.get(name) ?? ''));
+  for (const codes of rows) builder.add(codes, 0, 0, Status.safe);
   const cells = builder.build('');
   return { ...cells, dimensions: cells.dimensions.map((one) => ({ ...one, total: one.codes.indexOf('') })) };
 }

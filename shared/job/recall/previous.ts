@@ -51,7 +51,7 @@ export async function readPrevious(
           sameValue: column.values[row] === comparable({ units: value[cell], scale }),
           change,
           published: column.values[row] + change,
-          sensitive: column.statuses[row] === 'sensitive',
+          sensitive: column.status[row] === Status.sensitive,
           draw: DRAW_UNKNOWN,
           table: 0,
           number: 0,

@@ -1,5 +1,5 @@
 import { abs, powerOfTen, toFloat } from '../../table/decimal.ts';
-import { gridUnit, precisionOf, Status, type Table } from '../../table/table.ts';
+import { gridUnit, precisionOf, Status, sensitiveCellsOf, type Table } from '../../table/table.ts';
 import {
   type BeforeAndAfter,
   type PairReport,
@@ -73,10 +73,6 @@ function correlation(a: Float64Array, b: Float64Array): number | undefined {
   return spread > 0 ? covariance(a, b) / spread : undefined;
 }
 
-export function countSensitive(table: Table): number {
-  return table.status.reduce((count, status) => count + Number(status === Status.sensitive), 0);
-}
-
 export function measureVariable(
   adjusted: Adjusted,
 ): Omit<VariableReport, 'history' | 'readers' | 'safeCells' | 'changedSigns'> {
@@ -96,7 +92,7 @@ export function measureVariable(
   return {
     name: table.variable,
     decimals: precisionOf(table),
-    sensitiveCells: countSensitive(table),
+    sensitiveCells: sensitiveCellsOf(table).length,
     changedCells,
     cost,
     loss: {
