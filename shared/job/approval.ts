@@ -10,7 +10,6 @@ import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
 import { Gate } from './gate.ts';
 import { type Facts, type Judged, openJob } from './pipeline.ts';
-import { publish } from './propose.ts';
 import { CLASHES, fitsLaterEntries, remember } from './recall/remember.ts';
 import { afterPublishing, heading, readReport, saveReport, saveRunning } from './save-report.ts';
 
@@ -75,7 +74,7 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
 
 /** Refuses a table that is no longer what was reviewed, or whose cells another release has published since. */
 async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, reviewed?: Report): Promise<void> {
-  const { past, choice, cleared } = judged.proposal;
+  const { past, choice, cleared, results } = judged;
   const agrees = choice.isReused
     ? choice.release.adjustments.every(({ steps }, v) =>
         steps.every((own, cell) => own === table.release.adjustments[v].steps[cell]),
@@ -83,7 +82,7 @@ async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, 
     : await fitsLaterEntries(past, choice, table.logLength ?? past.logLength, CLASHES.overlaps);
   const isKnown = ({ code }: Concern): boolean =>
     reviewed?.status !== 'held' || reviewed.concerns.some((one) => one.code === code);
-  if (!agrees || !judged.results.concerns.every(isKnown))
+  if (!agrees || !results.concerns.every(isKnown))
     refuse(table.source.key, 'Another release has published some of its cells since it was held.', RUN_AGAIN);
   for (const [at, { bytes }] of cleared.files.entries()) {
     const held = await reports.get(table.files[at]);
@@ -115,20 +114,18 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
       RUN_AGAIN,
     );
   };
-  const job = await openJob(
-    { source: hold.sourceOf(table), defaultTimeLimit: 1, timeLimit: table.release.search.timeLimit },
-    context,
-  ).catch(stale);
-  const { adjustments } = table.release;
+  const { adjustments, search } = table.release;
+  const asItWas = { source: hold.sourceOf(table), defaultTimeLimit: 1, timeLimit: search.timeLimit };
+  const judge = await openJob(asItWas, context).catch(stale);
   if (facts.cells !== adjustments.length * adjustments[0].steps.length) stale(new JobFailure('not-approved', []));
   const { judged, approval } = await untilWritten(async () => {
-    const judged = await job.judge(table).catch(stale);
+    const judged = await judge(table).catch(stale);
     await checkUnchanged(reports, table, judged, before);
     const approval = await decide();
     await saveRunning(reports, key, startedAt, approval);
-    return (await remember(judged.proposal)) ? { judged, approval } : undefined;
+    return (await remember(judged)) ? { judged, approval } : undefined;
   });
-  const outputs = await publish(judged.proposal, writeCellsCsv(judged.evidence.columns));
+  const outputs = await judged.cleared.publish(writeCellsCsv(judged.evidence.columns));
   // The report keeps what the approver read. Only after an approval that was cut short is it made anew.
   const { held: _, ...reviewed } =
     before?.status === 'held'

@@ -4,7 +4,7 @@ import type { Release } from '../memory/publication.ts';
 import type { Searched } from './adjust/adjust.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
 import { recordedSidesDiffer } from './adjust/explain.ts';
-import { changesOf, flippedCells, sidesOf, type TableModel } from './adjust/table-model.ts';
+import { applySteps, changesOf, flippedCells, sidesOf, type TableModel } from './adjust/table-model.ts';
 import { Margins } from './margins.ts';
 import type { Prepared } from './prepare.ts';
 import { constraintsOf, drawsOf, type Recalled } from './recall/constraints.ts';
@@ -30,7 +30,8 @@ export interface Choice {
   readonly isReused: boolean;
   readonly prepared: Prepared;
   readonly release: Release;
-  readonly columns: readonly (ChosenColumn & { readonly changes: Float64Array })[];
+  /** `published` is in units of the column's last published decimal. */
+  readonly columns: readonly (ChosenColumn & { readonly changes: Float64Array; readonly published: bigint[] })[];
 }
 
 type Chosen = { release: Release; columns: ChosenColumn[] };
@@ -38,21 +39,17 @@ type Chosen = { release: Release; columns: ChosenColumn[] };
 /** Gives the figures the table that they had before, or else takes one from `origin`. */
 export async function choose(past: Past, today: Prepared, origin: Origin): Promise<Choice> {
   const same = await findSameTable(past, today);
-  const { release, columns } = same
-    ? givenAgain(past, same)
-    : typeof origin === 'function'
-      ? await searchedFor(past, today, origin)
-      : asHeld(past, today, origin);
-  return {
-    id: same?.id ?? randomInt(1, 2 ** 32),
-    isReused: same !== undefined,
-    prepared: same?.prepared ?? today,
-    release,
-    columns: columns.map((column, v) => ({
-      ...column,
-      changes: changesOf(column.model, release.adjustments[v].steps),
-    })),
-  };
+  if (same) return { id: same.id, isReused: true, prepared: same.prepared, ...withValues(givenAgain(past, same)) };
+  const chosen = typeof origin === 'function' ? await searchedFor(past, today, origin) : asHeld(past, today, origin);
+  return { id: randomInt(1, 2 ** 32), isReused: false, prepared: today, ...withValues(chosen) };
+}
+
+function withValues({ release, columns }: Chosen): Pick<Choice, 'release' | 'columns'> {
+  const valued = columns.map((column, v) => {
+    const { steps } = release.adjustments[v];
+    return { ...column, changes: changesOf(column.model, steps), published: applySteps(column.model, steps) };
+  });
+  return { release, columns: valued };
 }
 
 /** A table that exists already may have had other limits, so its cells are not held to lie exactly on today's. */
@@ -72,12 +69,8 @@ function givenAgain(past: Past, { release, prepared, shortfalls }: SameTable): C
     const flipped = flippedCells(plain.problem, steps, past.ownSides[v]);
     if (flipped.length > 0) throw recordedSidesDiffer(plain.table, past.ownSides[v], flipped);
     const draws = drawsOf(plain, steps, past.histories[v]);
-    return {
-      model: margins.enforced(draws, steps),
-      keptSides: sidesOf(plain.problem, steps),
-      draws,
-      shortfalls: shortfalls[v],
-    };
+    const keptSides = sidesOf(plain.problem, steps);
+    return { model: margins.enforced(draws, steps), keptSides, draws, shortfalls: shortfalls[v] };
   });
   return { release, columns };
 }

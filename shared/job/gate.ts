@@ -17,6 +17,8 @@ export interface Candidate {
   /** For each table, in units of its last published decimal. */
   readonly published: readonly (readonly bigint[])[];
   readonly keptSides: readonly Int8Array[];
+  /** The files that the job may have in the protected place, should its ledger be lost. */
+  readonly earlierOutputs?: readonly string[];
 }
 
 /** Files that have passed the audit. There is no other way to get a `publish`. */
@@ -25,11 +27,8 @@ export interface Cleared {
   /** For each table, the cells of the unions that are not protected. They are a concern, and do not stop the release. */
   readonly inOpenUnions: readonly (readonly number[])[];
   readonly files: readonly ProtectedFile[];
-  /**
-   * Replaces the job's release and its `cells.csv`, and resolves to the keys written in the protected place. Should the ledger
-   * be lost, `earlierOutputs` are the files that the job may have there.
-   */
-  publish(cellsCsv: Uint8Array, earlierOutputs?: readonly string[]): Promise<string[]>;
+  /** Replaces the job's release and its `cells.csv`, and resolves to the keys written in the protected place. */
+  publish(cellsCsv: Uint8Array): Promise<string[]>;
 }
 
 /** A file to write or, without `bytes`, to remove. */
@@ -50,7 +49,7 @@ export class Gate {
   }
 
   /** Writes the files in memory, reads them back and judges them. The bytes that pass are the bytes published. */
-  async audit({ tables, sums = [], outputs, published, keptSides }: Candidate): Promise<Cleared> {
+  async audit({ tables, sums = [], outputs, published, keptSides, earlierOutputs = [] }: Candidate): Promise<Cleared> {
     const files: ProtectedFile[] = [];
     for (const output of outputs) {
       files.push({ key: this.jobName + output.suffix, output, bytes: await output.write(published) });
@@ -67,17 +66,11 @@ export class Gate {
     auditColumnSums(tables, columns, sums, findings);
     if (!findings.valid) {
       const fix = 'This is a defect in the product, not in your table. Report it, without any true value.';
-      throw new JobFailure(
-        'audit-failed',
-        findings.faults.map((fault) => ({ ...fault, fix })),
-      );
+      const faults = findings.faults.map((fault) => ({ ...fault, fix }));
+      throw new JobFailure('audit-failed', faults);
     }
-    return {
-      checks: findings.checks,
-      inOpenUnions,
-      files,
-      publish: (cellsCsv, earlierOutputs = []) => this.#publish(files, cellsCsv, earlierOutputs),
-    };
+    const publish: Cleared['publish'] = (cellsCsv) => this.#publish(files, cellsCsv, earlierOutputs);
+    return { checks: findings.checks, inOpenUnions, files, publish };
   }
 
   /** Whether the job has a `cells.csv`, and a protected file with one of these suffixes. */

@@ -3,7 +3,7 @@ import { Hold } from '../memory/held.ts';
 import { untilWritten } from '../memory/records.ts';
 import type { HeldReport } from '../report/report.ts';
 import type { JobSource } from '../storage/inbox.ts';
-import { baseName, jobName } from '../storage/keys.ts';
+import { baseName } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import type { Gate } from './gate.ts';
 import type { Proposal } from './propose.ts';
@@ -16,37 +16,23 @@ export async function holdTable(
   { past, choice, cleared }: Proposal,
   cellsCsv: Uint8Array,
 ): Promise<HeldReport['held']> {
-  const name = jobName(source.key);
+  const name = gate.jobName;
   const { release, columns, prepared } = choice;
-  const held = {
-    id: randomUUID(),
-    files: cleared.files.map(({ output }) => `${name}/held/${baseName(name)}${output.suffix}`),
-  };
-  const table = {
-    ...held,
-    source,
-    release: {
-      ...release,
-      adjustments: release.adjustments.map((adjustment) => ({ ...adjustment, steps: [...adjustment.steps] })),
-    },
-    draws: columns.map(({ draws }) => [...draws]),
-    logLength: past.logLength,
-  };
+  const files = cleared.files.map(({ output }) => `${name}/held/${baseName(name)}${output.suffix}`);
+  const held = { id: randomUUID(), files };
+  const adjustments = release.adjustments.map((adjustment) => ({ ...adjustment, steps: [...adjustment.steps] }));
+  const draws = columns.map((column) => [...column.draws]);
+  const table = { ...held, source, release: { ...release, adjustments }, draws, logLength: past.logLength };
+  const contents = cleared.files.map(({ bytes }) => bytes);
   // The hold keeps the released `cells.csv`, so a release that a killed job left half written is undone first.
   await gate.undoUnfinished();
-  await new Hold(reports, name).keep(
-    table,
-    inbox,
-    prepared.input.sourceKeys,
-    cleared.files.map(({ bytes }) => bytes),
-    cellsCsv,
-  );
+  await new Hold(reports, name).keep(table, inbox, prepared.input.sourceKeys, contents, cellsCsv);
   return held;
 }
 
 /** A later job for a key replaces the table that is held for it. */
-export async function dropHeld(reports: Place, gate: Gate, name: string): Promise<void> {
-  const hold = new Hold(reports, name);
+export async function dropHeld(reports: Place, gate: Gate): Promise<void> {
+  const hold = new Hold(reports, gate.jobName);
   const held = await untilWritten(async () => {
     const found = await hold.read();
     if (!found || found.content.decision) return { table: found?.content };

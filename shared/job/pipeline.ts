@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import type { HeldTable } from '../memory/held.ts';
 import { Log } from '../memory/log.ts';
 import { loadSecret } from '../memory/secret.ts';
 import { holdsRecords } from '../migrate/migrate.ts';
@@ -13,7 +14,6 @@ import { sensitiveCellsOf } from '../table/table.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
-import type { Origin } from './choose.ts';
 import type { Gate } from './gate.ts';
 import { prepare } from './prepare.ts';
 import { type Proposal, propose } from './propose.ts';
@@ -37,23 +37,17 @@ export interface Context {
 export type Results = Omit<TableReport, Exclude<keyof ReportBase, 'cells' | 'sensitiveCells'>>;
 
 /** A table that has passed the audit, with all that its report says of it. */
-export interface Judged {
-  readonly proposal: Proposal;
+export interface Judged extends Proposal {
   readonly results: Results;
   readonly evidence: Evidence;
   readonly warnings: readonly string[];
 }
 
-/** A job that has been read, and whose sensitive cells are known. */
-export interface Job {
-  /** Searches for a table in the time that is left. */
-  readonly search: Origin;
-  /** Reads the log, takes a table from `origin` unless the figures have one already, and audits it. */
-  judge(origin: Origin): Promise<Judged>;
-}
+/** Reads the log and audits a table: the one that the figures have already, or else the `held` one, or else a new one. */
+type Judge = (held?: HeldTable) => Promise<Judged>;
 
 /** The pipeline from the inbox to the audit. It cannot reach the protected place, which only the gate holds. */
-export async function openJob(request: Omit<JobRequest, 'store'>, context: Context): Promise<Job> {
+export async function openJob(request: Omit<JobRequest, 'store'>, context: Context): Promise<Judge> {
   const { gate, reports, facts, say } = context;
   say('reading', 'Reading the input');
   warmWorker();
@@ -93,22 +87,14 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
     return searched;
   }
 
-  async function judge(origin: Origin): Promise<Judged> {
-    const proposal = await propose(memory, prepared, gate, origin);
-    const columns = proposal.choice.columns.map(({ model }, v) => compare(model.table, proposal.published[v]));
+  return async function judge(held) {
+    const proposal = await propose(memory, prepared, gate, held ?? search);
+    const columns = proposal.choice.columns.map(({ model, published }) => compare(model.table, published));
     const findings = [...proposal.findings, ...findDamage(proposal, columns)];
     const measures = measure(proposal, columns);
-    return {
-      proposal,
-      results: { ...verdictOn(findings), cells, sensitiveCells, ...measures },
-      evidence: {
-        columns,
-        findings,
-        views: input.tables,
-        contributions: input.variables.map((raw) => raw.contributions),
-      },
-      warnings: warningsOf(proposal, measures, settings.preserve),
-    };
-  }
-  return { search, judge };
+    const results = { ...verdictOn(findings), cells, sensitiveCells, ...measures };
+    const contributions = input.variables.map((raw) => raw.contributions);
+    const evidence = { columns, findings, views: input.tables, contributions };
+    return { ...proposal, results, evidence, warnings: warningsOf(proposal, measures) };
+  };
 }

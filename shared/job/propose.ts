@@ -3,7 +3,6 @@ import { memoryIncomplete } from '../memory/records.ts';
 import type { Finding } from '../report/verdict.ts';
 import { RECORDS } from '../storage/keys.ts';
 import { outputsOf } from '../write/render.ts';
-import { applySteps } from './adjust/table-model.ts';
 import { type Choice, choose, type Origin } from './choose.ts';
 import type { Cleared, Gate } from './gate.ts';
 import type { Prepared } from './prepare.ts';
@@ -14,8 +13,6 @@ import { type Past, recall } from './recall/past.ts';
 export interface Proposal {
   readonly past: Past;
   readonly choice: Choice;
-  /** For each value column, in units of its last published decimal. */
-  readonly published: readonly (readonly bigint[])[];
   readonly cleared: Cleared;
   readonly findings: readonly Finding[];
 }
@@ -27,21 +24,16 @@ export async function propose(memory: Memory, prepared: Prepared, gate: Gate, or
   const choice = await choose(past, prepared, origin);
   const { input } = choice.prepared;
   const tables = choice.columns.map(({ model }) => model.table);
-  const published = choice.columns.map(({ model }, v) => applySteps(model, choice.release.adjustments[v].steps));
   const cleared = await gate.audit({
     tables,
     sums: input.sums,
     outputs: outputsOf(input.layouts, tables),
-    published,
+    published: choice.columns.map(({ published }) => published),
     keptSides: choice.columns.map(({ keptSides }) => keptSides),
+    earlierOutputs: [...new Set(past.own.flatMap(({ outputs }) => outputs))],
   });
   const openUnions = cleared.inOpenUnions.map((cells, variable) => ({ code: 'open-union' as const, variable, cells }));
-  return { past, choice, published, cleared, findings: [...(await compareWithPast(past, choice)), ...openUnions] };
-}
-
-/** Writes the files of a table that has been remembered. Resolves to their keys in the protected place. */
-export function publish({ past, cleared }: Proposal, cellsCsv: Uint8Array): Promise<string[]> {
-  return cleared.publish(cellsCsv, [...new Set(past.own.flatMap(({ outputs }) => outputs))]);
+  return { past, choice, cleared, findings: [...(await compareWithPast(past, choice)), ...openUnions] };
 }
 
 /** A release that is in place and not in the log shows that the memory is lost, or is an old backup. */

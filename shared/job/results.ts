@@ -67,18 +67,15 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
   };
 }
 
-export function warningsOf(
-  { choice: { release, isReused } }: Proposal,
-  measures: ReturnType<typeof measure>,
-  preserve: readonly string[],
-): string[] {
+export function warningsOf({ choice }: Proposal, measures: ReturnType<typeof measure>): string[] {
+  const { release, isReused, prepared } = choice;
   const missed = measures.preserve?.targets.filter((target) => !target.met) ?? [];
   const warnings = missed.map(
     ({ statistic, variables }) =>
       `The ${statistic} of ${variables.join(' and ')} could not be preserved: no valid table that keeps it was found. ` +
       'The table is protected all the same. Looser bounds or more decimals may help. More time alone will not, now that this input has its table.',
   );
-  if (preserve.includes('covariance') && measures.pairs.length === 0) {
+  if (prepared.input.settings.preserve.includes('covariance') && measures.pairs.length === 0) {
     warnings.push('The covariance could not be preserved: it needs two columns in the "value" setting.');
   }
   if (release.late && !isReused) {

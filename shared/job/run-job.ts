@@ -9,7 +9,6 @@ import { type JobFailure, unlessFailure } from '../table/failure.ts';
 import { Gate } from './gate.ts';
 import { dropHeld, holdTable } from './hold.ts';
 import { type Context, type Facts, openJob } from './pipeline.ts';
-import { publish } from './propose.ts';
 import { remember } from './recall/remember.ts';
 import type { JobRequest } from './request.ts';
 import { afterPublishing, heading, saveReport, saveRunning, secondsSince } from './save-report.ts';
@@ -35,24 +34,20 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
     request.onProgress?.({ stage, message, seconds: secondsSince(startedAt) });
   await saveRunning(reports, key, startedAt);
   try {
-    await dropHeld(reports, gate, jobName(key));
-    const job = await openJob(request, { gate, reports, facts, startedAt, say });
+    await dropHeld(reports, gate);
+    const judge = await openJob(request, { gate, reports, facts, startedAt, say });
     // Of two jobs whose tables disagree, the one that comes second to the log starts again, and then follows the first.
     const { judged, isHeld } = await untilWritten(async () => {
-      const judged = await job.judge(job.search);
+      const judged = await judge();
       const isHeld = hold === 'always' || (hold === 'on-concern' && judged.results.verdict === 'review');
-      return isHeld || (await remember(judged.proposal)) ? { judged, isHeld } : undefined;
+      return isHeld || (await remember(judged)) ? { judged, isHeld } : undefined;
     });
     facts.warnings.push(...judged.warnings);
     say('publishing', `The audit passed. ${isHeld ? 'Holding the table' : 'Writing the results'}`);
     const cellsCsv = writeCellsCsv(judged.evidence.columns);
     const outcome = isHeld
-      ? {
-          status: 'held' as const,
-          outputs: [],
-          held: await holdTable(reports, gate, source, judged.proposal, cellsCsv),
-        }
-      : { status: 'protected' as const, outputs: await publish(judged.proposal, cellsCsv) };
+      ? { status: 'held' as const, outputs: [], held: await holdTable(reports, gate, source, judged, cellsCsv) }
+      : { status: 'protected' as const, outputs: await judged.cleared.publish(cellsCsv) };
     const report = { ...heading(key, outcome.status, startedAt), ...facts, ...outcome, ...judged.results };
     await afterPublishing(report.outputs, saveReport(reports, report, renderTable(report, judged.evidence)));
     return report;
@@ -76,7 +71,7 @@ async function fail(
 ): Promise<FailedReport> {
   // A ledger that cannot be read must not keep the job from its report.
   const earlierRelease = await gate.undoUnfinished().catch(unlessFailure);
-  await dropHeld(reports, gate, jobName(start.key)).catch(unlessFailure);
+  await dropHeld(reports, gate).catch(unlessFailure);
   const faults = failure.faults().slice(0, MOST_FAULTS);
   const more = failure.faults().length - faults.length;
   const kept = earlierRelease
