@@ -29,12 +29,8 @@ export interface AuditOptions {
 }
 
 /** Judges a protected table against the true one, in exact arithmetic. */
-export function auditTable(
-  table: Table,
-  published: Published,
-  findings: Findings,
-  { keptSides, onOpenUnion }: AuditOptions = {},
-): void {
+export function auditTable(table: Table, published: Published, findings: Findings, options: AuditOptions = {}): void {
+  const { keptSides, onOpenUnion } = options;
   const scale = Math.max(table.scale, published.scale);
   const rescale = (from: number) => {
     const factor = powerOfTen(scale - from);
@@ -84,11 +80,9 @@ function checkUnion(comparison: Comparison, union: Union, onOpen: AuditOptions['
   if (isFarEnough(change, scaled(lpl), scaled(upl))) findings.pass('unions');
   else if (onOpen) onOpen(union);
   else {
+    const others = cells.slice(1).map((cell) => cellName(table, cell));
     failCell(comparison, 'unions', cells[0], {
-      problem: `the union of this cell with ${cells
-        .slice(1)
-        .map((cell) => cellName(table, cell))
-        .join('; ')} is sensitive, and their changes cancel`,
+      problem: `the union of this cell with ${others.join('; ')} is sensitive, and their changes cancel`,
       fix: 'Move them so that their sum changes by its own level.',
       detail: `It changes by ${show(change)}, and its levels are ${show(scaled(lpl))} down and ${show(scaled(upl))} up.`,
     });
@@ -120,7 +114,7 @@ function failCell(
   cell: number,
   words: { problem: string; fix: string; detail: string },
 ): void {
-  findings.fail(check, () => ({ place: `${table.variable} at ${cellName(table, cell)}`, ...words }), cell);
+  findings.failCell(check, cell, () => ({ place: `${table.variable} at ${cellName(table, cell)}`, ...words }));
 }
 
 function checkProtection(comparison: Comparison, cell: number, value: bigint, keptSide: number): void {
@@ -191,17 +185,13 @@ function checkRelation({ table, findings, slack, published, scaled, show }: Comp
   else {
     const labelled = table.dimensions.length > 0;
     const total = cell[start[relation]];
-    findings.fail(
-      'additivity',
-      () => ({
-        place: labelled ? `${table.variable} at ${cellName(table, total)}` : `relation ${relation + 1}`,
-        problem: labelled
-          ? `this total is not the sum of its parts (${cellName(table, cell[start[relation + 1] - 1])}, and the like)`
-          : 'this relation does not hold',
-        fix: 'Make the table add up exactly.',
-        detail: `It is off by ${show(abs(excess))}.`,
-      }),
-      total,
-    );
+    findings.failCell('additivity', total, () => ({
+      place: labelled ? `${table.variable} at ${cellName(table, total)}` : `relation ${relation + 1}`,
+      problem: labelled
+        ? `this total is not the sum of its parts (${cellName(table, cell[start[relation + 1] - 1])}, and the like)`
+        : 'this relation does not hold',
+      fix: 'Make the table add up exactly.',
+      detail: `It is off by ${show(abs(excess))}.`,
+    }));
   }
 }

@@ -22,16 +22,12 @@ export function auditColumnSums(
       const excess = members.reduce((sum, { value, factor }) => sum + (value[cell] ?? 0n) * factor, 0n);
       if (abs(excess) <= slack) findings.pass('additivity');
       else
-        findings.fail(
-          'additivity',
-          () => ({
-            place: `${tables[total].variable} at ${cellName(tables[total], cell)}`,
-            problem: `this is not the sum of ${parts.map((v) => tables[v].variable).join(' and ')}`,
-            fix: 'Make the columns add up exactly.',
-            detail: `It is off by ${formatDecimal(abs(excess), scale)}.`,
-          }),
-          cell,
-        );
+        findings.failCell('additivity', cell, () => ({
+          place: `${tables[total].variable} at ${cellName(tables[total], cell)}`,
+          problem: `this is not the sum of ${parts.map((v) => tables[v].variable).join(' and ')}`,
+          fix: 'Make the columns add up exactly.',
+          detail: `It is off by ${formatDecimal(abs(excess), scale)}.`,
+        }));
     }
   }
 }

@@ -25,11 +25,15 @@ export class Findings {
     this.#counts[check].checked++;
   }
 
-  fail(check: AuditCheck['name'], describe: () => Fault, cell?: number): void {
-    if (cell !== undefined) this.cells.add(cell);
+  fail(check: AuditCheck['name'], describe: () => Fault): void {
     this.#counts[check].checked++;
     this.#counts[check].failed++;
     if (this.faults.length < this.#limit) this.faults.push(describe());
+  }
+
+  failCell(check: AuditCheck['name'], cell: number, describe: () => Fault): void {
+    this.cells.add(cell);
+    this.fail(check, describe);
   }
 
   get checks(): AuditCheck[] {

@@ -30,11 +30,8 @@ function refuse(key: string, problem: string, fix: string): never {
 }
 
 function refuseUnheld(key: string, report: Report | undefined): never {
-  refuse(
-    key,
-    `No table is held for this key${report ? `: its report says ${report.status}` : ''}.`,
-    'Check the key. A table is held only under --hold, --strict or requireApproval.',
-  );
+  const problem = `No table is held for this key${report ? `: its report says ${report.status}` : ''}.`;
+  refuse(key, problem, 'Check the key. A table is held only under --hold, --strict or requireApproval.');
 }
 
 /** The report of the table that waits for a decision. It throws a `JobFailure` if none does. */
@@ -54,11 +51,8 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
   if (id !== undefined && id !== table.id)
     refuse(key, 'Another table has replaced the one that was reviewed.', 'Read its report, and decide again.');
   if (table.decision && table.decision.approves !== approves) {
-    refuse(
-      key,
-      `It was ${approves ? 'rejected' : 'approved'} already, by ${table.decision.by}.`,
-      approves ? RUN_AGAIN : 'Approve it again to finish publishing it.',
-    );
+    const problem = `It was ${approves ? 'rejected' : 'approved'} already, by ${table.decision.by}.`;
+    refuse(key, problem, approves ? RUN_AGAIN : 'Approve it again to finish publishing it.');
   }
   let { decision } = table;
   async function decide(): Promise<Signature> {
@@ -75,10 +69,10 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
 /** Refuses a table that is no longer what was reviewed, or whose cells another release has published since. */
 async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, reviewed?: Report): Promise<void> {
   const { past, choice, cleared, results } = judged;
+  const hasHeldSteps = ({ steps }: { steps: Float64Array }, v: number): boolean =>
+    steps.every((own, cell) => own === table.release.adjustments[v].steps[cell]);
   const agrees = choice.isReused
-    ? choice.release.adjustments.every(({ steps }, v) =>
-        steps.every((own, cell) => own === table.release.adjustments[v].steps[cell]),
-      )
+    ? choice.release.adjustments.every(hasHeldSteps)
     : await fitsLaterEntries(past, choice, table.logLength ?? past.logLength, CLASHES.overlaps);
   const isKnown = ({ code }: Concern): boolean =>
     reviewed?.status !== 'held' || reviewed.concerns.some((one) => one.code === code);
@@ -108,11 +102,8 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
   const context = { gate: new Gate(request.store, jobName(key)), reports, facts, startedAt, say() {} };
   const stale = (error: unknown): never => {
     if (!(error instanceof JobFailure) || error.code === 'memory-incomplete') throw error;
-    refuse(
-      key,
-      'It no longer passes as it did when it was held: the product or the earlier releases have changed.',
-      RUN_AGAIN,
-    );
+    const problem = 'It no longer passes as it did when it was held: the product or the earlier releases have changed.';
+    refuse(key, problem, RUN_AGAIN);
   };
   const { adjustments, search } = table.release;
   const asItWas = { source: hold.sourceOf(table), defaultTimeLimit: 1, timeLimit: search.timeLimit };

@@ -37,11 +37,9 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
     );
     settings = { ...settings, placement: 'at-least' };
   }
-  const tables = input.variables.map((raw) => {
-    const ruled = applyRules(raw, settings);
-    warnings.push(...ruled.warnings);
-    return ruled.table;
-  });
+  const ruled = input.variables.map((raw) => applyRules(raw, settings));
+  const tables = ruled.map(({ table }) => table);
+  warnings.push(...ruled.flatMap((own) => own.warnings));
   const outputs = outputsOf(input.layouts, tables);
   const files: ProtectedFile[] = [];
   for (const output of outputs) {
@@ -57,19 +55,12 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
   // Where the files were faulted already, the cells that they lack have been named.
   const filesAreWhole = findings.valid;
   for (const [v, table] of tables.entries()) {
-    const unknown = deriveAbsentCells(
-      table,
-      columns[v].value,
-      columns[v].scale,
-      (cell) => !table.inner[cell] || withheld.has(cell),
-    );
+    const mayDerive = (cell: number): boolean => !table.inner[cell] || withheld.has(cell);
+    const unknown = deriveAbsentCells(table, columns[v].value, columns[v].scale, mayDerive);
     for (const cell of filesAreWhole ? unknown.filter((cell) => !withheld.has(cell)) : []) {
       const place = `${table.variable} at ${cellName(table, cell)}`;
-      findings.fail('file', () => ({
-        place,
-        problem: 'the protected table has no value for this cell',
-        fix: 'Add it.',
-      }));
+      const problem = 'the protected table has no value for this cell';
+      findings.fail('file', () => ({ place, problem, fix: 'Add it.' }));
     }
     if (unknown.some((cell) => withheld.has(cell))) {
       warnings.push('Some withheld cells do not follow from the others, so their relations were not checked.');

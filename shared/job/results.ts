@@ -34,18 +34,15 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
   const cost = sum(columns.map((column) => column.cost));
   const bound = sum(adjustments.map((adjustment) => adjustment.lowerBound));
   const optimal = cost - bound <= OPTIMAL_GAP * cost;
-  const variables = columns.map((column, v) => ({
-    ...measureVariable(column),
-    ...measureDamage(column),
-    readers: simulateIntruders(column, {
-      contributions: input.variables[v].contributions,
-      plain: plain[v].table,
-      margin,
-    }),
-    history: adjustments[v].history,
-  }));
+  const variables = columns.map((column, v) => {
+    const { contributions } = input.variables[v];
+    const readers = simulateIntruders(column, { contributions, plain: plain[v].table, margin });
+    return { ...measureVariable(column), ...measureDamage(column), readers, history: adjustments[v].history };
+  });
   const pairs = measurePairs(columns);
-  const extraCost = cost - sum(adjustments.map((adjustment) => adjustment.plainCost));
+  const overPlain = cost - sum(adjustments.map((adjustment) => adjustment.plainCost));
+  const extraCost = overPlain > OPTIMAL_GAP * cost ? overPlain : 0;
+  const targets = preserve.length > 0 ? judgePreserved(preserve, columns, variables, pairs) : undefined;
   return {
     methodNote: METHOD_NOTE,
     cost,
@@ -55,13 +52,7 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
     search,
     release: { reused, madeAt, keptSides: cleared.checks.find((check) => check.name === 'sides')?.checked ?? 0 },
     audit: cleared.checks,
-    preserve:
-      preserve.length === 0
-        ? undefined
-        : {
-            targets: judgePreserved(preserve, columns, variables, pairs),
-            extraCost: extraCost > OPTIMAL_GAP * cost ? extraCost : 0,
-          },
+    preserve: targets && { targets, extraCost },
     variables,
     pairs,
   };

@@ -77,14 +77,11 @@ async function fail(
   const kept = earlierRelease
     ? [`The earlier release, published at ${earlierRelease.publishedAt}, remains in place.`]
     : [];
-  const lines = [
-    ...faults.map((fault) => describeFault(fault, true)),
-    ...(more > 0 ? [`And ${more} more.`] : []),
-    ...kept,
-  ];
+  const lines = faults.map((fault) => describeFault(fault, true));
+  if (more > 0) lines.push(`And ${more} more.`);
   const report: FailedReport = {
     ...start,
-    error: { code: failure.code, message: lines.join('\n'), faults },
+    error: { code: failure.code, message: [...lines, ...kept].join('\n'), faults },
     outputs: [],
     earlierRelease,
     warnings: [...start.warnings, ...kept],

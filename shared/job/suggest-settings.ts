@@ -46,29 +46,19 @@ function under({ inbox, key }: JobSource, name: string, settings: Written): JobS
 async function settingsInForce(source: JobSource, files: JobFiles, name: string): Promise<Written> {
   const own = source.inbox;
   const inbox = { ...own, size: async (file: string) => (file === name ? undefined : own.size(file)) };
-  const key = await findSettings(
-    source,
-    (await own.size(name)) === undefined ? files : await JobFiles.of({ ...source, inbox }),
-  );
+  const others = (await own.size(name)) === undefined ? files : await JobFiles.of({ ...source, inbox });
+  const key = await findSettings(source, others);
   const [written, defaults] = [await readSettings(files, key), await readSettings(files, undefined)];
-  return Object.fromEntries(
-    Object.entries(written).filter(
-      ([setting, value]) =>
-        setting !== '$schema' && JSON.stringify(value) !== JSON.stringify(defaults[setting as keyof Settings]),
-    ),
-  );
+  const isOwn = ([setting, value]: [string, unknown]): boolean =>
+    setting !== '$schema' && JSON.stringify(value) !== JSON.stringify(defaults[setting as keyof Settings]);
+  return Object.fromEntries(Object.entries(written).filter(isOwn));
 }
 
 function isSkewed({ value, inner, counts, cost }: RawTable): boolean {
-  const sizes = Float64Array.from(
-    value.filter((own, cell) => own !== 0n && inner[cell]),
-    (own) => Math.abs(Number(own)),
-  ).sort();
-  return (
-    !counts &&
-    cost.every(Number.isNaN) &&
-    sizes[Math.floor(0.99 * sizes.length)] > SKEW * sizes[(sizes.length - 1) >> 1]
-  );
+  const figures = value.filter((own, cell) => own !== 0n && inner[cell]);
+  const sizes = Float64Array.from(figures, (own) => Math.abs(Number(own))).sort();
+  const [median, largest] = [sizes[(sizes.length - 1) >> 1], sizes[Math.floor(0.99 * sizes.length)]];
+  return !counts && cost.every(Number.isNaN) && largest > SKEW * median;
 }
 
 function shapeOf({ variables: [{ size, relations, dimensions }], layouts }: JobInput): string {
@@ -83,15 +73,10 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
   let settings = await settingsInForce(source, files, name);
   let notes: string[] = [];
   let input = await read(settings).catch(unlessFailure);
-  const isUndescribed =
-    !settings.dimensions &&
-    !files.isFolder &&
-    [...TEXT_EXTENSIONS, 'xlsx', 'parquet'].includes(extensionOf(source.key));
-  if (isUndescribed && !input?.isJudged && !settings.rules) {
-    const [grid] = await openGrids(source.key, files, {
-      settings: await readSettings(files, undefined),
-      amongOthers: false,
-    });
+  const isGrid = !files.isFolder && [...TEXT_EXTENSIONS, 'xlsx', 'parquet'].includes(extensionOf(source.key));
+  if (isGrid && !settings.dimensions && !input?.isJudged && !settings.rules) {
+    const defaults = await readSettings(files, undefined);
+    const [grid] = await openGrids(source.key, files, { settings: defaults, amongOthers: false });
     const guess = grid && (await guessColumns(grid));
     if (guess && (!input || guess.settings.microdata))
       [settings, notes, input] = [{ ...guess.settings, ...settings }, guess.notes, undefined];
@@ -114,15 +99,13 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
 
   const { microdata } = input.settings;
   const hasTops = input.warnings.some((warning) => warning.endsWith(UNREAD_TOPS));
-  const counting = first.counts
-    ? (['small-count'] as const)
-    : first.contributions?.count
-      ? (['min-count'] as const)
-      : [];
+  const possibleRules: Suggestion['possibleRules'][number][] = first.counts ? ['small-count'] : [];
+  if (!first.counts && (microdata || hasTops)) possibleRules.push('p-percent');
+  if (!first.counts && first.contributions?.count) possibleRules.push('min-count');
   return {
     settings: JSON.parse(JSON.stringify(settings)),
     warnings: [...notes, ...input.warnings.filter((warning) => !warning.endsWith(UNREAD_TOPS))],
     isJudged: input.isJudged,
-    possibleRules: [...((microdata || hasTops) && !first.counts ? (['p-percent'] as const) : []), ...counting],
+    possibleRules,
   };
 }

@@ -10,8 +10,8 @@ import type { PreviousCells } from './previous.ts';
 export class History {
   /** Under the names of its dimensions and, where those differ, under the names of their columns. */
   readonly #current: CellHistory[];
-  /** Under the names that the value column had in this job's earlier tables. These are read, and not added to. */
-  readonly #former: CellHistory[];
+  /** Those, and then under the names that the value column had in this job's earlier tables, which are not added to. */
+  readonly #currentAndFormer: CellHistory[];
   /** Without their period, which is how a table of a single period has the same cells. */
   readonly #overPeriods: CellHistory[];
   readonly #previous?: PreviousCells;
@@ -31,14 +31,14 @@ export class History {
     const dimensions = figures.dimensions.map((own) => ({ ...own, name: own.column ?? own.name }));
     const hasOtherNames = dimensions.some((own, d) => fold(own.name) !== fold(figures.dimensions[d].name));
     this.#current = [under({}), ...(hasOtherNames ? [under({ dimensions })] : [])];
-    this.#former = formerNames.map((variable) => under({ variable }));
+    this.#currentAndFormer = [...this.#current, ...formerNames.map((variable) => under({ variable }))];
     this.#overPeriods = dimensions.some(({ period }) => period) ? [under({}, true)] : [];
     this.#previous = previous;
     this.#size = figures.size;
   }
 
   get #all(): CellHistory[] {
-    return [...this.#current, ...this.#former, ...this.#overPeriods];
+    return [...this.#currentAndFormer, ...this.#overPeriods];
   }
 
   get topics(): string[] {
@@ -52,12 +52,9 @@ export class History {
 
   /** A cell's earlier values, the latest first. */
   of(cell: number): EarlierValue[] {
-    const all =
-      this.#current.length + this.#former.length === 1
-        ? this.#current[0].of(cell)
-        : [...this.#current, ...this.#former]
-            .flatMap((history) => history.of(cell))
-            .sort((a, b) => b.number - a.number);
+    const named = this.#currentAndFormer;
+    const all = named.length === 1 ? named[0].of(cell) : named.flatMap((history) => history.of(cell));
+    if (named.length > 1) all.sort((a, b) => b.number - a.number);
     const stated = this.#previous?.get(cell);
     if (stated && !all.some(({ sameValue, change }) => sameValue === stated.sameValue && change === stated.change))
       all.unshift(stated);

@@ -40,10 +40,8 @@ export async function recall(memory: Memory, jobName: string, prepared: Prepared
   const onlyColumns = new Set(own.flatMap(({ variables }) => (variables.length === 1 ? variables : [])));
   const formerNames = figures.length === 1 ? [...onlyColumns].filter((name) => name !== figures[0].variable) : [];
   const histories = figures.map((column, v) => new History(secret, column, jobName, formerNames, previous?.[v]));
-  const hasMigrated = await migrateCells(
-    memory,
-    histories.flatMap(({ topics }) => topics),
-  );
+  const topics = histories.flatMap((history) => history.topics);
+  const hasMigrated = await migrateCells(memory, topics);
   if (hasMigrated) return recall(memory, jobName, prepared);
   for (const history of histories) await history.read(memory);
 
@@ -53,14 +51,6 @@ export async function recall(memory: Memory, jobName: string, prepared: Prepared
       return histories[v].of(cell).find((earlier) => earlier.sensitive && ownTables.has(earlier.table));
     }),
   );
-  return {
-    memory,
-    jobName,
-    logLength,
-    fingerprint: fingerprintOf(secret, figures),
-    own,
-    ownTables,
-    histories,
-    ownSides,
-  };
+  const fingerprint = fingerprintOf(secret, figures);
+  return { memory, jobName, logLength, fingerprint, own, ownTables, histories, ownSides };
 }

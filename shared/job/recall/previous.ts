@@ -31,13 +31,10 @@ export async function readPrevious(
   const isRelated = ({ dimensions }: FileColumn): boolean =>
     names.length === 0 || dimensions.some(({ name }) => names.includes(name));
   const cells = new Map(first.value.map((_, cell) => [cellIdentity(first, cell), cell]));
-  if (!columns.some((column) => isRelated(column) && (names.length > 0 || cells.has(cellIdentity(column, 0)))))
-    fail('bad-input', {
-      file,
-      place: 'line 1',
-      problem: 'it has none of the dimensions of this table',
-      fix: PREVIOUS_FIX,
-    });
+  if (!columns.some((column) => isRelated(column) && (names.length > 0 || cells.has(cellIdentity(column, 0))))) {
+    const problem = 'it has none of the dimensions of this table';
+    fail('bad-input', { file, place: 'line 1', problem, fix: PREVIOUS_FIX });
+  }
 
   return tables.map(({ variable, value, scale }) => {
     const named = columns.filter((column) => column.variable === variable.toLowerCase());

@@ -87,10 +87,8 @@ function failingCells({ input, plain }: Prepared, { adjustments }: Release, need
   const offGrid = adjustments.map(({ steps }) => [...steps.keys()].filter((cell) => Number.isNaN(steps[cell])));
   if (!isEmpty(offGrid)) return offGrid;
   const tables = plain.map(({ table }) => table);
-  const columns = plain.map((model, v) => ({
-    scale: model.table.decimals,
-    value: applySteps(model, adjustments[v].steps),
-  }));
+  const published = plain.map((model, v) => applySteps(model, adjustments[v].steps));
+  const columns = tables.map((table, v) => ({ scale: table.decimals, value: published[v] }));
   return tables.map((table, v) => {
     const findings = new Findings(0);
     const keptSides = sidesOf(plain[v].problem, adjustments[v].steps);

@@ -3,6 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { JobFailure } from '../../table/failure.ts';
 import type { Inbox, JobSource } from '../inbox.ts';
+import { codeOf } from './scratch.ts';
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'];
 
@@ -27,15 +28,14 @@ export function isFolder(file: string): boolean {
 
 function folderInbox(root: string): Inbox {
   const unreadable = (key: string, error: unknown): JobFailure => {
-    const problem = `it cannot be read (${(error as NodeJS.ErrnoException).code})`;
-    return new JobFailure('missing-file', [
-      { file: key, problem, fix: 'Check that it exists and that you may read it.' },
-    ]);
+    const fix = 'Check that it exists and that you may read it.';
+    return new JobFailure('missing-file', [{ file: key, problem: `it cannot be read (${codeOf(error)})`, fix }]);
   };
-  const unlessAbsent = (key: string) => (error: NodeJS.ErrnoException) => {
-    if (ABSENT.includes(error.code ?? '')) return undefined;
-    throw unreadable(key, error);
-  };
+  const unlessAbsent =
+    (key: string) =>
+    (error: unknown): undefined => {
+      if (!ABSENT.includes(codeOf(error))) throw unreadable(key, error);
+    };
   const size = async (key: string): Promise<number | undefined> => {
     const found = await stat(path.resolve(root, key)).catch(unlessAbsent(key));
     return found?.isFile() ? found.size : undefined;
