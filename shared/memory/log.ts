@@ -65,12 +65,12 @@ export class Log {
   }
 
   /**
-   * The commit point: the one write that makes an entry count, on condition that its number is free. Whenever other jobs
-   * have written entries first, `stillHolds` is asked whether this one fits them. If not, nothing is written and this
-   * resolves to false.
+   * The commit point: the one write that makes an entry count, on condition that its number is free. Before each attempt,
+   * `stillHolds` is asked whether the entry fits the log as it now is. If not, nothing is written and this resolves to false.
    */
   append(entry: Entry, stillHolds: () => Promise<boolean>): Promise<boolean> {
     return untilWritten(async () => {
+      if (!(await stillHolds())) return false;
       const number = this.length + 1;
       const isWritten = await writeRecord(this.#reports, entryKey(number), entry, { ifAbsent: true });
       // A write whose answer was lost is refused when it is sent again, so the entry in the way may be this one.
@@ -78,7 +78,7 @@ export class Log {
       await this.#index.add(standing);
       if (standing.id === entry.id) return true;
       await this.catchUp();
-      return (await stillHolds()) ? undefined : false;
+      return undefined;
     });
   }
 }

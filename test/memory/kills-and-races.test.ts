@@ -156,6 +156,19 @@ describe('two jobs that race', () => {
     }
   });
 
+  it('under one name agree, although the first publishes just after the second has read the log', async () => {
+    const table = (other, levels) => ({ 't.csv': `a,value,lpl,upl\nx,400,${levels}\ny,${other},0,0\n` });
+    const { store, withTwoValues } = observed();
+    let first;
+    const late = watched(store, (method, key) => {
+      if (method === 'get' && key === 't.csv/cells.csv') first ??= protect(table(900, '20,25'), { store });
+      return first;
+    });
+    const { report } = await protect(table(950, '20,15'), { store: late });
+    expect([(await first).report.verdict, report.verdict]).toEqual(['ready', 'ready']);
+    expect(withTwoValues()).not.toContain('x');
+  });
+
   it('search only once each if their tables have nothing in common', async () => {
     const jobs = { 'a/': jobsOf(1)['a/'], 'b/': { 'b/t.csv': 'wood,value,protection\nAsh,412,40\nElm,935,0\n' } };
     let audits = 0;

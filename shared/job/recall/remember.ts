@@ -37,6 +37,7 @@ export async function fitsLaterEntries(
   clashes = CLASHES.disagrees,
 ): Promise<boolean> {
   const { memory, jobName, fingerprint, histories } = past;
+  if (memory.log.length === logLength) return true;
   for (const topic of [jobTopic(memory.secret, jobName), fingerprint.topic]) {
     if ((await memory.log.postings(topic)).some(({ number }) => number > logLength)) return false;
   }
