@@ -55,6 +55,8 @@ export async function decide(approves: boolean, id: string, request: Request, de
       // An earlier attempt may have carried out the decision, and died before it sent the event.
       if (isResumed && current?.status === wanted) await announce(services, current);
       else answer = refusal(asFailure(error));
+      // An approval that was refused after it had been recorded has ended the job.
+      if (current?.status === 'failed' && current.error.code === 'not-approved') await announce(services, current);
       if (current && current.status !== 'running') return outcomeOf(current);
       const report = await reportFailure(store, key, asFailure(error));
       await announce(services, report);

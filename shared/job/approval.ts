@@ -11,6 +11,7 @@ import { fail } from '../table/fault-list.ts';
 import { Gate } from './gate.ts';
 import { type Facts, type Judged, openJob } from './pipeline.ts';
 import { CLASHES, fitsLaterEntries, remember } from './recall/remember.ts';
+import { reportFailure } from './run-job.ts';
 import { afterPublishing, heading, readReport, saveReport, saveRunning } from './save-report.ts';
 
 export interface DecisionRequest {
@@ -57,13 +58,14 @@ async function openHeld({ store, key, by, id }: DecisionRequest, approves: boole
   let { decision } = table;
   async function decide(): Promise<Signature> {
     if (!decision) {
-      decision = { approves, by, at: new Date().toISOString() };
-      if (!(await replace({ ...table, decision })))
+      const own = { approves, by, at: new Date().toISOString() };
+      if (!(await replace({ ...table, decision: own })))
         refuse(key, 'Someone else has just decided on it, or replaced it.', 'Read its report.');
+      decision = own;
     }
     return { by: decision.by, at: decision.at };
   }
-  return { hold, table, report, decide };
+  return { hold, table, report, decide, isDecided: (): boolean => decision !== undefined };
 }
 
 /** Refuses a table that is no longer what was reviewed, or whose cells another release has published since. */
@@ -91,7 +93,7 @@ async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, 
  */
 export async function approveJob(request: DecisionRequest): Promise<ProtectedReport> {
   const { reports } = request.store;
-  const { hold, table, report: before, decide } = await openHeld(request, true);
+  const { hold, table, report: before, decide, isDecided } = await openHeld(request, true);
   if (table.decision && before?.status === 'protected') {
     await hold.clear(table, true);
     return before;
@@ -115,6 +117,10 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
     const approval = await decide();
     await saveRunning(reports, key, startedAt, approval);
     return (await remember(judged)) ? { judged, approval } : undefined;
+  }).catch(async (error) => {
+    // An approval is final, so one that is refused after it was recorded ends the job.
+    if (error.code === 'not-approved' && isDecided()) await reportFailure(request.store, key, error);
+    throw error;
   });
   const outputs = await judged.cleared.publish(writeCellsCsv(judged.evidence.columns));
   // The report keeps what the approver read. Only after an approval that was cut short is it made anew.

@@ -73,6 +73,11 @@ export class Gate {
     return { checks: findings.checks, inOpenUnions, files, publish };
   }
 
+  /** Fails if the ledger is damaged, which must be known before a table enters the log. */
+  async checkLedger(): Promise<void> {
+    await this.#ledger.read();
+  }
+
   /** Whether the job has a `cells.csv`, and a protected file with one of these suffixes. */
   async findsRelease(suffixes: readonly string[]): Promise<boolean> {
     if (!(await this.#store.reports.get(`${this.jobName}/cells.csv`))) return false;
@@ -89,7 +94,12 @@ export class Gate {
       const undoing: Change[] = [];
       for (const [position, { place, key, existed }] of undone.entries()) {
         const copy = existed ? await this.#store.reports.get(this.#ledger.undoKey(position)) : undefined;
-        if (copy || !existed) undoing.push({ place, key, bytes: copy?.bytes });
+        if (existed && !copy) {
+          const problem =
+            'this copy is missing, so a half-written release cannot be undone, and its files may be old or new';
+          throw this.#ledger.incomplete(this.#ledger.undoKey(position), problem);
+        }
+        undoing.push({ place, key, bytes: copy?.bytes });
       }
       await this.#apply(undoing);
       return { ...content, replacing: undefined };

@@ -5,13 +5,13 @@ import { renderFailure, renderTable } from '../report/page/page.ts';
 import type { FailedReport, FinalReport, ProtectedReport } from '../report/report.ts';
 import { jobName } from '../storage/keys.ts';
 import { type Place, type Store, StoreError } from '../storage/store.ts';
-import { type JobFailure, unlessFailure } from '../table/failure.ts';
+import { type Fault, type JobFailure, unlessFailure } from '../table/failure.ts';
 import { Gate } from './gate.ts';
 import { dropHeld, holdTable } from './hold.ts';
 import { type Context, type Facts, openJob } from './pipeline.ts';
 import { remember } from './recall/remember.ts';
 import type { JobRequest } from './request.ts';
-import { afterPublishing, heading, saveReport, saveRunning, secondsSince } from './save-report.ts';
+import { afterPublishing, heading, readReport, saveReport, saveRunning, secondsSince } from './save-report.ts';
 import { asFailure } from './unexpected.ts';
 
 const MOST_FAULTS = 20;
@@ -34,6 +34,7 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
     request.onProgress?.({ stage, message, seconds: secondsSince(startedAt) });
   await saveRunning(reports, key, startedAt);
   try {
+    await gate.checkLedger();
     await dropHeld(reports, gate);
     const judge = await openJob(request, { gate, reports, facts, startedAt, say });
     // Of two jobs whose tables disagree, the one that comes second to the log starts again, and then follows the first.
@@ -69,14 +70,17 @@ async function fail(
   start: Omit<FailedReport, 'error' | 'outputs'>,
   failure: JobFailure,
 ): Promise<FailedReport> {
-  // A ledger that cannot be read must not keep the job from its report.
-  const earlierRelease = await gate.undoUnfinished().catch(unlessFailure);
+  // A release that cannot be undone must not keep the job from its report, which says so instead.
+  const undoFaults: Fault[] = [];
+  const earlierRelease = await gate.undoUnfinished().catch((error) => {
+    unlessFailure(error);
+    if (failure.code !== 'memory-incomplete') undoFaults.push(...error.faults());
+    return undefined;
+  });
   await dropHeld(reports, gate).catch(unlessFailure);
-  const faults = failure.faults().slice(0, MOST_FAULTS);
+  const faults = [...undoFaults, ...failure.faults()].slice(0, MOST_FAULTS);
   const more = failure.faults().length - faults.length;
-  const kept = earlierRelease
-    ? [`The earlier release, published at ${earlierRelease.publishedAt}, remains in place.`]
-    : [];
+  const kept = earlierRelease ? [await whatRemains(reports, start.key, earlierRelease.publishedAt)] : [];
   const lines = faults.map((fault) => describeFault(fault, true));
   if (more > 0) lines.push(`And ${more} more.`);
   const report: FailedReport = {
@@ -88,4 +92,12 @@ async function fail(
   };
   await saveReport(reports, report, renderFailure({ ...report, warnings: start.warnings }));
   return report;
+}
+
+/** A job that died at its very end has its own release in place, and not an earlier one. */
+async function whatRemains(reports: Place, key: string, publishedAt: string): Promise<string> {
+  const last = await readReport(reports, key).catch(() => undefined);
+  return last?.status === 'running' && last.startedAt < publishedAt
+    ? `This job's tables were published at ${publishedAt}, before it stopped. Run it again for their report.`
+    : `The earlier release, published at ${publishedAt}, remains in place.`;
 }

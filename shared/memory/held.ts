@@ -22,6 +22,8 @@ export interface HeldTable {
 }
 
 const PART_BYTES = 32 << 20;
+/** A damaged record reads as a table that was rejected, so the job's next run clears it away. */
+const DAMAGED = { inputs: [], files: [], decision: { approves: false, by: 'damage to its record', at: '' } };
 
 /** Where a job's table is held. A job's name has at most one. */
 export class Hold {
@@ -45,7 +47,7 @@ export class Hold {
   }
 
   read(): Promise<StoredRecord<HeldTable> | undefined> {
-    return readRecord(this.#reports, this.#recordKey);
+    return readRecord(this.#reports, this.#recordKey, DAMAGED as Partial<HeldTable> as HeldTable);
   }
 
   /**

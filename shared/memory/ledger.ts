@@ -1,6 +1,7 @@
 import { digest, RECORDS } from '../storage/keys.ts';
 import type { Place, Store } from '../storage/store.ts';
-import { blankRecord, readRecord, type StoredRecord, untilWritten } from './records.ts';
+import type { JobFailure } from '../table/failure.ts';
+import { blankRecord, memoryIncomplete, readRecord, type StoredRecord, untilWritten } from './records.ts';
 
 export const LEDGERS = `${RECORDS}ledgers/`;
 
@@ -36,7 +37,15 @@ export class Ledger {
   }
 
   async read(): Promise<StoredRecord<LedgerContent>> {
-    return (await readRecord<LedgerContent>(this.#reports, this.key)) ?? blankRecord(this.#reports, this.key, {});
+    const record = await readRecord<LedgerContent | null>(this.#reports, this.key, null);
+    if (record?.content === null) throw this.incomplete(this.key, "this record of the job's files is damaged");
+    return (record as StoredRecord<LedgerContent> | undefined) ?? blankRecord(this.#reports, this.key, {});
+  }
+
+  /** The failure for a lost part of the ledger. A job can do without its ledger, so there is no need to start afresh. */
+  incomplete(file: string, problem: string): JobFailure {
+    const fix = `Restore it in the reports place from a backup, or else delete ${this.key}. Then run the job again.`;
+    return memoryIncomplete(file, problem, fix);
   }
 
   /** Writes what `change` makes of the current content, and starts again if another job gets in between. */

@@ -11,7 +11,7 @@ import { keyedHash, type Secret } from './secret.ts';
 //
 //   topic       the question
 //   cells/      What was published of these cells, by any job?
-//   jobs/       Which tables were published under this job's name?
+//   names/      Which tables were published under this job's name?
 //   figures/    Have these very figures got a table already?
 
 /** The memory of one reports place. */
@@ -73,7 +73,7 @@ export interface FiguresPosting {
 }
 
 export function jobTopic(secret: Secret, jobName: string): string {
-  return `jobs/${keyedHash(secret, 'job', jobName).toString('hex')}`;
+  return `names/${keyedHash(secret, 'job', jobName).toString('hex')}`;
 }
 
 export interface NewEntry {

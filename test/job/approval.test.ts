@@ -2,7 +2,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { approveJob, rejectJob } from '../../shared/index.ts';
 import { v1 } from '../promises/fixture.ts';
-import { failing, grid, memoryStore, protect } from '../support/job.ts';
+import { failing, grid, memoryStore, protect, watched } from '../support/job.ts';
 
 const table = (corner = 412, level = 40) =>
   grid([
@@ -116,6 +116,26 @@ describe('an approval', () => {
     expect(store.protected.text('other.csv')).not.toBe(held);
     expect(await refusal(approveJob(decision(store)))).toMatch(/^not-approved: .*Run the job again/);
     expect([store.protected.text('t.csv'), reportIn(store).status]).toEqual([undefined, 'held']);
+  });
+
+  it('ends the job in a report if another release overtakes it after it was recorded', async () => {
+    const { store } = await hold(memoryStore());
+    let other;
+    const overtaken = watched(store, (method, key) => {
+      if (method === 'put' && key === 't.csv/report.json')
+        other ??= protect({ 'other.csv': table(412, 90) }, { store });
+      return other;
+    });
+    expect(await refusal(approveJob(decision(overtaken)))).toMatch(/^not-approved: Another release/);
+    expect([reportIn(store).error.code, keysIn(store, /held|holds/)]).toEqual(['not-approved', []]);
+  });
+
+  it('is refused if the record is damaged, which the next job clears away', async () => {
+    const { store } = await hold(memoryStore());
+    store.reports.files.set(keysIn(store, /holds.*table/)[0], Buffer.from('junk'));
+    expect(await refusal(approveJob(decision(store)))).toMatch(/damage to its record.*Run the job again/);
+    await hold(store);
+    expect((await approveJob(decision(store))).outputs).toEqual(['t.csv']);
   });
 
   it('is not troubled by an unrelated release', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { JobFailure, StoreError } from '../../shared/index.ts';
 import { reportFailure } from '../../shared/job/run-job.ts';
-import { copyOf, failing, memoryStore, protect } from '../support/job.ts';
+import { copyOf, failing, memoryStore, protect, watched } from '../support/job.ts';
 
 const byA = (x) => `a,value,protection\nx,${x},5\ny,30,0\n`;
 const by = (name, x) => `${name},value,protection\np,10,0\nq,${x + 20},0\n`;
@@ -63,5 +63,33 @@ describe.each([
     for await (const store of interrupted(start, files, (write, at) => write === at)) {
       expect([release(start), whole]).toContainEqual(release(store));
     }
+  });
+});
+
+describe('a revision that is given up', async () => {
+  const { store: start } = await run(FIRST, memoryStore());
+  async function killedAt(key) {
+    const store = copyOf(start);
+    let isDead = false;
+    const dying = watched(store, (method, name) => {
+      isDead ||= method === 'put' && name === key;
+      if (isDead) throw new StoreError('killed');
+    });
+    await expect(run(REVISED, dying)).rejects.toThrow('killed');
+    return store;
+  }
+
+  it('says so if its own tables are published already', async () => {
+    const { warnings } = await reportFailure(await killedAt('j/report.html'), 'j/', DIED);
+    expect(warnings).toEqual([expect.stringContaining("This job's tables were published")]);
+  });
+
+  it('does not claim that the earlier release is in place if a copy of that is lost', async () => {
+    const store = await killedAt('j/b.csv');
+    const copy = (await store.reports.listAll('.cta/ledgers/')).find((key) => key.endsWith('undo-1'));
+    await store.reports.remove(copy);
+    const report = await reportFailure(store, 'j/', DIED);
+    expect([report.earlierRelease, report.error.faults[0].file]).toEqual([undefined, copy]);
+    expect((await run(REVISED, store)).report.status).toBe('protected');
   });
 });

@@ -93,6 +93,18 @@ describe('a memory that has lost', () => {
   });
 });
 
+it('enters nothing in the log for a job whose ledger is damaged, and runs it once that is deleted', async () => {
+  const { store } = await protect(WIDER);
+  const [ledger] = await store.reports.listAll('.cta/ledgers/');
+  store.reports.files.set(ledger, Buffer.from('junk'));
+  const revised = { ...WIDER, 'wider.csv': survey() };
+  const { error } = (await protect(revised, { store })).report;
+  expect(error.faults).toMatchObject([{ file: ledger, fix: expect.stringContaining(`delete ${ledger}`) }]);
+  expect(await store.reports.listAll('.cta/log/')).toHaveLength(2);
+  store.reports.files.delete(ledger);
+  expect((await protect(revised, { store })).report.status).toBe('protected');
+});
+
 it('notices any record of the index that is older than the log', async () => {
   const store = copyOf(start);
   const revised = survey({ t0: [20_500] });
