@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { HeldTable } from '../memory/held.ts';
-import type { Release } from '../memory/publication.ts';
+import type { SolvedTable } from '../memory/publication.ts';
 import type { Searched } from './adjust/adjust.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
 import { recordedSidesDiffer } from './adjust/explain.ts';
@@ -29,12 +29,12 @@ export interface Choice {
   /** Whether it is in the log already. */
   readonly isReused: boolean;
   readonly prepared: Prepared;
-  readonly release: Release;
+  readonly release: SolvedTable;
   /** `published` is in units of the column's last published decimal. */
   readonly columns: readonly (ChosenColumn & { readonly changes: Float64Array; readonly published: bigint[] })[];
 }
 
-type Chosen = { release: Release; columns: ChosenColumn[] };
+type Chosen = { release: SolvedTable; columns: ChosenColumn[] };
 
 /** Gives the figures the table that they had before, or else takes one from `origin`. */
 export async function choose(past: Past, today: Prepared, origin: Origin): Promise<Choice> {
@@ -90,12 +90,12 @@ async function searchedFor(past: Past, prepared: Prepared, search: Exclude<Origi
   const margins = marginsOf(past, prepared, true);
   const tasks = recalled.map(({ draws, ...constraints }, v) => ({
     ...constraints,
-    model: margins[v].enforced(draws, constraints.sensitiveValues),
-    fallback: margins[v].fallback(draws, constraints.sensitiveValues),
+    model: margins[v].enforced(draws, constraints.sensitiveSteps),
+    fallback: margins[v].fallback(draws, constraints.sensitiveSteps),
   }));
   const searched = await search(tasks);
-  const columns = searched.columns.map(({ model, keptSides, sensitiveValues }, v) => {
-    const hasFallenBack = (cell: number): boolean => !Object.is(sensitiveValues[cell], tasks[v].sensitiveValues[cell]);
+  const columns = searched.columns.map(({ model, keptSides, sensitiveSteps }, v) => {
+    const hasFallenBack = (cell: number): boolean => !Object.is(sensitiveSteps[cell], tasks[v].sensitiveSteps[cell]);
     return { model, keptSides, draws: recalled[v].draws.map((draw, cell) => draw + Number(hasFallenBack(cell))) };
   });
   return { release: searched.release, columns };

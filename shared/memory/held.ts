@@ -1,7 +1,7 @@
 import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { digest, folderOf, HOLDS } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
-import type { Release } from './publication.ts';
+import type { SolvedTable } from './publication.ts';
 import { readRecord, type StoredRecord, writeRecord } from './records.ts';
 
 /** A table that waits for approval. It is not in the log, so it binds no other job. */
@@ -13,7 +13,7 @@ export interface HeldTable {
   /** The keys of its files in the reports place. */
   readonly files: readonly string[];
   /** Its steps, and each cell's draw of the margin, in the order in which the cells were read. */
-  readonly release: Release<{ readonly steps: readonly number[] }>;
+  readonly release: SolvedTable<{ readonly steps: readonly number[] }>;
   readonly draws: readonly (readonly number[])[];
   /** The length of the log when the table was made. An approval checks it against the entries after that. */
   readonly logLength?: number;

@@ -32,7 +32,7 @@ export interface ColumnSearch {
 }
 
 /** A table, and how it was found. `Cells` is the form in which each column has its changes. */
-export interface Release<Cells = { readonly steps: Float64Array }> {
+export interface SolvedTable<Cells = { readonly steps: Float64Array }> {
   readonly madeAt: string;
   readonly search: {
     readonly method: string;
@@ -53,7 +53,7 @@ export interface Publication {
   readonly table: number;
   readonly codes?: CodeNames;
   /** The whole table, unless an earlier entry has it. Its changes are in the order of its figures' fingerprint. */
-  readonly release?: Release<{ readonly changes: readonly number[] }>;
+  readonly release?: SolvedTable<{ readonly changes: readonly number[] }>;
   /** Whether it was migrated from a version of the product that protected less. */
   readonly hasEarlierRules?: boolean;
 }

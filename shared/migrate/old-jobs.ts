@@ -4,7 +4,7 @@ import type { FileColumn } from '../memory/cells-file.ts';
 import { type CodeNames, listCodes } from '../memory/code-names.ts';
 import { type Figures, fingerprintOf } from '../memory/figures.ts';
 import { Ledger, type LedgerContent } from '../memory/ledger.ts';
-import type { JobPosting, Memory, Publication, Release } from '../memory/publication.ts';
+import type { JobPosting, Memory, Publication, SolvedTable } from '../memory/publication.ts';
 import { commit, jobTopic } from '../memory/publication.ts';
 import { FORMAT_VERSION, memoryIncomplete, readRecord, type StoredRecord } from '../memory/records.ts';
 import { RECORDS } from '../storage/keys.ts';
@@ -26,7 +26,7 @@ interface OldLedger extends LedgerContent {
   readonly releases?: readonly number[];
 }
 
-type OldRelease = Release<{ readonly steps: readonly number[] }>;
+type OldSolvedTable = SolvedTable<{ readonly steps: readonly number[] }>;
 
 export async function readOldLedger(reports: Place, key: string): Promise<StoredRecord<OldLedger> | undefined> {
   const record = await readRecord<OldLedger>(reports, key);
@@ -45,7 +45,7 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
   if (!ledger?.content.latest) return;
   const { earlierSides, latest, releases = [], published, replacing } = ledger.content;
   const isVersion1 = ledger.formatVersion === 1;
-  const release = await readRecord<OldRelease>(reports, `${OLD_RELEASES}${latest.release}.json.gz`);
+  const release = await readRecord<OldSolvedTable>(reports, `${OLD_RELEASES}${latest.release}.json.gz`);
   if (!published && !replacing && !release) return;
 
   const variables = latest.sides.map(({ variable }) => variable);
@@ -85,7 +85,7 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
 }
 
 /** The table in the form in which it can be given again, unless the file is of another table than the record. */
-function wholeTable({ secret }: Memory, file: readonly FileColumn[], old: OldRelease) {
+function wholeTable({ secret }: Memory, file: readonly FileColumn[], old: OldSolvedTable) {
   const fits = ({ size }: FileColumn, v: number): boolean => size === old.adjustments[v].steps.length;
   if (file.length !== old.adjustments.length || !file.every(fits)) return undefined;
   const { topic, order } = fingerprintOf(secret, file);

@@ -1,4 +1,4 @@
-import type { Release } from '../../memory/publication.ts';
+import type { SolvedTable } from '../../memory/publication.ts';
 import { population } from '../../report/measures/statistics.ts';
 import type { HistoryPoint, PreserveTarget } from '../../report/report.ts';
 import type { GentleResult } from '../../solver/gentle/gentle-pass.ts';
@@ -53,7 +53,7 @@ async function findForGroup(
 
 /** A table that the search found, and each column's task as it stood at the end. */
 export interface Searched {
-  readonly release: Release;
+  readonly release: SolvedTable;
   readonly columns: readonly ColumnTask[];
 }
 
@@ -82,7 +82,7 @@ export async function adjust(
     return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
   };
 
-  const adjustments: Release['adjustments'][number][] = [];
+  const adjustments: SolvedTable['adjustments'][number][] = [];
   const finished: Finished[] = [];
   const endings: Ending[] = [];
   let late = false;

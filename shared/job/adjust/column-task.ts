@@ -9,24 +9,24 @@ export interface Constraints {
   /** The same for a cell that should take that side if it can. */
   readonly preferredSides: Int8Array;
   /** The steps that repeat the value of a cell that was published as sensitive, or NaN. */
-  readonly sensitiveValues: Float64Array;
+  readonly sensitiveSteps: Float64Array;
   /** The same for a cell that was published as safe. */
-  readonly safeValues: Float64Array;
+  readonly safeSteps: Float64Array;
 }
 
 /** All that the search is told of one value column, or of several that are stacked into one. */
 export interface ColumnTask extends Constraints {
   readonly model: TableModel;
-  /** The levels and bounds for the cells that cannot keep their `sensitiveValues`, if those would differ. */
+  /** The levels and bounds for the cells that cannot keep their `sensitiveSteps`, if those would differ. */
   readonly fallback?: Table;
 }
 
 /** The task in which these cells need not repeat their earlier values, and have their fallback levels instead. */
 export function withoutEarlierValues(task: ColumnTask, cells: readonly number[]): ColumnTask {
   const freed = new Set(cells);
-  const sensitiveValues = task.sensitiveValues.map((steps, cell) => (freed.has(cell) ? Number.NaN : steps));
+  const sensitiveSteps = task.sensitiveSteps.map((steps, cell) => (freed.has(cell) ? Number.NaN : steps));
   const { fallback, model } = task;
-  if (!fallback || freed.size === 0) return { ...task, sensitiveValues };
+  if (!fallback || freed.size === 0) return { ...task, sensitiveSteps };
   const { table } = model;
   const mixed = <Amount>(own: readonly Amount[], other: readonly Amount[]): Amount[] =>
     own.map((amount, cell) => (freed.has(cell) ? other[cell] : amount));
@@ -40,7 +40,7 @@ export function withoutEarlierValues(task: ColumnTask, cells: readonly number[])
       union.cells.some((cell) => freed.has(cell)) ? fallback.unions[at] : union,
     ),
   };
-  return { ...task, sensitiveValues, model: buildModel(relaxed) };
+  return { ...task, sensitiveSteps, model: buildModel(relaxed) };
 }
 
 /** The columns of `group` as one. */
@@ -56,7 +56,7 @@ export function stackTasks(
     model: buildModel(stack(tables, group, sums)),
     keptSides: joined(members.map(({ keptSides }) => keptSides)),
     preferredSides: joined(members.map(({ preferredSides }) => preferredSides)),
-    sensitiveValues: joined(members.map(({ sensitiveValues }) => sensitiveValues)),
-    safeValues: joined(members.map(({ safeValues }) => safeValues)),
+    sensitiveSteps: joined(members.map(({ sensitiveSteps }) => sensitiveSteps)),
+    safeSteps: joined(members.map(({ safeSteps }) => safeSteps)),
   };
 }

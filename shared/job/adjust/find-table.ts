@@ -89,7 +89,7 @@ export class Finder {
       const outcome = meetingAll?.status === 'found' ? meetingAll : await this.#nearest(problem, constraints);
       if (outcome.status !== 'found') return outcome.status;
       const missed = constraints.filter(outcome.steps, false);
-      if (kind === 'sensitiveValues' && missed.count > 0) return { cannotRepeat: missed.cells() };
+      if (kind === 'sensitiveSteps' && missed.count > 0) return { cannotRepeat: missed.cells() };
       problem = constraints.filter(outcome.steps).impose(problem);
       feasible = outcome;
     }

@@ -8,13 +8,13 @@ import { unionLimits } from './table-model.ts';
  */
 const PRIORITIES = {
   /** A second value for the same true value tells a reader more than either. A miss is the concern `second-value`. */
-  sensitiveValues: ({ sensitiveValues }) => softValues(sensitiveValues),
+  sensitiveSteps: ({ sensitiveSteps }) => softValues(sensitiveSteps),
   /** Changes that cancel let one contributor work out another. A miss is the concern `open-union`. */
   unions: ({ model }) => softLimits(unionLimits(model)),
   /** Values on both sides average to the truth, but a cell of another job may only have the same name. */
   preferredSides: ({ model, preferredSides }) => softSides(model.problem, preferredSides),
   /** A safe cell that changes between two releases shows that it was adjusted. */
-  safeValues: ({ safeValues }) => softValues(safeValues),
+  safeSteps: ({ safeSteps }) => softValues(safeSteps),
 } satisfies Record<string, (task: ColumnTask) => SoftConstraints>;
 
 export interface Priority {

@@ -39,8 +39,8 @@ export function constraintsOf(plain: TableModel, ownSides: Int8Array, history?: 
   const recalled: Recalled = {
     keptSides: ownSides.slice(),
     preferredSides: new Int8Array(size),
-    sensitiveValues: new Float64Array(size).fill(Number.NaN),
-    safeValues: new Float64Array(size).fill(Number.NaN),
+    sensitiveSteps: new Float64Array(size).fill(Number.NaN),
+    safeSteps: new Float64Array(size).fill(Number.NaN),
     draws: new Uint8Array(size),
   };
   if (!history) return recalled;
@@ -50,7 +50,7 @@ export function constraintsOf(plain: TableModel, ownSides: Int8Array, history?: 
   }
   const onBothSides = [...ownSides.keys()].filter((cell) => ownSides[cell] * recalled.keptSides[cell] < 0);
   if (onBothSides.length > 0) throw sidesDifferElsewhere(plain.table, ownSides, onBothSides);
-  spreadToEqualCells(plain, recalled.sensitiveValues);
+  spreadToEqualCells(plain, recalled.sensitiveSteps);
   return recalled;
 }
 
@@ -59,25 +59,25 @@ function constrainSafe(plain: TableModel, cell: number, history: History, recall
   const earlier = same.find(({ sensitive }) => sensitive) ?? same.at(0);
   const steps = earlier ? stepsOf(plain, cell, earlier.change) : Number.NaN;
   if (steps >= plain.problem.min[cell] && steps <= plain.problem.max[cell])
-    recalled[earlier?.sensitive ? 'sensitiveValues' : 'safeValues'][cell] = steps;
+    recalled[earlier?.sensitive ? 'sensitiveSteps' : 'safeSteps'][cell] = steps;
 }
 
 function constrainSensitive(plain: TableModel, cell: number, history: History, recalled: Recalled): void {
-  const { keptSides, preferredSides, sensitiveValues, draws } = recalled;
+  const { keptSides, preferredSides, sensitiveSteps, draws } = recalled;
   const all = [...history.of(cell), ...history.inAnyPeriod(cell)];
   const same = history.repeatable(cell);
   const repeated = (same.length > 0 ? same : all).find(
     ({ sameValue, change }) =>
       sameValue && change * keptSides[cell] >= 0 && isProtected(plain, cell, stepsOf(plain, cell, change)),
   );
-  const tooClose = same.find(({ sensitive }) => sensitive);
+  const unrepeatable = same.find(({ sensitive }) => sensitive);
   if (repeated) {
     keptSides[cell] = Math.sign(repeated.change);
-    sensitiveValues[cell] = stepsOf(plain, cell, repeated.change);
+    sensitiveSteps[cell] = stepsOf(plain, cell, repeated.change);
     draws[cell] = lastDraw(all.filter(({ sameValue, change }) => sameValue && change === repeated.change));
-  } else if (tooClose) {
-    keptSides[cell] = Math.sign(tooClose.change);
-    draws[cell] = lastDraw(same) + Number(!metSymmetricLevel(plain.table, cell, tooClose));
+  } else if (unrepeatable) {
+    keptSides[cell] = Math.sign(unrepeatable.change);
+    draws[cell] = lastDraw(same) + Number(!metSymmetricLevel(plain.table, cell, unrepeatable));
   } else {
     if (keptSides[cell] === 0) preferredSides[cell] = Math.sign(all.find(({ sensitive }) => sensitive)?.change ?? 0);
     draws[cell] = lastDraw(all);

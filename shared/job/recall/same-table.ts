@@ -1,7 +1,7 @@
 import { auditTable } from '../../audit/audit.ts';
 import { auditColumnSums } from '../../audit/column-sums.ts';
 import { Findings } from '../../audit/findings.ts';
-import type { FiguresPosting, Publication, Release } from '../../memory/publication.ts';
+import type { FiguresPosting, Publication, SolvedTable } from '../../memory/publication.ts';
 import { keyedHash, type Secret } from '../../memory/secret.ts';
 import { underEarlierRules } from '../../migrate/earlier-rules.ts';
 import { toFloat } from '../../table/decimal.ts';
@@ -15,7 +15,7 @@ import type { Past } from './past.ts';
 /** The table that a job's figures were given before. */
 export interface SameTable {
   readonly id: number;
-  readonly release: Release;
+  readonly release: SolvedTable;
   /** The job, under the rules that this table meets. */
   readonly prepared: Prepared;
   /** For each value column, the cells in which it falls short of today's rules. */
@@ -51,7 +51,7 @@ export async function findSameTable({ memory, fingerprint }: Past, today: Prepar
     const { body } = await memory.log.entry<Publication>(number);
     if (!body?.release) continue;
     const { table: id, release: stored, hasEarlierRules } = body;
-    const onGridOf = ({ plain }: Prepared): Release => ({
+    const onGridOf = ({ plain }: Prepared): SolvedTable => ({
       ...stored,
       adjustments: stored.adjustments.map(({ changes, ...search }, v) => {
         const steps = new Float64Array(changes.length);
@@ -83,7 +83,7 @@ function prepareAsThen({ input }: Prepared): Prepared | undefined {
 }
 
 /** For each value column, the cells that are off the grid, or that fail the audit at the levels before any margin. */
-function failingCells({ input, plain }: Prepared, { adjustments }: Release, needsUnions: boolean): number[][] {
+function failingCells({ input, plain }: Prepared, { adjustments }: SolvedTable, needsUnions: boolean): number[][] {
   const offGrid = adjustments.map(({ steps }) => [...steps.keys()].filter((cell) => Number.isNaN(steps[cell])));
   if (!isEmpty(offGrid)) return offGrid;
   const tables = plain.map(({ table }) => table);
