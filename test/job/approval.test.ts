@@ -126,7 +126,7 @@ describe('an approval', () => {
         other ??= protect({ 'other.csv': table(412, 90) }, { store });
       return other;
     });
-    expect(await refusal(approveJob(decision(overtaken)))).toMatch(/^not-approved: Another release/);
+    expect(await refusal(approveJob(decision(overtaken)))).toMatch(/^not-approved: .*Run the job again/);
     expect([reportIn(store).error.code, keysIn(store, /held|holds/)]).toEqual(['not-approved', []]);
   });
 

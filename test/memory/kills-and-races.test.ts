@@ -1,4 +1,5 @@
 import { setImmediate as turn } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { JobFailure, StoreError } from '../../shared/index.ts';
@@ -35,7 +36,13 @@ function jobsOf(seed) {
 }
 
 /** A store that notes every value that has ever stood in its protected place, by the cell's codes. */
-function observed(store = memoryStore()) {
+function observed() {
+  const store = memoryStore();
+  // The secret decides which topics share a record of the index, and so how many writes a job makes.
+  store.reports.files.set(
+    '.cta/secret.json.gz',
+    gzipSync(JSON.stringify({ formatVersion: 0, content: '5e'.repeat(32) })),
+  );
   const values = new Map();
   const { put } = store.protected;
   store.protected.put = (key, bytes, condition) => {
