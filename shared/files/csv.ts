@@ -188,15 +188,12 @@ export async function openCsv(file: TextFile, headers: readonly string[], declar
   start = `${start.split('\n', 4 * HEAD_ROWS).join('\n')}\n`;
   const separator = declaredSeparator ?? chooseSeparator(file.name, start, headers);
   const own = separatedRows(file, start, separator);
-  const spaced =
-    declaredSeparator || 2 * own.head.filter(({ fields }) => fields.length > 1).length > own.head.length
-      ? own
-      : spacedRows(file, start);
+  const isMostly = (rows: readonly Row[]): boolean => 2 * rows.length > own.head.length;
+  const isSeparated = declaredSeparator || isMostly(own.head.filter(({ fields }) => fields.length > 1));
+  const spaced = isSeparated ? own : spacedRows(file, start);
   // Spaces separate fields only if most rows then have a number: a lone column of codes may contain spaces too.
-  const isSpaced =
-    spaced.head.filter(({ fields }) => fields.length > 1 && fields.slice(1).some((field) => /^-?[\d.]+$/.test(field)))
-      .length >
-    own.head.length / 2;
+  const hasNumber = ({ fields }: Row): boolean => fields.slice(1).some((field) => /^-?[\d.]+$/.test(field));
+  const isSpaced = isMostly(spaced.head.filter(hasNumber));
   const { head, scan } = withRowNames(isSpaced && !isHeader(own.head[0], headers) ? spaced : own);
   for (const { fields, line } of head) checkLimit('columns', fields.length, file.name, `line ${line}`);
   return { file: file.name, text: { file, separator }, head, scan, place: (line) => `line ${line}` };

@@ -116,11 +116,8 @@ export class NumberReader {
 
   #checkCurrency(sign: string, column: string, locate: () => Where): void {
     if ((this.#currencies.get(column) ?? sign) !== sign) {
-      this.#faults.add({
-        ...locate(),
-        problem: `Column ${column} has amounts in two currencies.`,
-        fix: 'Convert them to one.',
-      });
+      const problem = `Column ${column} has amounts in two currencies.`;
+      this.#faults.add({ ...locate(), problem, fix: 'Convert them to one.' });
     }
     this.#currencies.set(column, sign);
   }
@@ -170,14 +167,9 @@ export async function withNumbers<Result>(
   const inDoubt = guessed && !numbers.mark && (guessed.text.includes(',') || !grid.text || grid.text.separator === ';');
   if (inDoubt && !marks.lastResort) {
     faults.check();
-    throw new AmbiguousNumbers('bad-input', [
-      {
-        ...guessed.where,
-        problem: 'A number is ambiguous: its comma or point may be the decimal mark or a thousands separator.',
-        fix: 'Say which is the decimal mark in the settings: "decimalMark": "." or "decimalMark": ",".',
-        detail: quote(guessed.text),
-      },
-    ]);
+    const problem = 'A number is ambiguous: its comma or point may be the decimal mark or a thousands separator.';
+    const fix = 'Say which is the decimal mark in the settings: "decimalMark": "." or "decimalMark": ",".';
+    throw new AmbiguousNumbers('bad-input', [{ ...guessed.where, problem, fix, detail: quote(guessed.text) }]);
   }
   const mark = numbers.mark ?? (inDoubt ? marks.lastResort : undefined) ?? '.';
   if (!guessed || mark === '.') return { result, mark };

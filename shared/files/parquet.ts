@@ -9,15 +9,6 @@ import { checkUnzipped } from './zip.ts';
 
 const EXACT_DIGITS = 15;
 
-/** The library's errors may quote the file, so none is passed on. */
-function damaged(file: string): never {
-  fail('bad-input', {
-    file,
-    problem: 'The file is cut off, damaged, or not Parquet at all.',
-    fix: 'Export it again, and upload it whole.',
-  });
-}
-
 /** The shortest decimal that rounds to this 32-bit float: 0.1, and not 0.10000000149. */
 function shortestSingle(number: number): number {
   for (let digits = 6; ; digits++) {
@@ -37,11 +28,16 @@ function textOf(value: unknown, { type, scale }: SchemaElement): string {
 
 /** The header is line 0, so that a row's line is its row number. Row groups are unpacked one at a time. */
 export async function openParquet(input: InputFile): Promise<Grid> {
+  // The library's errors may quote the file, so none is passed on.
+  const damaged = (): never =>
+    fail('bad-input', {
+      file: input.name,
+      problem: 'The file is cut off, damaged, or not Parquet at all.',
+      fix: 'Export it again, and upload it whole.',
+    });
   const bytes = await readAll(input);
   const file = new Uint8Array(bytes).buffer;
-  const metadata = await Promise.resolve(file)
-    .then(parquetMetadata)
-    .catch(() => damaged(input.name));
+  const metadata = await Promise.resolve(file).then(parquetMetadata).catch(damaged);
   const columns = parquetSchema(metadata).children.map(({ element }) => element);
   const chunks = metadata.row_groups.flatMap((group) => group.columns);
   const unzipped = chunks.reduce((sum, { meta_data }) => sum + Number(meta_data?.total_uncompressed_size ?? 0), 0);
@@ -51,6 +47,7 @@ export async function openParquet(input: InputFile): Promise<Grid> {
     checkLimit('rowGroupFields', Number(group.num_rows) * columns.length, input.name);
 
   const header = columns.map(({ name }) => name);
+  const fieldsOf = (row: readonly unknown[]): string[] => columns.map((column, at) => textOf(row[at], column));
   async function visitRows(visit: RowVisitor, most: number): Promise<void> {
     visit(header, 0);
     let rowStart = 0;
@@ -60,16 +57,9 @@ export async function openParquet(input: InputFile): Promise<Grid> {
       const onComplete = (read: unknown[][]): void => {
         rows = read;
       };
-      if (rowEnd > rowStart) {
-        await parquetRead({ file, metadata, compressors, rowStart, rowEnd, onComplete }).catch(() =>
-          damaged(input.name),
-        );
-      }
-      for (const row of rows)
-        visit(
-          columns.map((column, at) => textOf(row[at], column)),
-          ++rowStart,
-        );
+      if (rowEnd > rowStart)
+        await parquetRead({ file, metadata, compressors, rowStart, rowEnd, onComplete }).catch(damaged);
+      for (const row of rows) visit(fieldsOf(row), ++rowStart);
     }
   }
   const head: Row[] = [];

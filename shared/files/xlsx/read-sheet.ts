@@ -27,23 +27,6 @@ function typedText(text: string): string {
   return /^\s*-?\d/.test(text) ? `${text.trimEnd()} ` : text;
 }
 
-/** An error, or a formula with no saved result, becomes a word. A blank protection level would mean "safe". */
-function fieldOf(
-  book: Book,
-  type: string | undefined,
-  stored: string | undefined,
-  hasFormula: boolean,
-  style: Style,
-): string {
-  if (type === 'e') return '#ERROR';
-  if ((type === 'str' || type === 'inlineStr') && stored !== undefined) return typedText(stored);
-  if (!stored) return hasFormula ? '#FORMULA-WITHOUT-SAVED-RESULT' : '';
-  if (type === 's') return typedText(book.strings[Number(stored)]);
-  if (type === 'b') return String(isSet(stored));
-  if (type === 'd') return stored.replace(/T00:00:00(\.000)?Z?$/, '');
-  return numberText(stored.trim(), style, book.from1904);
-}
-
 class SheetReader implements XmlVisitor {
   readonly rows: string[][] = [];
   readonly formatting = { hiddenRows: new Set<number>(), hiddenColumns: new Set<number>(), merges: [] as Merge[] };
@@ -90,10 +73,23 @@ class SheetReader implements XmlVisitor {
     else this.rich.close(name, text);
   }
 
+  /** An error, or a formula with no saved result, becomes a word. A blank protection level would mean "safe". */
+  #field(style: Style): string {
+    const type = this.#cell.t;
+    const stored = this.#stored;
+    if (type === 'e') return '#ERROR';
+    if ((type === 'str' || type === 'inlineStr') && stored !== undefined) return typedText(stored);
+    if (!stored) return this.#hasFormula ? '#FORMULA-WITHOUT-SAVED-RESULT' : '';
+    if (type === 's') return typedText(this.#book.strings[Number(stored)]);
+    if (type === 'b') return String(isSet(stored));
+    if (type === 'd') return stored.replace(/T00:00:00(\.000)?Z?$/, '');
+    return numberText(stored.trim(), style, this.#book.from1904);
+  }
+
   #endCell(): void {
     const { file, styles, onCellsRead } = this.#book;
     const style = styles[Number(this.#cell.s ?? 0)] ?? PLAIN;
-    const field = fieldOf(this.#book, this.#cell.t, this.#stored, this.#hasFormula, style);
+    const field = this.#field(style);
     if (field === '') return;
     this.width = Math.max(this.width, this.#column + 1);
     checkLimit('columns', this.width, file);
