@@ -42,14 +42,11 @@ function findColumns({ columns }: Layout, names: readonly string[]): number[] {
 
 /** Finds a row by its codes. Rows nearly always come in order, so an index is built only when one does not. */
 function rowFinder(columns: readonly CodesColumn[], rows: number): (codes: readonly string[]) => number | undefined {
+  const isSame = (a: string, b: string): boolean => a === b || tidy(a) === tidy(b);
   let next = 0;
   let index: Map<string, number> | undefined;
   return (codes) => {
-    if (
-      next < rows &&
-      columns.every((column, at) => column.codes[next] === codes[at] || tidy(column.codes[next]) === tidy(codes[at]))
-    )
-      return next++;
+    if (next < rows && columns.every((column, at) => isSame(column.codes[next], codes[at]))) return next++;
     if (!index) {
       index = new Map();
       for (const spell of [fold, tidy]) {
@@ -115,10 +112,8 @@ export async function readLayout(
         const { header: name, cells, slots, position } = numberColumns[at];
         const field = fields[position] ?? '';
         const value = numbers.read(field, name, () => ({ file: grid.file, place: grid.place(line, position) }));
-        if (
-          value &&
-          (slots[row] === Slot.withheld || slots[row] === Slot.heading || (cells[row] < 0 && value.units !== 0n))
-        ) {
+        const mustBeBlank = slots[row] === Slot.withheld || slots[row] === Slot.heading;
+        if (value && (mustBeBlank || (cells[row] < 0 && value.units !== 0n))) {
           add(line, `Column ${name} has a number for a cell that must have none.`, 'Leave it blank.');
         } else if (value || slots[row] === Slot.blank) {
           parsed[at].units[row] = value?.units ?? 0n;

@@ -1,6 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { openCsv } from '../files/csv.ts';
 import { guardText } from '../files/formula-guard.ts';
+import type { InputFile } from '../files/input-file.ts';
 import { openParquet, parquetBytes } from '../files/parquet.ts';
 import { encodeText, TextFile } from '../files/text-file.ts';
 import { openWorkbook } from '../files/xlsx/read-workbook.ts';
@@ -18,6 +19,8 @@ const LINES_PER_CHUNK = 1000;
 
 type Format = Pick<Output, 'write' | 'readBack'>;
 type Published = Parameters<Output['write']>[0];
+
+const fileOf = (bytes: Uint8Array): InputFile => ({ name: NAME, open: () => [bytes] });
 
 function numberAt(
   { variable, cells, slots }: NumbersColumn,
@@ -81,9 +84,7 @@ function parquetOutput(layout: Layout, decimals: readonly number[], wholeColumns
       );
     },
     readBack: (bytes, visit) =>
-      faultsOf(async (faults) =>
-        readLayout(await openParquet({ name: NAME, open: () => [bytes] }), layout, '.', faults, visit),
-      ),
+      faultsOf(async (faults) => readLayout(await openParquet(fileOf(bytes)), layout, '.', faults, visit)),
   };
 }
 
@@ -100,7 +101,8 @@ function csvOutput(layout: Layout, decimals: readonly number[], dialect: Dialect
         if (!written.has(text)) written.set(text, field(guardText(text)));
         return written.get(text) as string;
       };
-      const number = (column: NumbersColumn, row: number): string => {
+      const textAt = (column: CodesColumn | NumbersColumn, row: number): string => {
+        if ('codes' in column) return code(column.codes[row]);
         const text = numberAt(column, row, published, decimals, manner);
         if (mark === '.') return text;
         return separator === mark ? field(text.replace('.', mark)) : text.replace('.', mark);
@@ -109,17 +111,13 @@ function csvOutput(layout: Layout, decimals: readonly number[], dialect: Dialect
       const lines = headerRows(layout).map((row) => row.map(code).join(separator));
       for (const row of rowsShown(layout, published)) {
         if (lines.length === LINES_PER_CHUNK) chunks.push(lines.splice(0).join(newline));
-        lines.push(
-          layout.columns
-            .map((column) => ('codes' in column ? code(column.codes[row]) : number(column, row)))
-            .join(separator),
-        );
+        lines.push(layout.columns.map((column) => textAt(column, row)).join(separator));
       }
       return encodeText([...chunks, ...lines, ''].join(newline), dialect);
     },
     readBack: (bytes, visit) =>
       faultsOf(async (faults) => {
-        const text = new TextFile({ name: NAME, open: () => [bytes] }, dialect.statedEncoding);
+        const text = new TextFile(fileOf(bytes), dialect.statedEncoding);
         const headers = layout.columns.map(({ header }) => header);
         const own = await openCsv(text, headers, separator);
         const grid = (own.head.at(0)?.fields.length ?? 0) > 1 ? own : await openCsv(text, headers);
@@ -160,7 +158,7 @@ function workbookOutput(tables: readonly Layout[], decimals: readonly number[]):
       ),
     readBack: (bytes, visit) =>
       faultsOf(async (faults) => {
-        const grids = await openWorkbook({ name: NAME, open: () => [bytes] });
+        const grids = await openWorkbook(fileOf(bytes));
         if (grids.length !== layouts.length) {
           const problem = `The workbook should have exactly these sheets: ${layouts.map(({ sheet }) => sheet).join(', ')}.`;
           fail('bad-input', { file: NAME, problem, fix: 'Add those that are missing, and remove the others.' });

@@ -11,11 +11,8 @@ import type { CodeColumn, Heading, Presentation } from './draft.ts';
 function slotOf(table: Tabulated, variable: number, cell: number): number {
   if (cell < 0 || cell >= table.inputCells) return Slot.added;
   const { mark, roundings } = table.facts[variable];
-  return mark[cell] === Mark.empty &&
-    roundings[cell] === 0 &&
-    (table.frame.definition[cell] < 0 || table.draft.presentation)
-    ? Slot.blank
-    : Slot.given;
+  const mayBeBlank = table.frame.definition[cell] < 0 || table.draft.presentation;
+  return mark[cell] === Mark.empty && roundings[cell] === 0 && mayBeBlank ? Slot.blank : Slot.given;
 }
 
 function numbers(table: LinkedTable, header: string, variable: number, own: Int32Array): NumbersColumn {
@@ -31,13 +28,10 @@ function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cell
     if (at < 0) return '';
     const { columns, spelling, spec } = table.axes[at];
     const code = table.frame.cells.at(cell, table.dimensionIds[at]);
-    const own = placed[table.dimensionIds[at]].spell(code, columns.length)[
-      columns.findIndex(({ position }) => position === column.position)
-    ];
-    return (
-      spelling?.get(own) ??
-      (code === 0 && spec.total !== undefined && fold(own) !== fold(spec.total) ? spec.total : own)
-    );
+    const level = columns.findIndex(({ position }) => position === column.position);
+    const own = placed[table.dimensionIds[at]].spell(code, columns.length)[level];
+    const isOtherTotal = code === 0 && spec.total !== undefined && fold(own) !== fold(spec.total);
+    return spelling?.get(own) ?? (isOtherTotal ? spec.total : own);
   };
   return Array.from(cells, (cell) => (cell < 0 ? '' : cell < table.inputCells ? textAt(column, cell) : spell(cell)));
 }
@@ -121,12 +115,7 @@ function linesOf(
   return { first, of: ids };
 }
 
-function presentedLayout(
-  table: LinkedTable,
-  shared: Shared,
-  all: Int32Array,
-  page: Presentation,
-): Omit<Layout, 'sheet'> {
+function presentedLayout(table: LinkedTable, shared: Shared, all: Int32Array, page: Presentation): Layout {
   const { labels, across } = page;
   const cells = page.hasFixedRows ? all.filter((cell) => cell < page.entries) : all;
   const isDown = ({ position }: CodeColumn): boolean => position < (across?.from ?? Infinity);
@@ -143,6 +132,7 @@ function presentedLayout(
     return column;
   };
   const common = {
+    sheet: table.draft.sheet ?? table.name,
     rows: rows.length,
     merges: page.merges,
     unwritten: [...table.cellsOf.subarray(page.entries, table.inputCells)],
@@ -158,18 +148,14 @@ function presentedLayout(
   const rowOf = [...rows.keys()].filter((row) => !headings.has(row));
   const grid = Array.from(top.first, () => new Int32Array(rows.length).fill(-1));
   for (const [at, cell] of cells.entries()) grid[top.of[at]][rowOf[down.of[at]]] = cell;
-  const headers = labels
-    .filter((column) => !isDown(column))
-    .map((column) => labelsIn(table, shared, column, top.first));
+  const labelsAcross = labels.filter((column) => !isDown(column));
+  const headers = labelsAcross.map((column) => labelsIn(table, shared, column, top.first));
   const headerRow = (row: number): string[] => headers[row] ?? grid.map(() => '');
   const above = across.corner
     .slice(0, -1)
     .map((fields, row) => [...stubs.map(({ position }) => fields[position] ?? ''), ...headerRow(row)]);
-  return {
-    ...common,
-    above,
-    columns: [...stubs, ...grid.map((own, at) => figures(headerRow(above.length)[at], 0, own))],
-  };
+  const values = grid.map((own, at) => figures(headerRow(above.length)[at], 0, own));
+  return { ...common, above, columns: [...stubs, ...values] };
 }
 
 /**
@@ -179,10 +165,8 @@ function presentedLayout(
 export function layoutOf(table: LinkedTable, shared: Shared, cells: Int32Array, inFull: boolean): Layout {
   const { presentation, sheet = table.name } = table.draft;
   if (!presentation) return { sheet, rows: cells.length, columns: microdataLayout(table, shared, cells) };
-  const page = inFull
-    ? { ...presentation, labels: presentation.labelsInFull, headings: [], merges: false }
-    : presentation;
-  return { sheet, ...presentedLayout(table, shared, cells, page) };
+  const full = { ...presentation, labels: presentation.labelsInFull, headings: [], merges: false };
+  return presentedLayout(table, shared, cells, inFull ? full : presentation);
 }
 
 /**
