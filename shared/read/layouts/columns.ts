@@ -21,6 +21,11 @@ export function otherNames({ settings, axes = [] }: Pick<Plan, 'settings' | 'axe
   return [...KNOWN_COLUMNS.map((role) => settings.columns[role] ?? role), ...axes.flatMap(({ columns }) => columns)];
 }
 
+/** The dimension that has a column of this name. */
+export function specWith(specs: readonly AxisSpec[] | undefined, header: string): AxisSpec | undefined {
+  return specs?.find(({ columns }) => columns.some((column) => fold(column) === fold(header)));
+}
+
 export function noteIgnored(records: Records, columns: readonly number[], notes: Notes): void {
   const names = columns.map((column) => records.header[column] || `column ${column + 1}`);
   if (names.length === 0) return;
@@ -138,10 +143,7 @@ export class Columns {
   reportIgnored(used: readonly number[], isEmpty: (column: number) => boolean, notes: Notes): void {
     const { header } = this.#records;
     const unused = [...header.keys()].filter((column) => !this.#taken.has(column) && !used.includes(column));
-    noteIgnored(
-      this.#records,
-      unused.filter((column) => header[column] || !isEmpty(column)),
-      notes,
-    );
+    const worthNaming = unused.filter((column) => header[column] || !isEmpty(column));
+    noteIgnored(this.#records, worthNaming, notes);
   }
 }

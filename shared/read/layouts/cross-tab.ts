@@ -3,7 +3,7 @@ import type { Fault } from '../../table/failure.ts';
 import { fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
 import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
-import { MARKING_COLUMNS, valueNames } from './columns.ts';
+import { MARKING_COLUMNS, specWith, valueNames } from './columns.ts';
 import { type AxisSpec, type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
 import { labelsAcross, type Matrix, readMatrix, wideHeader } from './matrix.ts';
@@ -15,9 +15,8 @@ export class UnnamedDimensions {
 
   nameFor(kind: 'row' | 'column', labels: readonly string[], taken: readonly string[]): string {
     const codes = labels.map(fold).filter((code) => code !== fold(DEFAULT_TOTAL));
-    const same = this.#known.find(
-      (known) => !taken.includes(known.name) && codes.some((code) => known.codes.has(code)),
-    );
+    const free = this.#known.filter(({ name }) => !taken.includes(name));
+    const same = free.find((known) => codes.some((code) => known.codes.has(code)));
     const earlier = this.#known.filter(({ name }) => name.startsWith(kind)).length;
     const name = same?.name ?? (earlier === 0 ? kind : `${kind} ${earlier + 1}`);
     if (!same) this.#known.push({ name, codes: new Set(codes) });
@@ -41,15 +40,9 @@ function match(
 
 /** What the file calls each column of labels down the side, and then each row of them across the top. */
 function writtenNames({ stubs, top, header, hasNamesRow }: Matrix): string[] {
-  const down = stubs.map((column) =>
-    tidy(
-      header.findLast(({ fields }, at) => !isBlank(fields[column]) && (at === header.length - 1 || !hasNamesRow))
-        ?.fields[column] ?? '',
-    ),
-  );
-  const across = top.map(({ fields }) =>
-    hasNamesRow ? tidy(stubs.map((column) => fields[column]).findLast((field) => !isBlank(field)) ?? '') : '',
-  );
+  const lastFilled = (fields: readonly string[]): string => tidy(fields.findLast((field) => !isBlank(field)) ?? '');
+  const down = labelsAcross(hasNamesRow ? header.slice(-1) : header, stubs).map(lastFilled);
+  const across = top.map(({ fields }) => (hasNamesRow ? lastFilled(stubs.map((column) => fields[column])) : ''));
   // The corner may name both: region\size.
   const [own, last] = down[down.length - 1].split(/\s*\\\s*/);
   return [...down.slice(0, -1), own, ...across.slice(0, -1), last ?? across[across.length - 1]];
@@ -59,22 +52,16 @@ function writtenNames({ stubs, top, header, hasNamesRow }: Matrix): string[] {
 function nameLabels(table: Matrix, plan: Plan, unnamed: UnnamedDimensions): { names: string[]; axes?: AxisSpec[] } {
   const names = writtenNames(table);
   const { down, across } = table.lines;
+  const acrossFrom = table.stubs.length;
   const labelsOf = (at: number): string[] =>
-    at < table.stubs.length
-      ? down.map((labels) => labels[at])
-      : across.map((labels) => labels[at - table.stubs.length]);
+    at < acrossFrom ? down.map((labels) => labels[at]) : across.map((labels) => labels[at - acrossFrom]);
   const specs = plan.axes;
-  const specOf = (name: string): AxisSpec | undefined =>
-    specs?.find(({ columns }) => columns.some((column) => fold(column) === fold(name)));
+  const specOf = (name: string): AxisSpec | undefined => specWith(specs, name);
   const spare = specs?.filter((spec) => !names.some((name) => specOf(name) === spec)) ?? [];
+  const follows = (at: number, other: number): boolean =>
+    new Set(down.map((labels) => `${labels[at]}\n${labels[other]}`)).size === new Set(labelsOf(other)).size;
   const isAlias = (at: number): boolean =>
-    at < table.stubs.length &&
-    table.stubs.some(
-      (_, other) =>
-        other !== at &&
-        specOf(names[other]) &&
-        new Set(down.map((labels) => `${labels[at]}\n${labels[other]}`)).size === new Set(labelsOf(other)).size,
-    );
+    at < acrossFrom && table.stubs.some((_, other) => other !== at && specOf(names[other]) && follows(at, other));
   const open = [...names.keys()].filter((at) => !specOf(names[at]) && labelsOf(at).some(Boolean) && !isAlias(at));
   if (specs && open.length > 0 && (spare.length !== open.length || spare.some(({ columns }) => columns.length > 1))) {
     fail('bad-settings', {
@@ -84,9 +71,8 @@ function nameLabels(table: Matrix, plan: Plan, unnamed: UnnamedDimensions): { na
     });
   }
   for (const [k, at] of open.entries()) {
-    names[at] = specs
-      ? spare[k].columns[0]
-      : names[at] || unnamed.nameFor(at < table.stubs.length ? 'row' : 'column', labelsOf(at), names);
+    if (specs) names[at] = spare[k].columns[0];
+    else names[at] ||= unnamed.nameFor(at < acrossFrom ? 'row' : 'column', labelsOf(at), names);
   }
   return { names, axes: specs && [...new Set(names.flatMap((name) => specOf(name) ?? []))] };
 }
@@ -98,12 +84,18 @@ interface Layer {
   readonly columns: readonly (number | undefined)[];
 }
 
+/** The fault for a companion grid whose codes are not those of its table. */
+function mismatch(companion: Matrix, table: Matrix, codes: string[], problem: string): Fault {
+  return {
+    file: titleOf(companion.records),
+    problem: `It does not match ${titleOf(table.records)}: it ${problem}.`,
+    fix: 'Give both the same row and column codes.',
+    detail: quote(codes.join(', ')),
+  };
+}
+
 /** The cross-tab as a long table: a row for each cell, with its labels, its value, and a field from each companion. */
-function melt(
-  layers: readonly Layer[],
-  header: readonly string[],
-  mismatch: (matrix: Matrix, codes: string[]) => Fault,
-): Records {
+function melt(layers: readonly Layer[], header: readonly string[]): Records {
   const [{ matrix: table }] = layers;
   const labels = header.length - layers.length;
   const top = labelsAcross(table.top, table.across);
@@ -136,9 +128,8 @@ function melt(
     unmatched(entry) {
       const [row, column] = [Math.floor(entry / width), entry % width];
       const lacking = layers.find(({ rows, columns }) => rows[row] === undefined || columns[column] === undefined);
-      return (
-        lacking && mismatch(lacking.matrix, lacking.rows[row] === undefined ? lines.down[row] : lines.across[column])
-      );
+      const codes = lacking?.rows[row] === undefined ? lines.down[row] : lines.across[column];
+      return lacking && mismatch(lacking.matrix, table, codes, 'lacks a code that the table has');
     },
   };
 }
@@ -166,21 +157,12 @@ export async function readWideTable(
   const table = await readMatrix(grid, plan, notes, { knownCodes, isRepeated });
   const { lines } = table;
   const { names, axes } = nameLabels(table, plan, unnamed);
-  const mismatch = (matrix: Matrix, codes: string[], problem = 'lacks a code that the table has'): Fault => ({
-    file: titleOf(matrix.records),
-    problem: `It does not match ${titleOf(grid)}: it ${problem}.`,
-    fix: 'Give both the same row and column codes.',
-    detail: quote(codes.join(', ')),
-  });
   const layers: Layer[] = [{ matrix: table, rows: [...table.rows.keys()], columns: [...table.across.keys()] }];
   for (const [role, companion] of companions) {
-    const matrix = await readMatrix(companion, plan, notes, {
-      table,
-      knownCodes: new Set(lines.down.flat().map(fold)),
-      holdsWords: role === 'status',
-    });
+    const hints = { table, knownCodes: new Set(lines.down.flat().map(fold)), holdsWords: role === 'status' };
+    const matrix = await readMatrix(companion, plan, notes, hints);
     const onStray = (codes: string[]): void =>
-      notes.faults.add(mismatch(matrix, codes, 'has a code that the table lacks, or has it twice'));
+      notes.faults.add(mismatch(matrix, table, codes, 'has a code that the table lacks, or has it twice'));
     layers.push({
       matrix,
       rows: match(lines.down, matrix.lines.down, onStray),
@@ -191,34 +173,32 @@ export async function readWideTable(
 
   const [value] = valueNames(plan.settings);
   const acrossFrom = table.stubs.length;
-  const isNamed = ({ header }: CodeColumn): boolean =>
-    axes?.some(({ columns }) => columns.map(fold).includes(fold(header))) ?? false;
+  const isNamed = ({ header }: CodeColumn): boolean => specWith(axes, header) !== undefined;
   const choose = (labels: readonly CodeColumn[]): CodeColumn[] => {
+    const stubs = labels.slice(0, acrossFrom);
     // A column that only numbers the rows, and is blank for the totals, is not a dimension.
-    const isNumbering = (column: CodeColumn, _: number, all: CodeColumn[]): boolean =>
-      !isNamed(column) &&
-      all.length > 1 &&
-      column.texts.every((text) => /^[\d.]+$/.test(text)) &&
-      table.rows.some(({ fields }) => isBlank(fields[table.stubs[column.position]])) &&
-      distinctRows(
-        all.filter((other) => other !== column),
-        column.ids.length,
-      ) === table.rows.length &&
-      2 * column.texts.length > table.rows.length;
-    const down = labels.slice(0, acrossFrom).filter((...each) => !isNumbering(...each));
+    const isNumbering = (column: CodeColumn): boolean => {
+      const others = stubs.filter((other) => other !== column);
+      return (
+        others.length > 0 &&
+        column.texts.every((text) => /^[\d.]+$/.test(text)) &&
+        table.rows.some(({ fields }) => isBlank(fields[table.stubs[column.position]])) &&
+        distinctRows(others, column.ids.length) === table.rows.length &&
+        2 * column.texts.length > table.rows.length
+      );
+    };
+    const down = stubs.filter((column) => isNamed(column) || !isNumbering(column));
     const isKept = (column: CodeColumn): boolean =>
       axes ? isNamed(column) : column.texts.length === 1 && column.texts[0] !== '';
     return [...withoutAliases(down, isKept).filter((column) => !axes || isNamed(column)), ...labels.slice(acrossFrom)];
   };
   const draft = await readLongTable(
-    melt(layers, [...names, value, ...companions.keys()], mismatch),
+    melt(layers, [...names, value, ...companions.keys()]),
     { ...plan, axes, settings: { ...plan.settings, value: plan.settings.value ?? value, columns: {}, ignore: [] } },
     notes,
     { labels: [...names.keys()], acrossFrom, choose },
   );
   const corner = table.header.map(({ fields }) => table.stubs.map((column) => tidy(fields[column] ?? '')));
-  return {
-    ...draft,
-    presentation: draft.presentation && { ...draft.presentation, across: { from: acrossFrom, corner } },
-  };
+  const across = { from: acrossFrom, corner };
+  return { ...draft, presentation: draft.presentation && { ...draft.presentation, across } };
 }

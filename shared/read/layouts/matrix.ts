@@ -5,7 +5,7 @@ import { checkCells } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { isYear } from '../arithmetic/names.ts';
 import { asSeen } from './as-seen.ts';
-import { noteIgnored } from './columns.ts';
+import { noteIgnored, specWith } from './columns.ts';
 import { missingMarks, type Plan } from './draft.ts';
 import { type Notes, type Records, recordsOf, titleOf } from './records.ts';
 
@@ -80,22 +80,17 @@ function headerRows({ head }: Grid, spanning: Row, holdsWords: boolean): Row[] {
   );
   const areDistinct = (): boolean => {
     const labels = filledIn(labelsAcross(head.slice(first, last + 1), columns));
-    const leading = labels.findIndex((own) => own.some(Boolean));
-    return (
-      new Set(labels.slice(leading).map(String)).size === labels.length - leading &&
-      labels.slice(leading).every((own) => own.some(Boolean))
-    );
+    const hasLabel = (own: readonly string[]): boolean => own.some(Boolean);
+    const rest = labels.slice(labels.findIndex(hasLabel));
+    return rest.length > 0 && rest.every(hasLabel) && new Set(rest.map(String)).size === rest.length;
   };
   const repeats = (row: Row | undefined): row is Row =>
     row !== undefined &&
     (isBlank(row.fields[0]) || isBlank(head[last].fields[0])) &&
     2 * new Set(columns.map((column) => row.fields[column])).size <= columns.length + 2;
   while (!areDistinct() && last - first < MOST_HEADER_ROWS) {
-    if (
-      head[first - 1]?.line === head[first].line - 1 &&
-      filled(columns.map((column) => head[first - 1].fields[column])) > 1
-    )
-      first--;
+    const above = head[first - 1];
+    if (above?.line === head[first].line - 1 && filled(columns.map((column) => above.fields[column])) > 1) first--;
     else if (isWordy(head[last + 1], 2) || repeats(head[last + 1])) last++;
     else return single;
   }
@@ -133,38 +128,28 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const hasNamesRow = isFtable || (table ? table.hasNamesRow && next !== undefined && isBare(next) : isPandas);
   const header = hasNamesRow ? [...top, next] : top;
   const width = Math.max(...top.map(({ fields }) => extent(fields)));
-  const last = {
-    line: header[header.length - 1].line,
-    fields: Array.from(
-      { length: width },
-      (_, column) => header.findLast(({ fields }) => !isBlank(fields[column]))?.fields[column] ?? '',
-    ),
-  };
+  const labelsOver = labelsAcross(header, [...new Array(width).keys()]);
+  const lowest = labelsOver.map((labels) => labels.findLast((label) => !isBlank(label)) ?? '');
+  const last = { line: header[header.length - 1].line, fields: lowest };
   const body = grid.head.filter(({ line, fields }) => line > last.line && filled(fields) > 1);
   const fieldsIn = (column: number): string[] =>
     body.map(({ fields }) => fields[column] ?? '').filter((field) => !isMissing(field));
   const ignored = plan.settings.ignore.map(fold);
   const names = last.fields.map(fold);
-  const columns = [...names.keys()].filter(
-    (at) =>
-      (names[at] || fieldsIn(at).length > 0) &&
-      !labelsAcross(header, [at])[0].some((label) => label && ignored.includes(fold(label))),
-  );
+  const isIgnored = (at: number): boolean => labelsOver[at].some((label) => label && ignored.includes(fold(label)));
+  const columns = [...names.keys()].filter((at) => (names[at] || fieldsIn(at).length > 0) && !isIgnored(at));
   const isCode = (column: number): boolean =>
     CODE_HEADER.test(names[column]) || Boolean(hints.isRepeated?.(names[column], fieldsIn(column)));
   const isStub = (column: number): boolean =>
-    plan.axes?.some((axis) => axis.columns.some((name) => fold(name) === names[column])) ||
+    specWith(plan.axes, last.fields[column]) !== undefined ||
     (fieldsIn(column).length > 0 && !holdsWords && (!fieldsIn(column).some(isNumber) || isCode(column))) ||
     (isFtable && column <= start) ||
     (hasNamesRow && column < extent(next.fields));
-  const own = Math.max(
-    1,
-    columns.findIndex((column, at) => at > 0 && !isStub(column)),
-  );
+  const firstValue = columns.findIndex((column, at) => at > 0 && !isStub(column));
   const shared =
     table &&
     columns.findIndex((column) => table.across.some((other) => fold(table.records.header[other]) === names[column]));
-  const split = shared === undefined ? own : shared > 0 ? shared : (table as Matrix).stubs.length;
+  const split = shared === undefined ? Math.max(1, firstValue) : shared > 0 ? shared : (table as Matrix).stubs.length;
   const stubs = columns.slice(0, split);
   const isValue = (column: number): boolean => column > stubs[stubs.length - 1];
   const seen = asSeen(grid, last, plan, (column) => table !== undefined && isValue(column), notes);
@@ -185,13 +170,9 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
     rows.every(({ fields }) => /^(0|[1-9]\d{0,6})$/.test(tidy(fields[column]))) &&
     new Set(rows.map(({ fields }) => fields[column])).size === rows.length;
   const labelled = stubs.filter((column) => !isIndex(column));
-  noteIgnored(
-    records,
-    [...names.keys()].filter(
-      (at) => (names[at] || stubs.includes(at)) && !labelled.includes(at) && !across.includes(at),
-    ),
-    notes,
-  );
+  const present = [...names.keys()].filter((at) => names[at] || stubs.includes(at));
+  const leftOut = present.filter((at) => !labelled.includes(at) && !across.includes(at));
+  noteIgnored(records, leftOut, notes);
   const down = filledIn(rows.map(({ fields }) => labelled.map((column) => fields[column])));
   const lines = { down, across: filledIn(labelsAcross(top, across)) };
   return { records, top, header, hasNamesRow, stubs: labelled, across, rows, lines };

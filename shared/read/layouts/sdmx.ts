@@ -2,7 +2,7 @@ import { type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { follows, withoutAliases } from '../labels/choose-columns.ts';
 import { columnLike, recode, textAt } from '../labels/entries.ts';
-import { noteIgnored, otherNames } from './columns.ts';
+import { noteIgnored, otherNames, specWith } from './columns.ts';
 import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
 import { type Notes, type Records, recordsOf } from './records.ts';
@@ -71,7 +71,7 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
   let attributes: number[] = [];
   const choose = (columns: readonly CodeColumn[]): CodeColumn[] => {
     const isNamed = ({ header }: CodeColumn): boolean =>
-      plan.axes?.some((axis) => axis.columns.map(fold).includes(fold(header))) ?? header === 'TIME_PERIOD';
+      plan.axes ? specWith(plan.axes, header) !== undefined : header === 'TIME_PERIOD';
     const before = columns.filter(({ position, header }) => position < value && !STRUCTURAL.test(header));
     const codes = withoutAliases(before, isNamed).filter((column) => !plan.axes || isNamed(column));
     const size = columns[0].ids.length;
@@ -85,26 +85,16 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
     return codes.map((column) => recode(column, idOf));
   };
   const columns = status < 0 ? settings.columns : { ...settings.columns, status: ids[status] };
-  const draft = await readLongTable(
-    records,
-    { ...plan, settings: { ...settings, value: 'OBS_VALUE', columns, statuses } },
-    notes,
-    { labels, choose },
-  );
+  const asLong = { ...plan, settings: { ...settings, value: 'OBS_VALUE', columns, statuses } };
+  const draft = await readLongTable(records, asLong, notes, { labels, choose });
   noteIgnored(records, attributes, notes);
-  const free = columnLike({ header: '', position: status }, draft.entries, () =>
-    isLabelled ? `${FREE.id}: ${FREE.name}` : FREE.id,
-  );
-  const shown = [
-    ...(draft.presentation?.labels ?? []).filter(({ position }) => !attributes.includes(position)),
-    ...(status < 0 ? [] : [free]),
-  ].map((column) =>
-    columnLike(
-      { header: tidy(written.fields[column.position]), position: column.position },
-      column.ids.length,
-      (entry) => textAt(column, entry),
-    ),
-  );
+  const freeText = isLabelled ? `${FREE.id}: ${FREE.name}` : FREE.id;
+  const asWritten = (position: number, size: number, text: (entry: number) => string): CodeColumn =>
+    columnLike({ header: tidy(written.fields[position]), position }, size, text);
+  const shown = (draft.presentation?.labels ?? [])
+    .filter(({ position }) => !attributes.includes(position))
+    .map((column) => asWritten(column.position, column.ids.length, (entry) => textAt(column, entry)));
+  if (status >= 0) shown.push(asWritten(status, draft.entries, () => freeText));
   return {
     ...draft,
     // Measures and units are dimensions too, so only a dimension that has a total adds up.
