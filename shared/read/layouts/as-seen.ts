@@ -38,27 +38,21 @@ function mergedTexts(
 export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: number) => boolean, notes: Notes): Grid {
   const { formatting } = grid;
   const headers = header.fields.map(fold);
-  const ignored = plan.settings.ignore
-    .map(fold)
-    .filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
+  const listed = plan.settings.ignore.map(fold);
+  const ignored = listed.filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
   // Looking through every record of microdata for a name would slow its reading by half.
   const labels = plan.settings.microdata ? [] : ignored;
   if (!formatting && labels.length === 0) return grid;
+  const fault = (problem: string, fix: string, line: number, column?: number): void =>
+    notes.faults.add({ file: grid.file, place: grid.place(line, column), problem, fix });
   const width = extent(header.fields);
   for (const column of formatting?.hiddenColumns ?? []) {
     const name = tidy(header.fields[column] ?? '');
     const hasContent =
       name !== '' || grid.head.some(({ line, fields }) => line > header.line && !isBlank(fields[column]));
-    if (column >= width || !hasContent || plan.settings.ignore.map(fold).includes(fold(name))) continue;
-    const fix = name
-      ? `Unhide it, or leave it out with "ignore": ${JSON.stringify([name])}.`
-      : 'Unhide it, or delete it.';
-    notes.faults.add({
-      file: grid.file,
-      place: grid.place(header.line, column),
-      problem: 'A column of the table is hidden.',
-      fix,
-    });
+    if (column >= width || !hasContent || listed.includes(fold(name))) continue;
+    const remedy = name ? `leave it out with "ignore": ${JSON.stringify([name])}` : 'delete it';
+    fault('A column of the table is hidden.', `Unhide it, or ${remedy}.`, header.line, column);
   }
   const isIgnored = (fields: readonly string[], line: number): boolean =>
     ignored.includes(`row ${line}`) ||
@@ -74,7 +68,7 @@ export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: nu
         if (line > header.line && isIgnored(fields, line)) return void leftOut++;
         if (line > header.line && formatting?.hiddenRows.has(line) && filled(fields) > 1) {
           const fix = `Unhide it, with any filter or collapsed group, or leave it out with "ignore": ["row ${line}"].`;
-          notes.faults.add({ file: grid.file, place: grid.place(line), problem: 'A row of the table is hidden.', fix });
+          fault('A row of the table is hidden.', fix, line);
         }
         visit(fields, line);
       });

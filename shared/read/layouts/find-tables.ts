@@ -111,12 +111,7 @@ function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
   const { settings } = plan;
   if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
   const known = otherNames(plan).map(fold);
-  const header =
-    findHeader(
-      grid,
-      KNOWN_COLUMNS.map((role) => settings.columns[role] ?? role),
-      known,
-    ) ?? (settings.counts ? wideHeader(grid) : undefined);
+  const header = findHeader(grid, otherNames({ settings }), known) ?? (settings.counts ? wideHeader(grid) : undefined);
   const body = grid.head.filter(({ line, fields }) => header && line > header.line && filled(fields) > 1);
   const isMissing = missingTest(missingMarks(plan));
   const figures = (header?.fields ?? []).filter((name, column) => {
@@ -128,12 +123,8 @@ function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
   const isTypo = figures.some(
     (name) => fold(name).length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1),
   );
-  const value =
-    figures.length === 1 && !isTypo
-      ? figures[0]
-      : figures.length === 0 && settings.counts
-        ? header?.fields.find((name) => fold(name) === 'count')
-        : undefined;
+  if (figures.length > 1 || isTypo) return undefined;
+  const value = figures.at(0) ?? (settings.counts ? header?.fields.find((name) => fold(name) === 'count') : undefined);
   return header && value !== undefined ? { grid, header, value: tidy(value) } : undefined;
 }
 

@@ -80,11 +80,8 @@ export async function guessColumns(grid: Grid): Promise<{ settings: Partial<Sett
   );
   const value = (figures.find((column) => fold(column.header) === 'value') ?? figures.at(0))?.header;
   const marks = header?.fields.some((name) => fold(name) !== 'value' && isKnown(name));
-  const isMicrodata =
-    !marks &&
-    codes.length > 0 &&
-    distinctRows(codes, rows) < rows &&
-    !codes.some(({ texts }) => texts.some(isNamedTotal));
+  const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
+  const isMicrodata = !marks && !hasTotals && codes.length > 0 && distinctRows(codes, rows) < rows;
   const notes: string[] = [];
   if (figures.length > 1) {
     const others = figures.map((column) => column.header).filter((name) => name !== value);
@@ -95,14 +92,7 @@ export async function guessColumns(grid: Grid): Promise<{ settings: Partial<Sett
     'Several rows have the same codes, so each was taken for a contributor. Keep only the dimensions that you publish.',
   );
   if (weight) notes.push(`If ${weight.header} holds sampling weights, add "weight": ${JSON.stringify(weight.header)}.`);
-  return {
-    settings: {
-      microdata: true,
-      dimensions: dimensionsAmong(codes),
-      value,
-      counts: value === undefined || undefined,
-      holding: holding?.header,
-    },
-    notes,
-  };
+  const dimensions = dimensionsAmong(codes);
+  const counts = value === undefined || undefined;
+  return { settings: { microdata: true, dimensions, value, counts, holding: holding?.header }, notes };
 }

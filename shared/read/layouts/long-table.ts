@@ -74,9 +74,8 @@ export async function readLongTable(
   const stated = named?.flatMap((axis) => axis.columns.map(({ position }) => position));
   const positions = shape?.labels ?? stated?.sort((a, b) => a - b) ?? columns.spare;
   const labels = positions.map((at) => new CodeColumn(header[at], at, indented));
-  const statuses = [...new Set(roles.map(({ status }) => status))]
-    .filter((at) => at >= 0)
-    .map((at) => new CodeColumn(header[at], at));
+  const statusPositions = new Set(roles.map(({ status }) => status).filter((at) => at >= 0));
+  const statuses = Array.from(statusPositions, (at) => new CodeColumn(header[at], at));
   const spare = columns.spare.filter((at) => !positions.includes(at)).map((at) => new CodeColumn(header[at], at));
   const { cellReaders, lines, mark } = await readRows(records, { labels, statuses, spare }, roles, plan, notes);
   const bodies = cellReaders.map(({ body }) => body);
@@ -100,11 +99,8 @@ export async function readLongTable(
   const { entries, axes, presentation } = interpretLabels(written, values[0], options);
   const isEmpty = (at: number): boolean =>
     [...labels, ...spare].some(({ position, texts }) => position === at && !texts.some(Boolean));
-  columns.reportIgnored(
-    [...presentation.labels, ...flags].map(({ position }) => position),
-    isEmpty,
-    notes,
-  );
+  const used = [...presentation.labels, ...flags].map(({ position }) => position);
+  columns.reportIgnored(used, isEmpty, notes);
   for (const flag of flags)
     notes.warnings.add(`${title}: the cells that ${flag.header} marks were taken to be sensitive.`);
   if (bodies[0].largest.length === 0 && roles[0].top1 >= 0) notes.warnings.add(`${title}: ${UNREAD_TOPS}`);

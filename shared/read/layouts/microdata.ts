@@ -32,21 +32,17 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
   const axes = columns.takeAxes(plan.axes);
   const holding = settings.holding === undefined ? -1 : columns.take(settings.holding, 'holding');
   const weight = settings.weight === undefined ? -1 : columns.take(settings.weight, 'weight');
-  const fix =
-    'Levels belong to cells: give them in a .hst file or in a table. To do without, list the column in "ignore".';
   for (const role of Object.keys(settings.columns).filter((name) => name !== 'value')) {
     columns.fault(`"columns" names ${role}, which microdata does not have.`, 'Remove it, or remove "microdata".');
   }
   if (holding < 0 && settings.rules.some((rule) => 'level' in rule && rule.level === 'holding')) {
-    columns.fault(
-      'A rule judges holdings, and no column names them.',
-      'Name it in "holding", or remove the rule\'s "level".',
-    );
+    const problem = 'A rule judges holdings, and no column names them.';
+    columns.fault(problem, 'Name it in "holding", or remove the rule\'s "level".');
   }
-  columns.refuseNearMisses(
-    columns.spare.filter((column) => fold(header[column]) !== 'status'),
-    () => fix,
-  );
+  const fix =
+    'Levels belong to cells: give them in a .hst file or in a table. To do without, list the column in "ignore".';
+  const suspects = columns.spare.filter((column) => fold(header[column]) !== 'status');
+  columns.refuseNearMisses(suspects, () => fix);
   columns.check();
   columns.reportIgnored([], () => true, notes);
   const codes = axes.flatMap((axis) => axis.columns);

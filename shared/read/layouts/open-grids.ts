@@ -37,12 +37,10 @@ function refusingForeign(file: InputFile): InputFile {
 /** A data file's grids: one, or one for each sheet. */
 export async function openGrids(key: string, files: JobFiles, plan: Plan): Promise<Grid[]> {
   const extension = extensionOf(key);
-  const file = refusingForeign(
-    await files.open(key, ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes'),
-  );
+  const limit = ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes';
+  const file = refusingForeign(await files.open(key, limit));
   if (extension === 'xlsx') return openWorkbook(file, plan.onCellsRead);
   if (extension === 'parquet') return [await openParquet(file)];
-  return [
-    await openCsv(new TextFile(file, plan.settings.encoding), [...valueNames(plan.settings), ...otherNames(plan)]),
-  ];
+  const headers = [...valueNames(plan.settings), ...otherNames(plan)];
+  return [await openCsv(new TextFile(file, plan.settings.encoding), headers)];
 }

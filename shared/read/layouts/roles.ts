@@ -12,19 +12,17 @@ export function findRoles(columns: Columns, records: Records, plan: Plan, values
   const { settings } = plan;
   const needs = needsOf(settings);
   const claimed = columns.taken;
+  const others = KNOWN_COLUMNS.filter((role) => role !== 'value');
   const all = values.map((value): Roles => {
     const variable = records.header[value];
     // A frequency table's values are its counts.
     const isFrequency = fold(variable) === fold(settings.columns.count ?? 'count');
-    const others = KNOWN_COLUMNS.filter((role) => role !== 'value');
     const found = others.map((role) => [role, columns.role(role, variable, claimed)]);
     return { ...Object.fromEntries(found), value, ...(isFrequency && { count: value }) };
   });
+  const tops = Array.from({ length: needs.ranks }, (_, at) => `top${at + 1}`);
+  const wanted = needs.count ? ['count', ...tops] : tops;
   for (const roles of all) {
-    const wanted = [
-      ...(needs.count ? ['count'] : []),
-      ...Array.from({ length: needs.ranks }, (_, at) => `top${at + 1}`),
-    ];
     for (const role of wanted.filter((name) => roles[name] < 0 && !settings.columns[name])) {
       const rule = settings.rules.find((one) =>
         role === 'count' ? needsOf({ rules: [one] }).count : needsOf({ rules: [one] }).ranks >= Number(role.slice(3)),

@@ -29,9 +29,8 @@ export const MOST_MARKS = 8;
 /** The mark that each text of a column stands for, or `undefined` where it is not known. */
 function meaningsOf({ header, texts }: CodeColumn, plan: Plan): (number | undefined)[] {
   const isMissing = missingTest(missingMarks(plan));
-  const stated = new Map(
-    Object.entries(plan.settings.statuses ?? {}).map(([word, status]) => [fold(word), KNOWN.get(status)]),
-  );
+  const statuses = Object.entries(plan.settings.statuses ?? {});
+  const stated = new Map(statuses.map(([word, status]) => [fold(word), KNOWN.get(status)]));
   const words = texts.map(fold);
   // In tau-Argus the status 1 means safe, so a column of nothing but 1 is not read as true and false.
   const isBoolean =
@@ -98,13 +97,8 @@ export function applyStatuses(
 
   const p = column?.texts.findIndex((text) => fold(text) === 'p') ?? -1;
   const isExplained = Object.keys(plan.settings.statuses ?? {}).some((word) => fold(word) === 'p');
-  if (
-    column &&
-    p >= 0 &&
-    !isExplained &&
-    plan.settings.rules.every(({ rule }) => rule === 'manual') &&
-    !body.mark.some((_, entry) => isMarked(body, entry))
-  ) {
+  const hasRules = plan.settings.rules.some(({ rule }) => rule !== 'manual');
+  if (column && p >= 0 && !isExplained && !hasRules && !body.mark.some((_, entry) => isMarked(body, entry))) {
     notes.faults.add({
       ...locate(column.ids.indexOf(p), column.position),
       problem:
@@ -126,6 +120,7 @@ export function applyFlags(
   refuse: (problem: string, fix: string) => void,
 ): CodeColumn[] {
   const isKnown = (entry: number): boolean => bodies.some((body) => isMarked(body, entry));
+  const hasValue = (entry: number): boolean => bodies.some(({ value }) => value.units[entry] !== undefined);
   return spare.filter((column) => {
     const { header, texts, ids } = column;
     const name = fold(header);
@@ -143,9 +138,7 @@ export function applyFlags(
     const flags = texts.map((text, id) =>
       isRecognised ? meanings[id] === Mark.sensitive : looksMarked && id !== usual && text !== '',
     );
-    const flagged = [...ids.keys()].filter(
-      (entry) => flags[ids[entry]] && bodies.some(({ value }) => value.units[entry] !== undefined),
-    );
+    const flagged = [...ids.keys()].filter((entry) => flags[ids[entry]] && hasValue(entry));
     if (isRecognised && SAYS_SECRET.test(name)) {
       for (const body of bodies)
         for (const entry of flagged) if (!hasLevel(body, entry)) body.mark[entry] = Mark.sensitive;
