@@ -38,8 +38,9 @@ export interface Context extends Pick<Plan, 'settings' | 'apriori' | 'onCellsRea
   readonly isMicrodata: boolean;
 }
 
-interface AxisUse {
-  readonly draft: Draft<unknown>;
+/** A dimension as one of the job's files has it. */
+export interface AxisUse<Body = unknown> {
+  readonly draft: Draft<Body>;
   readonly axis: Axis;
 }
 
@@ -122,19 +123,16 @@ async function listCodes(
 /** The dimension's splits, with a separate split of the total for each breakdown, such as by sex and by age. */
 function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: CodeList): Dimension['splits'] {
   const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis.spec, code)) ?? []);
-  const breakdowns = new Map(
-    ways.map(([, parts]) => [parts.join('\n'), parts.flatMap((part) => list.find([part]) ?? [])]),
-  );
+  const codesOf = (parts: Steps): number[] => parts.flatMap((part) => list.find([part]) ?? []);
+  const breakdowns = new Map(ways.map(([, parts]) => [parts.join('\n'), codesOf(parts)]));
   if (breakdowns.size === 0) return splits;
   const listed = new Set([...breakdowns.values()].flat());
   const others = splits.map(({ parent, children }) => ({
     parent,
     children: parent === 0 ? children.filter((code) => !listed.has(code)) : children,
   }));
-  return [
-    ...others.filter(({ children }) => children.length > 0),
-    ...[...breakdowns.values()].map((children) => ({ parent: 0, children })),
-  ];
+  const ofTotal = [...breakdowns.values()].map((children) => ({ parent: 0, children }));
+  return [...others.filter(({ children }) => children.length > 0), ...ofTotal];
 }
 
 async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context: Context): Promise<PlacedDimension> {
@@ -143,9 +141,8 @@ async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context:
   const spec = specs.find(hasStatedHierarchy) ?? specs[0];
   const labelled = uses.map(({ draft, axis }) => {
     const { index, ids } = groupCodes(axis.columns, draft.entries);
-    const fields = Array.from({ length: index.size }, (_, id) =>
-      axis.columns.map(({ texts }, at) => texts[index.at(id, at)]),
-    );
+    const fieldsOf = (id: number): string[] => axis.columns.map(({ texts }, at) => texts[index.at(id, at)]);
+    const fields = Array.from({ length: index.size }, (_, id) => fieldsOf(id));
     return { draft, axis, ids, fields, paths: fields.map((own) => pathOf(own, { ...spec, total: axis.spec.total })) };
   });
   const sound = labelled.flatMap(({ paths }) => paths).filter((path): path is Steps => !('problem' in path));
@@ -166,21 +163,15 @@ async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context:
       faults.add({ ...where, ...('problem' in path ? path : unlisted), detail: quote(fields[id].join(', ')) });
       return -1;
     });
-    codesOf.set(
-      axis,
-      ids.map((id) => codes[id]),
-    );
+    const ofEntries = ids.map((id) => codes[id]);
+    codesOf.set(axis, ofEntries);
   }
   const period = spec.period ?? looksLikePeriod(spec.name, list.codes.slice(1));
   // A linked table that lacks a dimension stands at its total.
   const statesTotal = !isInEveryTable || [...codesOf.values()].some((codes) => codes.includes(0));
   const addsUp = spec.addsUp ?? (!period || statesTotal);
-  const dimension = {
-    ...summed,
-    column: spec.columns.at(-1),
-    period,
-    splits: withBreakdowns(summed, uses, list).filter(({ parent }) => addsUp || parent !== 0),
-  };
+  const splits = withBreakdowns(summed, uses, list).filter(({ parent }) => addsUp || parent !== 0);
+  const dimension = { ...summed, column: spec.columns.at(-1), period, splits };
   if (period && spec.period === undefined) {
     warnings.add(
       `${spec.name} was read as a period: a cell takes one side in all periods${addsUp ? '' : ', and no total is taken over them'}. If it is none, give it "period": false.`,
@@ -207,23 +198,20 @@ export async function placeCodes(drafts: readonly Draft<unknown>[], context: Con
   const byName = new Map<string, AxisUse[]>();
   const owners = new Map<string, string>();
   for (const draft of drafts) {
+    const refuse = (problem: string, fix: string): never => fail('bad-settings', { file: draft.file, problem, fix });
     for (const axis of draft.axes) {
       const name = fold(axis.spec.name);
       byName.set(name, [...(byName.get(name) ?? []), { draft, axis }]);
       for (const column of axis.spec.columns) {
         if ((owners.get(fold(column)) ?? name) !== name) {
-          fail('bad-settings', {
-            file: draft.file,
-            problem: `The column ${column} belongs to different dimensions in different tables.`,
-            fix: 'Describe its dimension in "dimensions", with "levels".',
-          });
+          const fix = 'Describe its dimension in "dimensions", with "levels".';
+          refuse(`The column ${column} belongs to different dimensions in different tables.`, fix);
         }
         owners.set(fold(column), name);
       }
     }
-    if (new Set(draft.axes.map(({ spec }) => fold(spec.name))).size < draft.axes.length) {
-      fail('bad-settings', { file: draft.file, problem: 'Two dimensions have the same name.', fix: 'Rename one.' });
-    }
+    const names = new Set(draft.axes.map(({ spec }) => fold(spec.name)));
+    if (names.size < draft.axes.length) refuse('Two dimensions have the same name.', 'Rename one.');
   }
   checkLimit('dimensions', byName.size, drafts[0].file);
   const placed: PlacedDimension[] = [];

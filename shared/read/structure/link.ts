@@ -26,14 +26,15 @@ function structureOf(dimensions: readonly Dimension[], cells: TupleIndex, relati
 }
 
 /** Every table's relations over the shared cells, with those that two tables both state given once. */
-function joinRelations(tables: readonly Tabulated[], cellsOf: readonly Int32Array[]): Relations {
+function joinRelations(tables: readonly LinkedTable[]): Relations {
   const start = [0];
   const cell: number[] = [];
   const stated = new Map<number, Int32Array[]>();
-  tables.forEach(({ frame: { relations } }, t) => {
+  for (const { frame, cellsOf } of tables) {
+    const { relations } = frame;
     for (let relation = 0; relation < relations.rhs.length; relation++) {
       const own = relations.cell.subarray(relations.start[relation], relations.start[relation + 1]);
-      const terms = own.map((term) => cellsOf[t][term]);
+      const terms = own.map((term) => cellsOf[term]);
       terms.subarray(1).sort();
       const earlier = stated.get(terms[0]) ?? [];
       if (earlier.some((other) => other.length === terms.length && other.every((term, k) => term === terms[k])))
@@ -42,7 +43,7 @@ function joinRelations(tables: readonly Tabulated[], cellsOf: readonly Int32Arra
       for (const term of terms) cell.push(term);
       start.push(cell.length);
     }
-  });
+  }
   const coefficient = new Float64Array(cell.length).fill(1);
   for (const first of start.slice(0, -1)) coefficient[first] = -1;
   const rhs = new Array<bigint>(start.length - 1).fill(0n);
@@ -87,15 +88,16 @@ function blankLike(like: Facts, size: number): Facts {
 }
 
 /** Joins the tables' `Spread` functions. Tables from one microdata file number their holdings alike. */
-function joinSpread(spreads: readonly (Spread | undefined)[], cellsOf: readonly Int32Array[]): Spread | undefined {
-  if (!spreads.some(Boolean)) return undefined;
-  return (cells) =>
-    new Map(
-      spreads.flatMap((spread, t) => {
-        const own = new Set([...cellsOf[t].keys()].filter((cell) => cells.has(cellsOf[t][cell])));
-        return [...(spread?.(own) ?? [])].map(([cell, sums]) => [cellsOf[t][cell], sums] as const);
-      }),
-    );
+function joinSpread(tables: readonly LinkedTable[], v: number): Spread | undefined {
+  if (!tables.some(({ facts }) => facts[v].spread)) return undefined;
+  return (cells) => {
+    const joined: ReturnType<Spread> = new Map();
+    for (const { facts, cellsOf } of tables) {
+      const own = new Set([...cellsOf.keys()].filter((cell) => cells.has(cellsOf[cell])));
+      for (const [cell, sums] of facts[v].spread?.(own) ?? []) joined.set(cellsOf[cell], sums);
+    }
+    return joined;
+  };
 }
 
 /** Joins tables into one structure, in which cells with the same codes are one cell. */
@@ -107,19 +109,18 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
   }
   const cells = new TupleIndex(dimensions.length);
   const tuple = new Int32Array(dimensions.length);
-  const cellsOf = tables.map(({ frame }) => frame.order.map((_, own) => cells.add(frame.cells.read(own, tuple))));
-  const structure = structureOf(dimensions, cells, joinRelations(tables, cellsOf));
+  const linked = tables.map((table): LinkedTable => {
+    const { frame } = table;
+    return { ...table, cellsOf: frame.order.map((_, own) => cells.add(frame.cells.read(own, tuple))) };
+  });
+  const structure = structureOf(dimensions, cells, joinRelations(linked));
   const faults = new FaultList('bad-input');
   const facts = variables.map(({ scale }, v) => {
-    const merged = blankLike(tables[0].facts[v], cells.size);
-    merged.spread = joinSpread(
-      tables.map((table) => table.facts[v].spread),
-      cellsOf,
-    );
+    const merged = { ...blankLike(tables[0].facts[v], cells.size), spread: joinSpread(linked, v) };
     const firstTable = new Int32Array(cells.size);
-    tables.forEach((table, t) => {
+    linked.forEach((table, t) => {
       const from = table.facts[v];
-      cellsOf[t].forEach((cell, own) => {
+      table.cellsOf.forEach((cell, own) => {
         const [earlier, value] = [merged.value[cell], from.value[own] ?? 0n];
         if (earlier === undefined) firstTable[cell] = t;
         else {
@@ -136,12 +137,9 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
               detail: `${cellName(structure, cell)} is ${formatDecimal(earlier, scale)} in ${other.name} and ${formatDecimal(value, scale)} in ${table.name}`,
             });
           } else if (marks.includes(Mark.fixed) && marks.includes(Mark.sensitive)) {
-            faults.add({
-              ...table.locate(own),
-              problem: 'A shared cell is fixed in one linked table and sensitive in another.',
-              fix: 'Give it the same status in each.',
-              detail: cellName(structure, cell),
-            });
+            const problem = 'A shared cell is fixed in one linked table and sensitive in another.';
+            const fix = 'Give it the same status in each.';
+            faults.add({ ...table.locate(own), problem, fix, detail: cellName(structure, cell) });
           }
         }
         mergeCell(merged, cell, from, own);
@@ -150,5 +148,5 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
     return merged;
   });
   faults.check();
-  return { structure, facts, tables: tables.map((table, t) => ({ ...table, cellsOf: cellsOf[t] })) };
+  return { structure, facts, tables: linked };
 }

@@ -4,6 +4,7 @@ import { EVIDENT } from '../arithmetic/chance.ts';
 import { floatsOf, recode } from '../labels/entries.ts';
 import { type Axis, type CellColumns, type Draft, isTotalOf } from '../layouts/draft.ts';
 import { titleOf } from '../layouts/records.ts';
+import type { AxisUse } from './dimensions.ts';
 
 // If two tables spell a shared dimension differently, their common totals would be adjusted separately, and one table
 // might publish a true value that the other protects. So dimensions are also matched by their marginal totals.
@@ -23,19 +24,15 @@ function looseKey(code: string): string {
     .replace(/(?<!\d)0+(?=\d)|[^\p{L}\d]/gu, '');
 }
 
-function marginsOf({ axes, entries, variables }: Draft<CellColumns>, axis: Axis): Margins {
+function marginsOf({ draft: { axes, entries, variables }, axis }: AxisUse<CellColumns>): Margins {
   const { values } = floatsOf(variables[0].body.value);
   const sums = axes
     .filter((other) => other !== axis)
-    .map((other) => {
-      const column = other.columns[other.columns.length - 1];
-      const subtotals = new Set(other.spec.subtotals?.map(([code]) => code));
-      return {
-        ids: column.ids,
-        kind: column.texts.map((code) =>
-          isTotalOf(other.spec, code) ? 'total' : code === '' || subtotals.has(code) ? 'subtotal' : 'part',
-        ),
-      };
+    .map(({ spec, columns }) => {
+      const { ids, texts } = columns[columns.length - 1];
+      const subtotals = new Set(['', ...(spec.subtotals?.map(([code]) => code) ?? [])]);
+      const kind = texts.map((code) => (isTotalOf(spec, code) ? 'total' : subtotals.has(code) ? 'subtotal' : 'part'));
+      return { ids, kind };
     });
   const [summed, stated]: Margins[] = [new Map(), new Map()];
   const labels = axis.columns.map(({ texts }) => texts.map((text) => (isTotalOf(axis.spec, text) ? '' : text)));
@@ -56,15 +53,13 @@ function marginsOf({ axes, entries, variables }: Draft<CellColumns>, axis: Axis)
 
 /** Pairs each of `own`'s codes with one of `theirs`, by its spelling or else by its margin, and weighs their agreement. */
 function pairCodes(own: Margins, theirs: Margins, unit: number) {
-  const bySpelling = new Map(
-    [...theirs.keys()].flatMap((code) => (own.has(code) ? [] : [[looseKey(code), code] as const])),
-  );
-  const pairs = new Map(
-    [...own.keys()].flatMap((code) => {
-      const other = theirs.has(code) ? code : bySpelling.get(looseKey(code));
-      return other === undefined ? [] : [[code, other] as const];
-    }),
-  );
+  const unmatched = [...theirs.keys()].filter((code) => !own.has(code));
+  const bySpelling = new Map(unmatched.map((code) => [looseKey(code), code]));
+  const pairs = new Map<string, string>();
+  for (const code of own.keys()) {
+    const other = theirs.has(code) ? code : bySpelling.get(looseKey(code));
+    if (other !== undefined) pairs.set(code, other);
+  }
   const spelt = pairs.size;
   const taken = new Set(pairs.values());
   const left = (margins: Margins, isTaken: (code: string) => boolean) =>
@@ -91,15 +86,11 @@ function pairCodes(own: Margins, theirs: Margins, unit: number) {
 }
 
 /** The axis under the name and the spellings of an `earlier` one, if the two are one dimension. */
-function asEarlier(
-  draft: Draft<CellColumns>,
-  axis: Axis,
-  earlier: { draft: Draft<CellColumns>; axis: Axis },
-  warnings: Set<string>,
-): Axis | undefined {
+function asEarlier(use: AxisUse<CellColumns>, earlier: AxisUse<CellColumns>, warnings: Set<string>): Axis | undefined {
+  const { draft, axis } = use;
   const isNamesake = areNamesakes(axis, earlier.axis);
   if (!isNamesake && draft.axes.some((other) => areNamesakes(other, earlier.axis))) return undefined;
-  const [own, theirs] = [marginsOf(draft, axis), marginsOf(earlier.draft, earlier.axis)];
+  const [own, theirs] = [marginsOf(use), marginsOf(earlier)];
   const unit = Math.max(...[draft, earlier.draft].map(({ variables }) => floatsOf(variables[0].body.value).unit));
   const { pairs, spelt, logOdds, differing, isWhole } = pairCodes(own, theirs, unit);
   const isSpeltAlike = spelt === pairs.size && 2 * spelt > Math.min(own.size, theirs.size);
@@ -132,13 +123,13 @@ function asEarlier(
 
 /** Gives one name, and one spelling of its codes, to a dimension that several tables have. */
 export function matchLinks(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
-  const seen: { draft: Draft<CellColumns>; axis: Axis }[] = [];
+  const seen: AxisUse<CellColumns>[] = [];
   return drafts.map((given) => {
     let draft = given;
     for (const [at, axis] of given.axes.entries()) {
       const namesakes = seen.filter((earlier) => areNamesakes(earlier.axis, axis));
       for (const earlier of namesakes.length > 0 ? namesakes : seen) {
-        const same = asEarlier(draft, axis, earlier, warnings);
+        const same = asEarlier({ draft, axis }, earlier, warnings);
         if (!same) continue;
         draft = { ...draft, axes: draft.axes.with(at, same) };
         break;
