@@ -82,10 +82,8 @@ function formulaFor(figures: Figures, line: number, base: readonly number[], tot
   const vectors = operands.map(vectorOf);
   /** The denominators for a share within a line: the line's sum, or half of that if the line includes its total. */
   const wholesOf = (size: number): number[] => [size, size / 2];
-  const wholes = [
-    ...operands.map((other) => wholesOf(figures.sizes[other])),
-    wholesOf(base.reduce((all, other) => all + figures.sizes[other], 0)),
-  ];
+  const baseSize = base.reduce((all, other) => all + figures.sizes[other], 0);
+  const wholes = [...operands.map((other) => figures.sizes[other]), baseSize].map(wholesOf);
   // A difference is also a sum, and is read as one unless its name, its signs or its years say otherwise.
   const isSigned = (vector: Vector): boolean => vector.some((value) => value < 0);
   const differences = near.flatMap((a, i) =>
@@ -123,13 +121,14 @@ export function findDerived(figures: Figures, percents: ReadonlySet<number>, tot
   const all = [...lines.keys()].filter((line) => line !== total && figures.sizes[line] > 0);
   const derived = new Map<number, string>();
   if (all.length < 2 || (total !== undefined && holds(figures.testSum(total, all)))) return derived;
-  const units = new Map(all.map((line) => [line, unitOf(figures, line)]));
+  const units = new Float64Array(lines.length);
+  for (const line of all) units[line] = unitOf(figures, line);
   const isPercent = (line: number): boolean => percents.has(line) || isNamedPercent(lines[line].label);
   const isNamed = (line: number): boolean => isPercent(line) || isNamedDerived(lines[line].label);
   const plain = all.filter((line) => !isNamed(line));
-  const usual = commonest(plain.map((line) => units.get(line) ?? 1)).value;
-  const finest = plain.reduce((least, line) => Math.min(least, units.get(line) ?? 1), 1);
-  const finer = all.filter((line) => (units.get(line) ?? 1) < usual);
+  const usual = commonest(plain.map((line) => units[line])).value;
+  const finest = plain.reduce((least, line) => Math.min(least, units[line]), 1);
+  const finer = all.filter((line) => units[line] < usual);
   const suspects = new Set([...all.filter(isNamed), ...(finer.length <= MOST_OPERANDS ? finer : [])]);
   if (plain.length === 0) return derived;
   for (const line of [...new Set([...suspects, all[all.length - 1]])].slice(-2 * MOST_OPERANDS).reverse()) {
@@ -138,10 +137,13 @@ export function findDerived(figures: Figures, percents: ReadonlySet<number>, tot
     const bases = [basis((other) => suspects.has(other)), ...(suspects.size > 1 ? [basis(isPercent)] : [])];
     const formula = bases.map((base) => base.length > 0 && formulaFor(figures, line, base, total)).find(Boolean);
     // A rate's operands may not be in the table. It then counts as derived only if its name and decimals both say so.
-    const isOtherKind =
-      isNamed(line) && (units.get(line) ?? 1) < finest && plain.length * figures.contextsOf(line).length > 3;
+    const isOtherKind = isNamed(line) && units[line] < finest && plain.length * figures.contextsOf(line).length > 3;
     const kind = formula || (isPercent(line) ? 'percentage' : isOtherKind ? 'rate or a mean' : undefined);
     if (kind) derived.set(line, kind);
   }
   return derived;
+}
+
+export function leftOutWarning(name: string, kind: string): string {
+  return `${name} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`;
 }

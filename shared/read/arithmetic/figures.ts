@@ -7,6 +7,12 @@ export interface Line {
   readonly indent: number;
 }
 
+/** A value column as floats, with NaN for a blank, and the last decimal to which it was rounded. */
+export interface Floats {
+  readonly values: Float64Array;
+  readonly unit: number;
+}
+
 /** What the figures say of one proposed relation. */
 export interface Evidence {
   /** log10 of the odds against chance, reduced for the contexts in which the relation fails. */
@@ -50,14 +56,8 @@ export class Figures {
   readonly #sum: Float64Array;
   readonly #shape: Float64Array;
 
-  /** `values` has NaN for a blank. Entries of one line and context are added up. */
-  constructor(
-    lineOf: ArrayLike<number>,
-    lines: readonly Line[],
-    contextOf: Int32Array,
-    values: Float64Array,
-    unit: number,
-  ) {
+  /** Entries of one line and context are added up. */
+  constructor(lineOf: ArrayLike<number>, lines: readonly Line[], contextOf: Int32Array, { values, unit }: Floats) {
     const contexts = contextOf.reduce((most, context) => Math.max(most, context + 1), 0);
     const byContext = bucket(contextOf, contexts).items;
     const linesByContext = byContext.map((entry) => lineOf[entry]);

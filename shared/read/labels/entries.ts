@@ -2,7 +2,7 @@ import { roundingOf } from '../../table/additivity.ts';
 import { shortest, toFloat } from '../../table/decimal.ts';
 import { DecimalColumn } from '../../table/decimal-column.ts';
 import { groupRows } from '../../table/tuple-index.ts';
-import { Figures, type Line } from '../arithmetic/figures.ts';
+import { Figures, type Floats, type Line } from '../arithmetic/figures.ts';
 import { type CellColumns, CodeColumn } from '../layouts/draft.ts';
 
 /** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
@@ -89,10 +89,10 @@ export function pickEntries({ codes, labels, bodies, lines }: Entries, from: rea
   };
 }
 
-const floats = new WeakMap<DecimalColumn, { values: Float64Array; unit: number }>();
+const floats = new WeakMap<DecimalColumn, Floats>();
 
-/** A value column as floats, with NaN for a blank, and the last decimal to which it was rounded. */
-export function floatsOf(column: DecimalColumn): { values: Float64Array; unit: number } {
+/** A column's floats, which are worked out again only if it has grown. */
+export function floatsOf(column: DecimalColumn): Floats {
   const { units, scale } = column;
   let known = floats.get(column);
   if (known?.values.length !== units.length) {
@@ -112,9 +112,8 @@ export function figuresOf(
   lines: readonly Line[],
   others: readonly CodeColumn[],
 ): Figures {
-  const { values, unit } = floatsOf(bodies[0].value);
   const contexts = others.length === 1 ? Int32Array.from(others[0].ids) : groupCodes(others, size).ids;
-  return new Figures(lineOf, lines, contexts, values, unit);
+  return new Figures(lineOf, lines, contexts, floatsOf(bodies[0].value));
 }
 
 /** A label's depth: the spaces, and the dots or dashes before a word, that it starts with. */

@@ -2,7 +2,7 @@ import { fail } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { fold, quote } from '../../table/words.ts';
 import { DOUBTFUL, EVIDENT } from '../arithmetic/chance.ts';
-import { findDerived } from '../arithmetic/derived.ts';
+import { findDerived, leftOutWarning } from '../arithmetic/derived.ts';
 import { holds, nameBonus } from '../arithmetic/forest.ts';
 import { isNamedTotal, mentionsTotal } from '../arithmetic/names.ts';
 import { findSums } from '../arithmetic/sums.ts';
@@ -47,19 +47,15 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
     const spec = table.specOf(column);
     if (hasStatedHierarchy(spec) || spec?.total === DEFAULT_TOTAL) continue;
     const figures = figuresAlong(entries, column);
-    const percents = new Set([...entries.bodies[0].percents].map((entry) => column.ids[entry]));
+    const [body] = entries.bodies;
+    const percents = new Set([...body.percents].map((entry) => column.ids[entry]));
     // A line counts as percentages only if all its figures are. A percentage column crosses every row and marks none.
     const areWholeLines =
       percents.size > 0 &&
-      column.ids.every(
-        (id, entry) =>
-          !percents.has(id) || entries.bodies[0].percents.has(entry) || !entries.bodies[0].value.units[entry],
-      );
+      column.ids.every((id, entry) => !percents.has(id) || body.percents.has(entry) || !body.value.units[entry]);
     const derived = findDerived(figures, areWholeLines ? percents : new Set(), knownTotal(column, table));
     for (const [line, kind] of derived) {
-      table.warnings.add(
-        `${table.title}: ${quote(figures.lines[line].label)} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
-      );
+      table.warnings.add(leftOutWarning(`${table.title}: ${quote(figures.lines[line].label)}`, kind));
     }
     if (derived.size === 0) continue;
     const kept = [...column.ids.keys()].filter((entry) => !derived.has(column.ids[entry]));
@@ -69,27 +65,21 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
 }
 
 function describe({ total, subtotals }: ColumnTotals): string {
-  const sums = subtotals
-    .slice(0, MOST_NAMED)
-    .map(
-      ([code, parts, hasRest]) =>
-        `${code} = ${[...parts.slice(0, MOST_NAMED), ...(parts.length > MOST_NAMED ? ['…'] : []), ...(hasRest ? ['a rest'] : [])].join(' + ')}`,
-    );
-  const more = subtotals.length > MOST_NAMED ? [`${subtotals.length - MOST_NAMED} more subtotals`] : [];
-  return [...(total === undefined ? [] : [`${total ? quote(total) : 'a blank'} is the total`]), ...sums, ...more].join(
-    '; ',
-  );
+  const phrases = total === undefined ? [] : [`${total ? quote(total) : 'a blank'} is the total`];
+  for (const [code, parts, hasRest] of subtotals.slice(0, MOST_NAMED)) {
+    const named = parts.length > MOST_NAMED ? [...parts.slice(0, MOST_NAMED), '…'] : parts;
+    phrases.push(`${code} = ${named.join(' + ')}${hasRest ? ' + a rest' : ''}`);
+  }
+  if (subtotals.length > MOST_NAMED) phrases.push(`${subtotals.length - MOST_NAMED} more subtotals`);
+  return phrases.join('; ');
 }
 
 function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: ColumnTotals, { file }: TableInfo): never {
   const setting = (own: unknown): string =>
     `"dimensions": ${JSON.stringify(codes.map((other) => (other === column ? own : nameOf(other))))}`;
   const subtotals = Object.fromEntries(meaning.subtotals.map(([code, parts]) => [code, parts]));
-  const line = {
-    column: nameOf(column),
-    total: meaning.total,
-    hierarchy: meaning.subtotals.length > 0 ? { subtotals } : undefined,
-  };
+  const hierarchy = meaning.subtotals.length > 0 ? { subtotals } : undefined;
+  const line = { column: nameOf(column), total: meaning.total, hierarchy };
   fail('bad-settings', {
     file,
     problem: `Some figures of ${nameOf(column)} add up, and they are too few to tell a total or a subtotal from chance: ${describe(meaning)}.`,
@@ -99,14 +89,10 @@ function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: ColumnTota
 
 /** Whether any cell of these codes has a level or a mark. With rules, any may turn out to be sensitive. */
 function bearsOnSafety({ bodies }: Entries, column: CodeColumn, lines: ReadonlySet<number>): boolean {
-  return bodies.some(
-    ({ lpl, upl, mark, count, largest }) =>
-      count.length + largest.length > 0 ||
-      mark.some(
-        (own, entry) =>
-          lines.has(column.ids[entry]) && (own === Mark.sensitive || lpl.units[entry] || upl.units[entry]),
-      ),
-  );
+  return bodies.some(({ lpl, upl, mark, count, largest }) => {
+    const isMarked = (at: number): boolean => mark[at] === Mark.sensitive || Boolean(lpl.units[at] || upl.units[at]);
+    return count.length + largest.length > 0 || mark.some((_, at) => lines.has(column.ids[at]) && isMarked(at));
+  });
 }
 
 /** The sums along one column. Strong evidence is used, doubtful evidence is refused, and weak evidence is a warning. */
@@ -184,11 +170,8 @@ export function findTotals(entries: Entries, table: TableInfo): Map<CodeColumn, 
     for (const lone of loneCodes(entries, entry)) {
       const unknown = lone.filter((column) => open.includes(column) && textAt(column, entry) !== totalOf(column));
       for (const column of unknown.length > 0 && isLoneTotal(entries, lone, entry, isSum) ? unknown : []) {
-        meanings.set(column, {
-          subtotals: [],
-          ...meanings.get(column),
-          [totalOf(column) === undefined ? 'total' : 'alsoTotal']: textAt(column, entry),
-        });
+        const role = totalOf(column) === undefined ? 'total' : 'alsoTotal';
+        meanings.set(column, { subtotals: [], ...meanings.get(column), [role]: textAt(column, entry) });
       }
     }
   }

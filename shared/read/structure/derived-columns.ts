@@ -1,8 +1,10 @@
 import { joined } from '../../table/stack.ts';
-import { findDerived } from '../arithmetic/derived.ts';
+import { findDerived, leftOutWarning } from '../arithmetic/derived.ts';
 import { Figures } from '../arithmetic/figures.ts';
 import { floatsOf } from '../labels/entries.ts';
 import type { CellColumns, Draft } from '../layouts/draft.ts';
+
+const QUOTIENTS = ['share', 'ratio', 'rate of change', 'mean'];
 
 /** Leaves out the value columns that are ratios or means of others, from which true values could be worked out. */
 export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
@@ -12,24 +14,10 @@ export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Se
   const values = joined(floats.map((own) => own.values));
   const all = new Int32Array(values.length);
   const lines = variables.map(({ header }) => ({ label: header.replaceAll('_', ' '), indent: 0 }));
-  const figures = new Figures(
-    all.map((_, at) => Math.floor(at / entries)),
-    lines,
-    all.map((_, at) => at % entries),
-    values,
-    Math.min(...floats.map(({ unit }) => unit)),
-  );
+  const [lineOf, contextOf] = [all.map((_, at) => Math.floor(at / entries)), all.map((_, at) => at % entries)];
+  const figures = new Figures(lineOf, lines, contextOf, { values, unit: Math.min(...floats.map(({ unit }) => unit)) });
   // A difference stays, as a sum among columns. The settings asked for each column, so a name alone drops none.
-  const derived = [...findDerived(figures, new Set())].filter(([, kind]) =>
-    ['share', 'ratio', 'rate of change', 'mean'].includes(kind),
-  );
-  for (const [v, kind] of derived) {
-    warnings.add(
-      `${variables[v].header} was left out. It is a ${kind}, which would give true figures back: compute it from the protected table.`,
-    );
-  }
-  return drafts.map((draft) => ({
-    ...draft,
-    variables: draft.variables.filter((_, v) => !derived.some(([own]) => own === v)),
-  }));
+  const derived = new Map([...findDerived(figures, new Set())].filter(([, kind]) => QUOTIENTS.includes(kind)));
+  for (const [v, kind] of derived) warnings.add(leftOutWarning(variables[v].header, kind));
+  return drafts.map((draft) => ({ ...draft, variables: draft.variables.filter((_, v) => !derived.has(v)) }));
 }
