@@ -10,9 +10,8 @@ const SUM_PENALTY = 0.5;
 /** Cuts `order` into `count` consecutive blocks of lines that have equal sums, if that is possible. */
 function cutEvenly(figures: Figures, order: readonly number[], count: number): number[][] | undefined {
   const share = order.reduce((sum, line) => sum + figures.sizes[line], 0) / count;
-  const tolerance =
-    figures.tolerance(order.length, share) *
-    Math.max(...order.slice(0, 100).map((line) => figures.contextsOf(line).length));
+  const contexts = Math.max(...order.slice(0, 100).map((line) => figures.contextsOf(line).length));
+  const tolerance = figures.tolerance(order.length, share) * contexts;
   const blocks: number[][] = [[]];
   let size = 0;
   for (const line of order) {
@@ -37,10 +36,10 @@ export function findBreakdowns(
 ): { total?: number; breakdowns: number[][]; logOdds: number } | undefined {
   for (let count = 2; count <= Math.min(MOST_BREAKDOWNS, order.length) && !figures.hasNegatives; count++) {
     const blocks = cutEvenly(figures, order, count);
-    const filled = blocks?.map((block) => block.filter((line) => figures.sizes[line] > 0));
-    const lone = filled?.filter(([line, other]) => other === undefined && !isSubtotal(line)) ?? [];
-    if (!blocks || !filled || lone.length > 1 || count - lone.length < 2 || filled.some((block) => block.length === 0))
-      continue;
+    if (!blocks) continue;
+    const filled = blocks.map((block) => block.filter((line) => figures.sizes[line] > 0));
+    const lone = filled.filter(([line, other]) => other === undefined && !isSubtotal(line));
+    if (lone.length > 1 || count - lone.length < 2 || filled.some((block) => block.length === 0)) continue;
     const [[line, ...beside], ...others] = filled;
     const evidence = others.map((block) => figures.testSum(line, block, beside));
     const logOdds =
@@ -61,9 +60,8 @@ export function groupsBetween(
   const groups: Group[] = [];
   let next = 0;
   for (const line of coarse.filter((own) => figures.sizes[own] > 0)) {
-    const parts = [...runsOf(figures, line, (distance) => fine[next + distance] ?? -1)].findLast((run) =>
-      holds(figures.testSum(line, run)),
-    );
+    const runs = [...runsOf(figures, line, (distance) => fine[next + distance] ?? -1)];
+    const parts = runs.findLast((run) => holds(figures.testSum(line, run)));
     if (!parts) return undefined;
     groups.push({ line, parts, logOdds: 0 });
     next += parts.length;

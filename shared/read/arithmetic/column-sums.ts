@@ -24,6 +24,7 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
   const members = [total, ...parts];
   const written = Math.min(...members.map((v) => columns[v].written));
   const rounding = { unit: powerOfTen(scale - written), noisy: scale > MOST_DECIMALS };
+  const facts = members.map((v) => columns[v].facts);
   const holds = new Uint8Array(inner.length);
   const seen = new Set<bigint>();
   let [tested, failing, logOdds] = [0, 0, 0];
@@ -31,10 +32,7 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
     const own = amount(total, cell);
     const excess = parts.reduce((sum, v) => sum + amount(v, cell), -own);
     // A total of microdata is the sum of as many rounded figures as it has records.
-    const figures = members.reduce(
-      (sum, v) => sum + (columns[v].facts.roundings[cell] || columns[v].facts.count[cell] || 0),
-      0,
-    );
+    const figures = facts.reduce((sum, { roundings, count }) => sum + (roundings[cell] || count[cell] || 0), 0);
     holds[cell] = Number(roundingExplains(excess, figures, abs(own), rounding));
     if (!inner[cell] || (own === 0n && excess === 0n)) continue;
     tested++;
@@ -52,9 +50,8 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
 
 /** The value columns that are sums of others, with the fewest parts that make each. */
 export function findColumnSums(columns: readonly Column[], inner: Uint8Array): ColumnSum[] {
-  const subsets = Array.from({ length: 2 ** columns.length }, (_, bits) =>
-    [...columns.keys()].filter((v) => bits & (1 << v)),
-  )
+  const membersOf = (bits: number): number[] => [...columns.keys()].filter((v) => bits & (1 << v));
+  const subsets = Array.from({ length: 2 ** columns.length }, (_, bits) => membersOf(bits))
     .filter((members) => members.length > 1)
     .sort((a, b) => a.length - b.length);
   const sums: ColumnSum[] = [];

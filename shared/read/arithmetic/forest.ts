@@ -13,6 +13,9 @@ export interface Group {
   readonly isRun?: boolean;
 }
 
+/** The log odds that a sum of these parts loses, because many like it were tried. */
+type Penalty = (parts: number[]) => number;
+
 /** The log odds that a proposed sum gains from a name such as `Subtotal`, and from an indent or a prefix. */
 const BONUS = { name: 3, nesting: 1 };
 /** With more lines than this, the parts of a sum are sought only among its neighbours. */
@@ -74,11 +77,9 @@ export class Forest {
    * their parts always fall short, or else as sums with a mistake. `trustsNesting` accepts those with a rest anyway.
    */
   addNested(proposals: Proposals, trustsNesting: boolean): void {
+    const isUnfit = (part: number, line: number): boolean => this.#isPart.has(part) || this.#isAbove(part, line);
     const scored = [...proposals]
-      .filter(
-        ([line, parts]) =>
-          !this.groups.has(line) && !parts.some((part) => this.#isPart.has(part) || this.#isAbove(part, line)),
-      )
+      .filter(([line, parts]) => !this.groups.has(line) && !parts.some((part) => isUnfit(part, line)))
       .map(([line, parts]) => ({ line, parts, evidence: this.#figures.testSum(line, parts) }));
     const holding = scored.filter(({ evidence }) => holds(evidence));
     const isConfirmed =
@@ -96,12 +97,7 @@ export class Forest {
   }
 
   /** The best proposed parts for a line, if their log odds reach `least` after the `penalty` for trying many. */
-  #best(
-    line: number,
-    proposals: Iterable<number[]>,
-    penalty: (parts: number[]) => number,
-    least: number,
-  ): Group | undefined {
+  #best(line: number, proposals: Iterable<number[]>, penalty: Penalty, least: number): Group | undefined {
     let best: (Group & Evidence) | undefined;
     for (const parts of proposals) {
       const evidence = this.#figures.testSum(line, parts);
@@ -119,7 +115,7 @@ export class Forest {
   addRuns(least: number): void {
     const roots = this.roots;
     const after: number[] = [];
-    const penalty = (parts: number[]): number => Math.log10(parts.length);
+    const penalty: Penalty = (parts) => Math.log10(parts.length);
     for (let at = roots.length - 1; at >= 0; at--) {
       const line = roots[at];
       const find = (neighbour: (distance: number) => number): Group | undefined =>
@@ -143,22 +139,15 @@ export class Forest {
   /** Finds sums whose parts are not adjacent and may be in other sums too, such as the euro area within the EU. */
   addScattered(): void {
     const figures = this.#figures;
+    const { sizes } = figures;
     if (figures.hasNegatives || this.#order.length > FEW_LINES) return;
-    for (const line of this.roots
-      .filter((root) => !this.groups.has(root))
-      .sort((a, b) => figures.sizes[a] - figures.sizes[b])) {
+    for (const line of this.roots.filter((root) => !this.groups.has(root)).sort((a, b) => sizes[a] - sizes[b])) {
       for (const all of [this.roots, this.leaves]) {
-        const others = all.filter(
-          (other) => other !== line && figures.sizes[other] > 0 && figures.sizes[other] <= figures.sizes[line],
-        );
-        const penalty = (parts: number[]): number =>
+        const others = all.filter((other) => other !== line && sizes[other] > 0 && sizes[other] <= sizes[line]);
+        if (this.groups.has(line) || others.length < 2) continue;
+        const penalty: Penalty = (parts) =>
           log10Choose(others.length, parts.length) + Math.log10(this.#order.length * others.length);
-        if (
-          this.groups.has(line) ||
-          others.length < 2 ||
-          figures.maxLogOdds(line) + BONUS.name < DOUBTFUL + penalty([0, 0])
-        )
-          continue;
+        if (figures.maxLogOdds(line) + BONUS.name < DOUBTFUL + penalty([0, 0])) continue;
         const group = this.#best(line, subsetsOf(figures, line, others), penalty, DOUBTFUL);
         if (group) this.add(group);
       }

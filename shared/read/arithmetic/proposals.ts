@@ -28,13 +28,9 @@ export function byIndent(lines: readonly Line[], order: readonly number[]): Prop
 
 /** Codes that extend another most directly, as `10.1` and `10.2` extend `10`. */
 export function byPrefix(lines: readonly Line[], order: readonly number[]): Proposals {
-  const sorted = order
-    .filter((line) => lines[line].label !== '')
-    .sort((a, b) => (lines[a].label < lines[b].label ? -1 : 1));
-  return nest(
-    sorted,
-    (outer, inner) => lines[inner].label !== lines[outer].label && lines[inner].label.startsWith(lines[outer].label),
-  );
+  const label = (line: number): string => lines[line].label;
+  const sorted = order.filter((line) => label(line) !== '').sort((a, b) => (label(a) < label(b) ? -1 : 1));
+  return nest(sorted, (outer, inner) => label(inner) !== label(outer) && label(inner).startsWith(label(outer)));
 }
 
 /** Lines that say "of which", under the line above them. */
@@ -71,11 +67,9 @@ export function subsetsOf(figures: Figures, line: number, others: readonly numbe
   const vectorOf = (own: number): number[] => contexts.map((context) => figures.at(own, context));
   const rest = vectorOf(line);
   const tolerance = rest.map((total) => figures.tolerance(others.length, total));
-  const choices = others
-    .filter(
-      (other) => figures.sizes[other] > 0 && vectorOf(other).every((value, at) => value <= rest[at] + tolerance[at]),
-    )
-    .sort((a, b) => figures.sizes[b] - figures.sizes[a]);
+  const { sizes } = figures;
+  const fits = (other: number): boolean => vectorOf(other).every((value, at) => value <= rest[at] + tolerance[at]);
+  const choices = others.filter((other) => sizes[other] > 0 && fits(other)).sort((a, b) => sizes[b] - sizes[a]);
   const vectors = choices.map(vectorOf);
   /** `reach[k]` is the sum of the choices from `k` on. The search stops where even that would fall short. */
   const reach = [contexts.map(() => 0)];

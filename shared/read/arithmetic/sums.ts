@@ -28,9 +28,8 @@ function namedTotal(figures: Figures, order: readonly number[]): number | undefi
   const others = order.reduce((sum, line) => sum + sizes[line], -sizes[largest]);
   const { label } = lines[largest];
   const isNear = order.length > 3 && Math.abs(sizes[largest] - others) < NEAR * others;
-  return (order.length > 2 || label === '_T') && (isNamedTotal(label) || (mentionsTotal(label) && isNear))
-    ? largest
-    : undefined;
+  const isNamed = isNamedTotal(label) || (mentionsTotal(label) && isNear);
+  return isNamed && (order.length > 2 || label === '_T') ? largest : undefined;
 }
 
 /** The line, whatever its name, that is the sum of all the other `leaves`. */
@@ -73,10 +72,8 @@ function partLeftOut(figures: Figures, total: number, leaves: readonly number[])
   );
   for (const part of suspects.slice(0, 10)) {
     const line = sorted[sorted.indexOf(part) - 1];
-    const { logOdds, tested, failing } = figures.testSum(
-      total,
-      leaves.filter((other) => other !== part),
-    );
+    const others = leaves.filter((other) => other !== part);
+    const { logOdds, tested, failing } = figures.testSum(total, others);
     // A total that omits only the last row may be a spreadsheet formula that stops short, so it needs more contexts.
     const isMeant =
       failing === 0 && (part !== sorted.at(-1) || tested > 3) && logOdds - Math.log10(leaves.length) >= DOUBTFUL - 1;
@@ -86,49 +83,40 @@ function partLeftOut(figures: Figures, total: number, leaves: readonly number[])
 }
 
 interface Hypothesis {
+  /** The total, if it is known. */
+  readonly stated?: number;
   /** Whether subtotals stand below their parts. */
   readonly isReversed: boolean;
   /** Whether to accept indents and prefixes as a hierarchy even where the parts fall short of their subtotal. */
   readonly trustsNesting: boolean;
 }
 
-/** The sums under one hypothesis. `stated` is the known total, and a run needs log odds of at least `least`. */
-function sumsUnder(
-  figures: Figures,
-  given: readonly number[],
-  stated: number | undefined,
-  hypothesis: Hypothesis,
-  least = 1,
-): Sums {
+/** The sums under one hypothesis. A run needs log odds of at least `least`. */
+function sumsUnder(figures: Figures, given: readonly number[], hypothesis: Hypothesis, least = 1): Sums {
   const { lines } = figures;
-  const order = hypothesis.isReversed ? given.toReversed() : given;
+  const { stated, isReversed, trustsNesting } = hypothesis;
+  const order = isReversed ? given.toReversed() : given;
   const forest = new Forest(figures, order);
   forest.addNamedParts(byOfWhich(lines, given));
-  forest.addNested(byIndent(lines, order), hypothesis.trustsNesting);
-  const isIndented = [...forest.groups.values()].some(
-    ({ line, parts }) => lines[parts[0]].indent > lines[line].indent + 1,
-  );
-  forest.addNested(byPrefix(lines, order), hypothesis.trustsNesting && stated !== undefined);
+  forest.addNested(byIndent(lines, order), trustsNesting);
+  const isDeep = ({ line, parts }: Group): boolean => lines[parts[0]].indent > lines[line].indent + 1;
+  const isIndented = [...forest.groups.values()].some(isDeep);
+  forest.addNested(byPrefix(lines, order), trustsNesting && stated !== undefined);
   const free = forest.roots.length;
   forest.addRuns(least);
   forest.addScattered();
-  const leftOut =
-    stated !== undefined &&
-    !holds(figures.testSum(stated, forest.leaves)) &&
-    partLeftOut(figures, stated, forest.leaves);
+  const isOff = stated !== undefined && !holds(figures.testSum(stated, forest.leaves));
+  const leftOut = isOff && partLeftOut(figures, stated, forest.leaves);
   if (leftOut) forest.add(leftOut);
 
   const { roots, leaves } = forest;
   const groups = [...forest.groups.values()];
   const sum = (some: Group[]): number => some.reduce((all, { logOdds }) => all + logOdds, 0);
   const several = groups.length > 1 && findBreakdowns(figures, roots, (line) => forest.groups.has(line));
-  if (several)
-    return {
-      total: stated ?? several.total,
-      groups,
-      breakdowns: several.breakdowns.map((parts) => ({ parts })),
-      logOdds: several.logOdds,
-    };
+  if (several) {
+    const breakdowns = several.breakdowns.map((parts) => ({ parts }));
+    return { total: stated ?? several.total, groups, breakdowns, logOdds: several.logOdds };
+  }
   if (stated !== undefined) {
     // The total is not the plain sum of the lines, so a hierarchy that makes it add up needs less evidence.
     const evidence = figures.testSum(stated, leaves);
@@ -140,15 +128,13 @@ function sumsUnder(
   if (runs.length === groups.length && runs.every(isEqual)) return { ...NONE, total: stated };
   const top = stated === undefined && leaves.length > 2 ? totalAmong(figures, leaves) : NONE;
   const isWhole = roots.every((line) => forest.groups.has(line) || line === top.total || figures.sizes[line] === 0);
-  const scored = scoreRuns(
-    runs.filter((run) => !isEqual(run)),
-    free,
-  );
+  const realRuns = runs.filter((run) => !isEqual(run));
+  const scored = scoreRuns(realRuns, free);
   if (!isWhole && top === NONE && runs.some(({ logOdds }) => logOdds < scored.least) && least < scored.least) {
-    return sumsUnder(figures, given, stated, hypothesis, scored.least);
+    return sumsUnder(figures, given, hypothesis, scored.least);
   }
   // With no total to test it against, an indent of two or more characters is accepted as a hierarchy.
-  const isBelieved = hypothesis.trustsNesting && !hypothesis.isReversed && isIndented && stated === undefined;
+  const isBelieved = trustsNesting && !isReversed && isIndented && stated === undefined;
   const logOdds =
     (isWhole || top !== NONE ? sum(runs) - Math.log10(runs.length > 0 ? 2 : 1) : scored.logOdds) +
     sum(groups.filter(({ isRun }) => !isRun)) +
@@ -194,7 +180,7 @@ function sumsAmong(figures: Figures, order: readonly number[], stated?: number, 
   if (stated !== undefined && holds(figures.testSum(stated, order))) {
     // The lines add up as they stand, so none is a subtotal, unless the total was summed over subtotals too.
     const [twice] = [false, true]
-      .map((isReversed) => sumsUnder(figures, order, undefined, { isReversed, trustsNesting: false }))
+      .map((isReversed) => sumsUnder(figures, order, { isReversed, trustsNesting: false }))
       .sort((a, b) => b.logOdds - a.logOdds);
     return twice.logOdds >= BEYOND_CHANCE && twice.groups.length > 1 ? { ...twice, total: stated } : byName;
   }
@@ -202,10 +188,10 @@ function sumsAmong(figures: Figures, order: readonly number[], stated?: number, 
   if (flat.logOdds >= EVIDENT) return flat;
   const isNested = figures.lines.some(({ indent }) => indent !== figures.lines[0].indent) || stated !== undefined;
   const hypotheses = (isNested ? [false, true] : [false]).flatMap((trustsNesting) =>
-    [false, true].map((isReversed) => ({ isReversed, trustsNesting })),
+    [false, true].map((isReversed) => ({ stated, isReversed, trustsNesting })),
   );
   const best = hypotheses
-    .map((hypothesis) => sumsUnder(figures, order, stated, hypothesis))
+    .map((hypothesis) => sumsUnder(figures, order, hypothesis))
     .reduce((so, sums) => (sums.logOdds > so.logOdds + 1e-9 ? sums : so), asBreakdowns(figures, order, stated) ?? flat);
   return isByName && best.logOdds < EVIDENT ? byName : { ...best, total: stated ?? best.total };
 }
