@@ -43,11 +43,10 @@ export function follows(column: CodeColumn, other: CodeColumn): boolean {
   return distinctRows([other, column], column.ids.length) === other.texts.length;
 }
 
-const rowsOf = (candidates: readonly Candidate[], rows: number): number =>
-  distinctRows(
-    candidates.map(({ column }) => column),
-    rows,
-  );
+function rowsOf(candidates: readonly Candidate[], rows: number): number {
+  const columns = candidates.map(({ column }) => column);
+  return distinctRows(columns, rows);
+}
 
 function describe(column: CodeColumn, spellings: readonly unknown[] = []): Candidate {
   const rows = column.ids.length;
@@ -68,13 +67,8 @@ function hasGaps({ column }: Candidate): boolean {
 /** Higher for a column that is less like a dimension. */
 function doubt(candidate: Candidate, valuePosition: number): number {
   const { column, totals, isNumeric, isRowwise } = candidate;
-  const signs = [
-    totals.size === 0,
-    hasGaps(candidate),
-    isRowwise,
-    column.position > valuePosition,
-    isNumeric && isRowwise,
-  ];
+  const trails = column.position > valuePosition;
+  const signs = [totals.size === 0, hasGaps(candidate), isRowwise, trails, isNumeric && isRowwise];
   return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
 }
 
@@ -85,10 +79,10 @@ function isNearlyComplete(others: readonly Candidate[], distinct: number, rows: 
 }
 
 /** Whether `fine` only ever subdivides `coarse`, as counties do states, with subtotals in between. */
-function isNested(coarse: Candidate, fine: Candidate, rows: number): boolean {
+function isNested(coarse: Candidate, fine: Candidate): boolean {
   const parentOf = new Map<number, number>();
   let subtotals = 0;
-  for (let row = 0; row < rows; row++) {
+  for (let row = 0; row < fine.column.ids.length; row++) {
     const [parent, child] = [coarse.column.ids[row], fine.column.ids[row]];
     if (fine.totals.has(child)) subtotals += Number(!coarse.totals.has(parent));
     else if (coarse.totals.has(parent) || (parentOf.get(child) ?? parent) !== parent) return false;
@@ -125,7 +119,7 @@ export function chooseColumns(
       candidate.totals.size === 0 &&
       (candidate.isRowwise || hasGaps(candidate) || trails(candidate.column)) &&
       (isNearlyComplete(others, fewer, rows) || isNearlyComplete(coded, rowsOf(coded, rows), rows)) &&
-      !coded.some((fine) => isNested(candidate, fine, rows));
+      !coded.some((fine) => isNested(candidate, fine));
     if (fewer === distinct || isRemark) [kept, distinct] = [others, fewer];
   }
 
@@ -153,10 +147,8 @@ export function withoutAliases(columns: readonly CodeColumn[], isKept: (column: 
     const isBetter = (other: CodeColumn, o: number): boolean =>
       o !== at &&
       (isKept(other) || (other.texts.includes('') === column.texts.includes('') ? o < at : column.texts.includes('')));
-    return (
-      isKept(column) ||
-      (column.texts.length > 1 && !columns.some((other, o) => isBetter(other, o) && isAliasOf(column, other)))
-    );
+    if (isKept(column)) return true;
+    return column.texts.length > 1 && !columns.some((other, o) => isBetter(other, o) && isAliasOf(column, other));
   });
 }
 
@@ -166,13 +158,11 @@ export function groupLevels(
   totalOf: (column: CodeColumn) => readonly unknown[],
   mayJoin: (coarse: CodeColumn, fine: CodeColumn) => boolean,
 ): CodeColumn[][] {
+  const candidateOf = (column: CodeColumn): Candidate => describe(column, totalOf(column));
   const groups: CodeColumn[][] = [];
   for (const [at, column] of columns.entries()) {
     const coarse = columns[at - 1];
-    const joins =
-      at > 0 &&
-      mayJoin(coarse, column) &&
-      isNested(describe(coarse, totalOf(coarse)), describe(column, totalOf(column)), column.ids.length);
+    const joins = at > 0 && mayJoin(coarse, column) && isNested(candidateOf(coarse), candidateOf(column));
     if (joins) groups[groups.length - 1].push(column);
     else groups.push([column]);
   }

@@ -29,10 +29,8 @@ export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnin
 
 /** Splits the label columns at `boundary`: in a cross-tab, into the row labels and the column labels. */
 function blocksOf(columns: readonly CodeColumn[], boundary: number): CodeColumn[][] {
-  return [
-    columns.filter(({ position }) => position < boundary),
-    columns.filter(({ position }) => position >= boundary),
-  ];
+  const before = columns.filter(({ position }) => position < boundary);
+  return [before, columns.filter((column) => !before.includes(column))];
 }
 
 function hasRepeats({ codes, size }: Entries): boolean {
@@ -86,33 +84,22 @@ function dimensionsOf(
 ): Axis[] {
   const at = (position: number): CodeColumn => columnAt(codes, position) as CodeColumn;
   const levels = outline?.levels.map(at) ?? [];
-  const named = (options.named ?? []).map(({ spec, columns }) => ({
-    spec,
-    columns: columns.map(({ position }) => at(position)),
-  }));
+  const codesOf = (columns: readonly CodeColumn[]): CodeColumn[] => columns.map(({ position }) => at(position));
+  const named = (options.named ?? []).map(({ spec, columns }) => ({ spec, columns: codesOf(columns) }));
   const free = codes.filter((column) => !named.some(({ columns }) => columns.includes(column)));
-  const totalOf = (column: CodeColumn): unknown[] => [
-    found.get(column.position)?.total,
-    found.get(column.position)?.alsoTotal,
-  ];
+  const totalOf = ({ position }: CodeColumn): unknown[] => [found.get(position)?.total, found.get(position)?.alsoTotal];
   const isPlain = (column: CodeColumn): boolean =>
     !levels.includes(column) && !found.get(column.position)?.subtotals.length;
-  const inferred = groupLevels(
-    free,
-    totalOf,
-    (a, b) =>
-      isPlain(a) && isPlain(b) && a.position < (options.acrossFrom ?? 0) === b.position < (options.acrossFrom ?? 0),
-  );
+  const isDown = ({ position }: CodeColumn): boolean => position < (options.acrossFrom ?? 0);
+  const inferred = groupLevels(free, totalOf, (a, b) => isPlain(a) && isPlain(b) && isDown(a) === isDown(b));
   const all: Axis[] = [
     ...inferred.map((columns) => ({ spec: { name: nameOf(columns[0]), columns: columns.map(nameOf) }, columns })),
     ...named,
   ];
-  if (outline && !outline.isCrossed) {
-    const finest = all.find(({ columns }) => columns.includes(levels[levels.length - 1])) as Axis;
-    const joined = { spec: { ...finest.spec, columns: levels.map(nameOf) }, columns: levels };
-    return all.flatMap((own) => (own === finest ? [joined] : levels.includes(own.columns[0]) ? [] : [own]));
-  }
-  return all;
+  if (!outline || outline.isCrossed) return all;
+  const finest = all.find(({ columns }) => columns.includes(levels[levels.length - 1])) as Axis;
+  const joined = { spec: { ...finest.spec, columns: levels.map(nameOf) }, columns: levels };
+  return all.flatMap((own) => (own === finest ? [joined] : levels.includes(own.columns[0]) ? [] : [own]));
 }
 
 /**

@@ -68,18 +68,13 @@ function pathsUnderSums(figures: Figures): string[][] | undefined {
   if (groups.length === 0 || breakdowns || groups.some(({ hasRest }) => hasRest) || logOdds < EVIDENT) return undefined;
   const parentOf = new Map(groups.flatMap(({ line, parts }) => parts.map((part) => [part, line] as const)));
   // A row that is merely repeated is no outline.
-  const loose = new Set(
-    rows.filter((_, row) => !parentOf.has(row) && !groups.some(({ line }) => line === row)).map(({ label }) => label),
-  );
+  const isLoose = (row: number): boolean => !parentOf.has(row) && !groups.some(({ line }) => line === row);
+  const loose = new Set(rows.filter((_, row) => isLoose(row)).map(({ label }) => label));
   if ([...parentOf.keys()].some((row) => loose.has(rows[row].label))) return undefined;
   // Groups that are all called "Subtotal" are told apart by their numbers.
   const areAlike = groups.length > 1 && groups.every(({ line }) => mentionsTotal(rows[line].label));
-  const names = new Map(
-    groups.map(({ line }) => [
-      line,
-      areAlike ? `${rows[line].label} ${groups.filter((other) => other.line <= line).length}` : rows[line].label,
-    ]),
-  );
+  const numberOf = (line: number): number => groups.filter((other) => other.line <= line).length;
+  const names = new Map(areAlike ? groups.map(({ line }) => [line, `${rows[line].label} ${numberOf(line)}`]) : []);
   const pathOf = (row: number | undefined): string[] =>
     row === undefined ? [] : [...pathOf(parentOf.get(row)), names.get(row) ?? rows[row].label];
   return rows.map((_, row) => (row === total ? [] : pathOf(row)));
@@ -105,14 +100,12 @@ export function splitOutline(
   const isHeading = (row: number): boolean =>
     row >= 0 && row < rows.length - 1 && rows[row].isBlank && !filled.has(rows[row].label) && heads(row);
   const headed = [...rows.keys()].filter(isHeading);
-  const underHeadings =
-    headed.length > 0 &&
-    pathsUnderHeadings(rows, isHeading).map((path) =>
-      areBreakdowns ? [hasRepeats ? path.join(': ') : (path.at(-1) ?? '')] : path,
-    );
-  const isSplit = underHeadings && (headed.length > 1 || !hasRepeats);
-  const paths = isSplit ? underHeadings : hasRepeats ? pathsUnderSums(figures) : undefined;
-  if (!paths) return undefined;
+  const isSplit = headed.length > (hasRepeats ? 1 : 0);
+  if (!isSplit && !hasRepeats) return undefined;
+  const flatten = (path: string[]): string[] => [hasRepeats ? path.join(': ') : (path.at(-1) ?? '')];
+  const nested = isSplit ? pathsUnderHeadings(rows, isHeading) : pathsUnderSums(figures);
+  if (!nested) return undefined;
+  const paths = isSplit && areBreakdowns ? nested.map(flatten) : nested;
 
   const kept = [...rowOf.keys()].filter((entry) => !(isSplit && isHeading(rowOf[entry])));
   const placeOf = new Map(kept.map((entry, at) => [entry, at]));
@@ -126,20 +119,14 @@ export function splitOutline(
   const levels = Array.from({ length: depth }, (_, level) => {
     const above = depth - 1 - level;
     const header = above === 0 ? column.header : `${column.header} group${above > 1 ? ` ${above}` : ''}`.trim();
-    return columnLike(
-      { header, position: column.position - above / depth },
-      kept.length,
-      (at) => paths[rowOf[kept[at]]][level] ?? total,
-    );
+    const position = column.position - above / depth;
+    return columnLike({ header, position }, kept.length, (at) => paths[rowOf[kept[at]]][level] ?? total);
   });
   const deepest = paths.filter((path) => path.length === depth);
+  const isAboveDeepest = (path: string[]): boolean =>
+    path.length === 0 || deepest.some((other) => path.every((label, at) => other[at] === label));
   const isEven = paths.every(
-    (path, row) =>
-      path.length === depth ||
-      isHeading(row) ||
-      row === rows.length - 1 ||
-      path.length === 0 ||
-      deepest.some((other) => path.every((label, at) => other[at] === label)),
+    (path, row) => path.length === depth || isHeading(row) || row === rows.length - 1 || isAboveDeepest(path),
   );
   return {
     entries: { ...picked, codes: picked.codes.flatMap((own) => (own.position === column.position ? levels : [own])) },

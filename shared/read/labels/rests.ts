@@ -52,13 +52,9 @@ export function addRest(
     columnLike(own, size + wholes.length, (at) =>
       at < size ? textAt(own, at) : own === column ? rest : textAt(own, wholes[at - size]),
     );
+  const longerLines = joined([lines, Int32Array.from(wholes, (whole) => lines[whole])]);
   return {
-    entries: {
-      ...entries,
-      size: size + wholes.length,
-      codes: codes.map(longer),
-      lines: joined([lines, Int32Array.from(wholes, (whole) => lines[whole])]),
-    },
+    entries: { ...entries, size: size + wholes.length, codes: codes.map(longer), lines: longerLines },
     subtotal: [code, [...parts, rest]],
   };
 }

@@ -49,12 +49,10 @@ export function nameSubtotals(columns: readonly CodeColumn[], totalOf: (column: 
       const named = beside.find((other) => texts[id].includes(texts[other]));
       return isGroup[id] ? id : (named ?? (isEachFollowed && isGroup[stretches[at - 1]] ? stretches[at - 1] : id));
     });
-    return meant.every((id, at) => id === stretches[at])
-      ? column
-      : columnLike(column, ids.length, (entry) => texts[meant[stretchOf[entry]]]);
+    if (meant.every((id, at) => id === stretches[at])) return column;
+    return columnLike(column, ids.length, (entry) => texts[meant[stretchOf[entry]]]);
   });
   const first = named.findIndex((column, c) => column !== columns[c]);
-  return named.map((column, c) =>
-    first >= 0 && c > first ? recode(column, (text) => text || totalOf(column)) : column,
-  );
+  if (first < 0) return named;
+  return named.map((column, c) => (c > first ? recode(column, (text) => text || totalOf(column)) : column));
 }
