@@ -13,7 +13,7 @@ import { lacksRows, layoutOf, orderCells, withZerosAlike } from '../layouts/outp
 import { titleOf } from '../layouts/records.ts';
 import { checkTotals } from './check-totals.ts';
 import { type Context, placeCodes } from './dimensions.ts';
-import { type LinkedTable, link } from './link.ts';
+import { type Linked, link } from './link.ts';
 import { isSortedByValue } from './sorted-rows.ts';
 import { type Shared, type TableSpec, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
 import { describeVariables } from './variables.ts';
@@ -23,10 +23,8 @@ async function sharedBy(tableSpecs: readonly TableSpec<unknown>[], context: Cont
   const drafts = [...new Set(tableSpecs.map(({ draft }) => draft))];
   const placed = await placeCodes(drafts, context);
   const apart = { name: 'table', codes: [DEFAULT_TOTAL, ...tableSpecs.map(({ name }) => name)], total: 0, splits: [] };
-  const dimensions = [
-    ...placed.map(({ dimension }) => dimension),
-    ...(settings.linked || tableSpecs.length === 1 ? [] : [apart]),
-  ];
+  const dimensions = placed.map(({ dimension }) => dimension);
+  if (!settings.linked && tableSpecs.length > 1) dimensions.push(apart);
   const variables = drafts[0].variables.map(({ header }, v) => {
     const own = drafts.map((draft) => draft.variables[v]);
     const written = Math.max(...own.map((variable) => variable.written));
@@ -39,10 +37,9 @@ async function sharedBy(tableSpecs: readonly TableSpec<unknown>[], context: Cont
 async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
   const { files, settings, apriori } = shared;
   const given = tables.map(() => new Set<string>());
-  const isTau = ['asc', 'tab'].includes(extensionOf(tables[0].draft.file));
-  const keys = await (isTau
-    ? files.list()
-    : files.list(tables.map(({ name }) => `${name}.`).concat(`${stemOf(tables[0].draft.file)}.`)));
+  const { file } = tables[0].draft;
+  const isTau = ['asc', 'tab'].includes(extensionOf(file));
+  const keys = await files.list(isTau ? undefined : [...tables.map(({ name }) => `${name}.`), `${stemOf(file)}.`]);
   for (const key of apriori?.keys() ?? keys.filter((beside) => extensionOf(beside) === 'hst')) {
     const isNamed = (name: string): boolean => fold(name) === fold(stemOf(key));
     let at = apriori?.get(key) ?? tables.findIndex(({ name }) => isNamed(name));
@@ -51,7 +48,7 @@ async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
       // only if no other data file has its name.
       const isOrphan =
         isTau && !keys.some((other) => other !== key && extensionOf(other) !== 'rda' && isNamed(stemOf(other)));
-      if (!files.isFolder && !isOrphan && !isNamed(stemOf(tables[0].draft.file))) continue;
+      if (!files.isFolder && !isOrphan && !isNamed(stemOf(file))) continue;
       if (tables.length > 1) {
         const fix = `Name it after its table, such as ${tables[0].name}.hst.`;
         fail('bad-input', { file: key, problem: 'It is not clear which table this file is for.', fix });
@@ -65,11 +62,7 @@ async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
 }
 
 /** A fault for each table with cells that no level, status or rule covers, since they would be published as safe. */
-function unjudgedTables(
-  tables: readonly LinkedTable[],
-  instructions: readonly Set<string>[],
-  { rules }: Settings,
-): Fault[] {
+function unjudgedTables({ tables }: Linked, instructions: readonly Set<string>[], { rules }: Settings): Fault[] {
   const hasStatus = tables.map(({ draft }, at) => draft.markedBy.includes('status') || instructions[at].has('u'));
   if (rules.some(({ rule }) => rule === 'manual') && !hasStatus.includes(true)) {
     fail('bad-settings', {
@@ -145,7 +138,7 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
   faults.check();
   if (!input.isMicrodata) checkTotals(tables, shared);
   const linked = link(tables, shared);
-  const unjudged = unjudgedTables(linked.tables, instructions, settings);
+  const unjudged = unjudgedTables(linked, instructions, settings);
   if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared);
   const { variables, sums } = describeVariables(linked, shared);
   const hasSmallCounts =

@@ -18,7 +18,7 @@ function adviceFor(excess: bigint, parts: Int32Array, value: Amounts): string {
 export function checkTotals(tables: readonly Tabulated[], shared: Shared): void {
   const faults = new FaultList('not-additive');
   for (const table of tables) {
-    const { relations } = table.frame;
+    const { relations, cells } = table.frame;
     const off = new Set<number>();
     table.facts.forEach(({ value, roundings }, v) => {
       const { variable, scale } = shared.variables[v];
@@ -28,15 +28,13 @@ export function checkTotals(tables: readonly Tabulated[], shared: Shared): void 
         if (total >= table.inputCells) continue;
         off.add(total);
         if (shared.settings.nonAdditive === 'adjust') continue;
-        const [part] = partsOf(relations, relation);
-        const d = table.dimensionIds.find(
-          (at) => part !== undefined && table.frame.cells.at(part, at) !== table.frame.cells.at(total, at),
-        );
+        const parts = partsOf(relations, relation);
+        const d = table.dimensionIds.find((at) => parts.length > 0 && cells.at(parts[0], at) !== cells.at(total, at));
         const stated = value[total] ?? 0n;
         faults.add({
           ...table.locate(total),
           problem: `A total is not the sum of its parts${d === undefined ? '' : ` over ${shared.dimensions[d].name}`}.`,
-          fix: adviceFor(excess, partsOf(relations, relation), value),
+          fix: adviceFor(excess, parts, value),
           detail: `${variable} at ${table.describe(total)} is ${formatDecimal(stated, scale)}, and its parts sum to ${formatDecimal(stated + excess, scale)}`,
         });
       }

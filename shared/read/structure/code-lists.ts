@@ -96,12 +96,9 @@ export function listFromFiles(
       const [parent, code] = [codeOf(above), codeOf(label)];
       if (code !== 0) parents.set(code, parent);
       else if (parent !== 0) {
-        faults.add({
-          file,
-          problem: 'The grand total stands under another code, which makes a cycle.',
-          fix: 'Put it at the top, or name another total with "total".',
-          detail: quote(above),
-        });
+        const problem = 'The grand total stands under another code, which makes a cycle.';
+        const fix = 'Put it at the top, or name another total with "total".';
+        faults.add({ file, problem, fix, detail: quote(above) });
       }
     }
     return { file, parents };

@@ -53,12 +53,8 @@ class HierarchyBuilder {
   addAtDepth(path: string[], depth: number, code: string, line: number, lead: string): void {
     checkLimit('hierarchyDepth', depth + 1, this.#file, `line ${line}`);
     if (depth > path.length) {
-      this.fault(
-        line,
-        'A code is more than one level deeper than the code before it.',
-        `Remove a ${lead}.`,
-        quote(code),
-      );
+      const problem = 'A code is more than one level deeper than the code before it.';
+      this.fault(line, problem, `Remove a ${lead}.`, quote(code));
       return;
     }
     path.length = depth;
@@ -79,12 +75,8 @@ class HierarchyBuilder {
     for (const [code, parent] of [...this.parents]) {
       if (parent === '' || this.parents.has(parent)) continue;
       if (marksTops && !isTotal(parent)) {
-        this.fault(
-          this.#lines.get(code),
-          'A parent is not listed as a code.',
-          'Correct it, or give it a row.',
-          quote(parent),
-        );
+        const line = this.#lines.get(code);
+        this.fault(line, 'A parent is not listed as a code.', 'Correct it, or give it a row.', quote(parent));
       }
       this.parents.set(parent, '');
     }
@@ -98,8 +90,7 @@ async function readIndented(text: TextFile, lead: string, builder: HierarchyBuil
     let depth = 0;
     for (; rest.startsWith(lead); depth++) rest = rest.slice(lead.length);
     const code = tidy(rest).replace(/^"\s*(.*?)\s*"$/, '$1');
-    if (code === '') return;
-    builder.addAtDepth(path, depth, code, line, lead);
+    if (code !== '') builder.addAtDepth(path, depth, code, line, lead);
   });
 }
 

@@ -19,12 +19,8 @@ function scoreOrder(parts: Int32Array, value: Amounts, direction: number): { log
   return { logOdds: log10Factorial(length) - length * Math.log10(runs), runs };
 }
 
-function followsValues(
-  { frame: { relations, cells }, inputCells }: Tabulated,
-  d: number,
-  value: Amounts,
-  direction: number,
-): boolean {
+function followsValues({ frame, inputCells }: Tabulated, d: number, value: Amounts, direction: number): boolean {
+  const { relations, cells } = frame;
   const orders = new Set<string>();
   let [lines, best, together] = [0, 0, 0];
   for (let relation = 0; relation < relations.rhs.length; relation++) {

@@ -131,10 +131,8 @@ export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number
     }
   });
   return () => {
-    const locate = (cell: number): Where =>
-      cell < found.inputCells
-        ? draft.locate(cell)
-        : { file: draft.file, place: `the total at ${found.describe(cell)}` };
+    const locateTotal = (cell: number): Where => ({ file: draft.file, place: `the total at ${found.describe(cell)}` });
+    const locate = (cell: number): Where => (cell < found.inputCells ? draft.locate(cell) : locateTotal(cell));
     const table = { ...found, frame: grow(), locate };
     const facts = shared.variables.map(({ scale }, v) => {
       const own = cellFacts(draft.variables[v].body, table.frame, scale);

@@ -66,12 +66,8 @@ export function describeVariables(linked: Linked, shared: Shared): { variables: 
     const counts = settings.counts ?? areCounts(facts[v], scale);
     const negative = counts ? facts[v].value.findIndex((value) => (value ?? 0n) < 0n) : -1;
     if (negative >= 0) {
-      fail('bad-input', {
-        file,
-        place: cellName(structure, negative),
-        problem: 'A count is negative.',
-        fix: 'Correct it, or remove "counts" from the settings.',
-      });
+      const fix = 'Correct it, or remove "counts" from the settings.';
+      fail('bad-input', { file, place: cellName(structure, negative), problem: 'A count is negative.', fix });
     }
     return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings }, facts[v]);
   });
