@@ -44,9 +44,7 @@ export function parseDecimal(text: string): Decimal | undefined {
 /** Writes `units / 10^scale` with exactly `scale` decimals, a point and no exponent. */
 export function formatDecimal(units: bigint, scale: number): string {
   if (scale === 0) return units.toString();
-  const digits = abs(units)
-    .toString()
-    .padStart(scale + 1, '0');
+  const digits = String(abs(units)).padStart(scale + 1, '0');
   return `${units < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 

@@ -1,3 +1,4 @@
+import type { OnCellsRead } from './limits.ts';
 import { sharedFloats, sharedIntegers } from './shared-arrays.ts';
 import type { Dimension, Relations } from './table.ts';
 import { bucket, TupleIndex } from './tuple-index.ts';
@@ -38,11 +39,7 @@ function splitsInUse(dimension: Dimension, used: Int32Array) {
  * Adds to `cells` every total above them, and states how they add up. Cells that are absent stay absent, so the work
  * follows the cells and not the product of the dimensions. `onGrowth` may end a table that grows too large.
  */
-export function buildFrame(
-  dimensions: readonly Dimension[],
-  cells: TupleIndex,
-  onGrowth: (size: number) => void,
-): Frame {
+export function buildFrame(dimensions: readonly Dimension[], cells: TupleIndex, onGrowth: OnCellsRead): Frame {
   const uses = dimensions.map((dimension, d) => splitsInUse(dimension, cells.column(d)));
   const tuple = new Int32Array(dimensions.length);
   // The cells come first, so that a table that is too large is refused before its relations take any memory.

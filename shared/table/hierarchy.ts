@@ -70,14 +70,11 @@ function reconcile(codes: readonly string[], splits: Split[], order: readonly nu
       const earlier = parent === 0 ? undefined : leaves.get(parent);
       const differs = earlier && (earlier.length !== distinct.size || earlier.some((leaf) => !distinct.has(leaf)));
       if (distinct.size < covered.length || differs) {
-        faults.add({
-          file: split.file,
-          problem: differs
-            ? 'A subtotal covers other codes here than in an earlier file.'
-            : 'A subtotal counts a code twice.',
-          fix: 'Give different subtotals different codes, and let the parts of each be separate.',
-          detail: codes[parent],
-        });
+        const problem = differs
+          ? 'A subtotal covers other codes here than in an earlier file.'
+          : 'A subtotal counts a code twice.';
+        const fix = 'Give different subtotals different codes, and let the parts of each be separate.';
+        faults.add({ file: split.file, problem, fix, detail: codes[parent] });
       }
       leaves.set(parent, [...distinct]);
       const children =
@@ -101,9 +98,7 @@ export function joinTrees(
     reportCycle(codes, stated, new Set(order), faults);
     faults.check();
   }
-  const splits = trees.length > 1 ? reconcile(codes, stated, order, faults) : stated;
-  return {
-    dimension: { name, codes, total: 0, splits: splits.map(({ parent, children }) => ({ parent, children })) },
-    depth,
-  };
+  const kept = trees.length > 1 ? reconcile(codes, stated, order, faults) : stated;
+  const splits = kept.map(({ parent, children }) => ({ parent, children }));
+  return { dimension: { name, codes, total: 0, splits }, depth };
 }

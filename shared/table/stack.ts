@@ -40,6 +40,7 @@ export function stack(tables: readonly Table[], group: readonly number[], sums: 
     }
   }
   const ends = tables.map((_, at) => relations.start.subarray(1).map((end) => end + at * relations.cell.length));
+  const terms = tables.map((_, at) => relations.cell.map((cell) => cell + at * size));
   const names = tables.map(({ variable }) => variable);
   return {
     ...first,
@@ -53,10 +54,7 @@ export function stack(tables: readonly Table[], group: readonly number[], sums: 
     inner: joined(tables.map(({ inner }) => inner)),
     relations: {
       start: joined([Int32Array.of(0), ...ends, Int32Array.from(across.start)]),
-      cell: joined([
-        ...tables.map((_, at) => relations.cell.map((cell) => cell + at * size)),
-        Int32Array.from(across.cell),
-      ]),
+      cell: joined([...terms, Int32Array.from(across.cell)]),
       coefficient: joined([...tables.map(() => relations.coefficient), Float64Array.from(across.coefficient)]),
       rhs: new Array(tables.length * relations.rhs.length + across.start.length).fill(0n),
     },

@@ -121,9 +121,8 @@ export function cellCodes(structure: Structure, cell: number): string[] {
 /** A cell as a message names it: `region=North, size=Total`, or `cell 17`. */
 export function cellName(structure: Structure, cell: number): string {
   if (structure.dimensions.length === 0) return `cell ${cell}`;
-  return cellCodes(structure, cell)
-    .map((code, d) => `${structure.dimensions[d].name}=${code}`)
-    .join(', ');
+  const codes = cellCodes(structure, cell);
+  return structure.dimensions.map(({ name }, d) => `${name}=${codes[d]}`).join(', ');
 }
 
 /** The dimension under which a JJ problem's cells are known. */
