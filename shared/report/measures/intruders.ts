@@ -25,13 +25,10 @@ function summarise(reader: ReaderReport['reader'], all: readonly number[]): Read
 }
 
 /** The errors of each intruder model (a `reader` in the report) on the published table. Omits those with no target. */
-export function simulateIntruders(
-  { table, before, change }: Adjusted,
-  { contributions, plain, margin }: Knowledge,
-): ReaderReport[] {
-  const sensitive = [...new Set(table.reasons.flatMap(({ cells }) => cells))].filter(
-    (cell) => table.status[cell] === Status.sensitive,
-  );
+export function simulateIntruders({ table, before, change }: Adjusted, knowledge: Knowledge): ReaderReport[] {
+  const { contributions, plain, margin } = knowledge;
+  const withReason = new Set(table.reasons.flatMap(({ cells }) => cells));
+  const sensitive = [...withReason].filter((cell) => table.status[cell] === Status.sensitive);
   const supplied = new Set(table.reasons.find(({ name }) => name === 'supplied')?.cells);
   const largest = (rank: number, cell: number): number =>
     toFloat(contributions?.largest[rank]?.[cell] ?? 0n, table.scale);

@@ -55,11 +55,8 @@ export function distributionChart(adjusted: Adjusted): Markup {
     const label = at === CLASSES.length - 1 ? `>${CLASSES[at - 1]}` : `${CLASSES[at - 1] ?? 0}–${CLASSES[at]}`;
     return [bar(0, sensitive, DARK), bar(sensitive, other, LIGHT), tickLabel(LEFT + (at + 0.5) * width, label)];
   });
-  const caption = [
-    key(DARK, 'Sensitive cells'),
-    key(LIGHT, 'Other cells.'),
-    `Unchanged, and not shown: ${figure(unchanged)}.`,
-  ];
+  const note = `Unchanged, and not shown: ${figure(unchanged)}.`;
+  const caption = [key(DARK, 'Sensitive cells'), key(LIGHT, 'Other cells.'), note];
   const ticks = y.ticks(4).filter(Number.isInteger);
   return chart('Distribution of the changes', y, ticks, 'Change, in percent of the true value', bars, caption);
 }
@@ -71,20 +68,15 @@ export function historyChart(history: readonly HistoryPoint[]): Markup {
   const top = Math.min(Math.max(...costs), 2 * (last.cost ?? 0)) || 1;
   const y = scaleLinear([0, top], [BOTTOM, TOP]).nice(4).clamp(true);
   const x = scaleLinear([0, last.seconds], [LEFT, RIGHT - 6]);
-  const line = (value: (point: HistoryPoint) => number | undefined, colour: string, width: number): Markup => {
+  const line = (measure: 'cost' | 'lowerBound', colour: string, width: number): Markup => {
+    const height = (point: HistoryPoint): string => y(point[measure] ?? 0).toFixed(1);
     const steps = history
-      .filter((point) => value(point) !== undefined)
-      .map(
-        (point, at) =>
-          `${at ? 'H' : 'M'}${x(point.seconds).toFixed(1)}${at ? 'V' : ','}${y(value(point) ?? 0).toFixed(1)}`,
-      );
-    return html`<path d="${steps.join('')}" fill="none" stroke="${colour}" stroke-width="${width}"/><circle cx="${RIGHT - 6}" cy="${y(value(last) ?? 0).toFixed(1)}" r="${width + 1}" fill="${colour}"/>`;
+      .filter((point) => point[measure] !== undefined)
+      .map((point, at) => `${at ? 'H' : 'M'}${x(point.seconds).toFixed(1)}${at ? 'V' : ','}${height(point)}`);
+    return html`<path d="${steps.join('')}" fill="none" stroke="${colour}" stroke-width="${width}"/><circle cx="${RIGHT - 6}" cy="${height(last)}" r="${width + 1}" fill="${colour}"/>`;
   };
-  const marks = [
-    line((point) => point.lowerBound, LIGHT, 4),
-    line((point) => point.cost, DARK, 2),
-    x.ticks(5).map((tick) => tickLabel(x(tick), figure(tick))),
-  ];
+  const times = x.ticks(5).map((tick) => tickLabel(x(tick), figure(tick)));
+  const marks = [line('lowerBound', LIGHT, 4), line('cost', DARK, 2), times];
   const caption = [key(DARK, 'Best valid table'), key(LIGHT, 'Proved bound: no valid table costs less.')];
   return chart('Cost and bound over time', y, y.ticks(4), 'Seconds since the job started', marks, caption);
 }

@@ -1,6 +1,6 @@
 import { divideNearest, powerOfTen } from '../../table/decimal.ts';
 import type { Contributions } from '../../table/raw-table.ts';
-import type { Structure } from '../../table/table.ts';
+import { cellCodes, type Structure } from '../../table/table.ts';
 import { formatAmount } from '../amount.ts';
 import type { Adjusted } from '../measures/statistics.ts';
 import type { Finding } from '../verdict.ts';
@@ -24,15 +24,12 @@ const NAME_LENGTH = 120;
 const GROUPED = /\B(?=(\d{3})+$)/g;
 
 /** Names a cell by its codes, leaving out those that stand for a total. */
-export function shortName({ dimensions, codes }: Structure, cell: number): string {
+export function shortName(structure: Structure, cell: number): string {
+  const { dimensions, codes } = structure;
   if (dimensions.length === 0) return `cell ${cell}`;
-  const own = dimensions.flatMap((dimension, d) =>
-    codes[d][cell] === dimension.total ? [] : [dimension.codes[codes[d][cell]]],
-  );
-  return clip(
-    own.length === 0 ? 'Total' : own.join(' · ') + (own.length < dimensions.length ? ' (total)' : ''),
-    NAME_LENGTH,
-  );
+  const own = cellCodes(structure, cell).filter((_, d) => codes[d][cell] !== dimensions[d].total);
+  if (own.length === 0) return 'Total';
+  return clip(own.join(' · ') + (own.length < dimensions.length ? ' (total)' : ''), NAME_LENGTH);
 }
 
 function exactly(units: bigint, scale: number): string {
@@ -46,10 +43,6 @@ export const CELL_HEAD = ['Cell', 'True', 'Published', 'Change'];
 export function cellRow({ table, published, before, change }: Adjusted, cell: number): Content[] {
   const scale = Math.min(table.scale, table.decimals + 2);
   const truth = divideNearest(table.value[cell], powerOfTen(table.scale - scale));
-  return [
-    shortName(table, cell),
-    exactly(truth, scale),
-    exactly(published[cell], table.decimals),
-    relativeChange(before[cell], change[cell]),
-  ];
+  const values = [exactly(truth, scale), exactly(published[cell], table.decimals)];
+  return [shortName(table, cell), ...values, relativeChange(before[cell], change[cell])];
 }

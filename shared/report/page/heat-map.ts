@@ -26,13 +26,9 @@ interface Axis {
 function axesOf({ dimensions, codes, size }: Table, view: View, most: number): [rows: Axis, columns: Axis] {
   if (dimensions.length === 0) {
     const width = Math.ceil(Math.sqrt(2 * size) / 10) * 10;
+    const rowOf = (cell: number): number => Math.floor(cell / width);
     return [
-      {
-        name: 'cell index',
-        length: Math.ceil(size / width),
-        position: (cell) => Math.floor(cell / width),
-        label: (row) => `${row * width}`,
-      },
+      { name: 'cell index', length: Math.ceil(size / width), position: rowOf, label: (row) => `${row * width}` },
       { name: 'offset', length: width, position: (cell) => cell % width, label: (column) => `+${column}` },
     ];
   }
@@ -85,12 +81,8 @@ export function heatMap(adjusted: Adjusted, view: View, isNamed: boolean, most: 
     const span = Math.ceil(axis.length / most);
     const length = Math.ceil(axis.length / span);
     const labels = Array.from({ length }, (_, at) => clip(axis.label(at * span), LABEL_LENGTH) + (span > 1 ? '…' : ''));
-    return {
-      span,
-      length,
-      labels,
-      labelWidth: 10 + CHARACTER_WIDTH * Math.max(...labels.map((label) => label.length)),
-    };
+    const labelWidth = 10 + CHARACTER_WIDTH * Math.max(...labels.map((label) => label.length));
+    return { span, length, labels, labelWidth };
   });
   const merged = rows.span * columns.span > 1;
   const squareOf = (cell: number): number =>

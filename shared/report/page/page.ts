@@ -142,12 +142,10 @@ function warnings({ warnings: all }: ReportBase): Content {
 
 function settings({ settings: used, settingsKey, sources }: ReportBase): Markup | undefined {
   if (!used) return undefined;
+  const oneLine = (value: unknown): string => JSON.stringify(value, null, 1).replace(/\n\s*/g, ' ');
   const rows = Object.entries(used)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [
-      name,
-      html`<code>${clip(JSON.stringify(value, null, 1).replace(/\n\s*/g, ' '), TEXT_LENGTH)}</code>`,
-    ]);
+    .map(([name, value]) => [name, html`<code>${clip(oneLine(value), TEXT_LENGTH)}</code>`]);
   return html`<h2>Settings as used</h2>
 <p>${settingsKey ? html`From <code>${settingsKey}</code>, with the defaults filled in.` : 'There was no settings file, so these are the defaults.'}
 ${sources && html`Files read: ${codeList(sources)}.`}</p><div class="settings">${table(['Setting', 'Value'], rows, 2)}</div>`;

@@ -64,17 +64,12 @@ export function pairSection({ pairs }: TableReport): Content {
     beforeAndAfter(`Covariance of ${variables.join(' and ')}`, covariance),
     ...(correlation ? [beforeAndAfter(`Correlation of ${variables.join(' and ')}`, correlation)] : []),
   ]);
-  return (
-    rows.length > 0 &&
-    html`<h2>Between the value columns</h2>${table(['Statistic', 'Before', 'After', 'Change'], rows)}`
-  );
+  if (rows.length === 0) return undefined;
+  return html`<h2>Between the value columns</h2>${table(['Statistic', 'Before', 'After', 'Change'], rows)}`;
 }
 
-export function variableSections(
-  variable: VariableReport,
-  v: number,
-  { columns, contributions, views }: Evidence,
-): Markup {
+export function variableSections(variable: VariableReport, v: number, evidence: Evidence): Markup {
+  const { columns, contributions, views } = evidence;
   const [adjusted, columnCount] = [columns[v], columns.length];
   const mapped = views.slice(0, MOST_MAPS);
   const squares = Math.floor(Math.sqrt(MOST_SQUARES / columnCount / Math.sqrt(mapped.length)));

@@ -1,4 +1,5 @@
 import { counted } from '../../table/fault-list.ts';
+import type { Table } from '../../table/table.ts';
 import { formatAmount } from '../amount.ts';
 import { BANDS, shareMoved, topCells } from '../measures/damage.ts';
 import { CLOSE } from '../measures/intruders.ts';
@@ -47,25 +48,17 @@ function headlines({ table: { size, dimensions, codes, inner }, before }: Adjust
 
 function figuresPanel({ safeCells, changedSigns }: VariableReport, adjusted: Adjusted): Markup {
   const totals = headlines(adjusted).map((cell) => cellRow(adjusted, cell));
-  const worst = topCells(adjusted.table.size, MOST_WORST, (cell) => shareMoved(adjusted, cell)).map((cell) =>
-    cellRow(adjusted, cell),
-  );
-  const bands = [
-    'Safe cells unchanged',
-    ...BANDS.slice(0, -1).map((end) => `≤ ${PERCENT.format(end)}`),
-    `> ${PERCENT.format(BANDS[BANDS.length - 2])}`,
-  ];
+  const mostMoved = topCells(adjusted.table.size, MOST_WORST, (cell) => shareMoved(adjusted, cell));
+  const worst = mostMoved.map((cell) => cellRow(adjusted, cell));
+  const ends = BANDS.slice(0, -1).map((end) => PERCENT.format(end));
+  const bands = ['Safe cells unchanged', ...ends.map((end) => `≤ ${end}`), `> ${ends.at(-1)}`];
   return html`${totals.length > 0 && table(CELL_HEAD.with(0, 'Headline totals'), totals)}
 ${table(bands, [safeCells.map(figure)])}
 <p class="note">${changedSigns === 0 ? 'No cell' : counted(changedSigns, 'cell')} changed sign.</p>
 ${worst.length > 0 && table(CELL_HEAD.with(0, 'Safe cells that moved most'), worst)}`;
 }
 
-function intrudersPanel(
-  { readers }: VariableReport,
-  { concerns, release }: TableReport,
-  { table: own }: Adjusted,
-): Markup {
+function intrudersPanel({ readers }: VariableReport, { concerns, release }: TableReport, own: Table): Markup {
   const rows = readers.map(({ reader, tries, nearest, median, close }) => [
     INTRUDER_WORDING[reader],
     PERCENT.format(nearest),
@@ -88,6 +81,6 @@ export function summary(report: TableReport, { columns }: Evidence): Content {
   return report.variables.map((variable, v) => {
     const of = columns.length > 1 && `: ${variable.name}`;
     return html`<div class="pair summary"><section><h2>What it does to the figures${of}</h2>${figuresPanel(variable, columns[v])}</section>
-<section><h2>What a reader could work out${of}</h2>${intrudersPanel(variable, report, columns[v])}</section></div>`;
+<section><h2>What a reader could work out${of}</h2>${intrudersPanel(variable, report, columns[v].table)}</section></div>`;
   });
 }
