@@ -3,7 +3,7 @@ import { PLAIN_TEXT } from '../files/text-file.ts';
 import type { Settings } from '../settings/schema.ts';
 import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
-import { FaultList, fail } from '../table/fault-list.ts';
+import { fail } from '../table/fault-list.ts';
 import type { Dialect, FileLayout } from '../table/layout.ts';
 import { readJj } from './argus/jj.ts';
 import { readTables } from './drafts.ts';
@@ -12,6 +12,7 @@ import type { JobInput } from './job-input.ts';
 import type { Draft, Plan } from './layouts/draft.ts';
 import { TEXT_EXTENSIONS } from './layouts/open-grids.ts';
 import { indexLayout } from './layouts/output-layout.ts';
+import { blankNotes } from './layouts/records.ts';
 import { assemble } from './structure/assemble.ts';
 
 type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
@@ -36,11 +37,11 @@ async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan)
       problem: 'A JJ problem cannot share a job with another file.',
       fix: 'Give each file as a job of its own.',
     });
-  const warnings = new Set(
-    keys.filter((member) => member !== key).map((member) => `${member} was left out: the job is a JJ problem.`),
-  );
+  const leftOut = keys.filter((member) => member !== key);
+  const warnings = new Set(leftOut.map((member) => `${member} was left out: the job is a JJ problem.`));
   const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), plan, warnings);
   const name = stemOf(key);
+  const suffix = files.isFolder ? `/${name}.csv` : '.csv';
   const dialect = { ...PLAIN_CSV, trimsZeros: settings.decimals === undefined };
   return {
     variables: [raw],
@@ -48,14 +49,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan)
     dimensions: undefined,
     isJudged: true,
     tables: [{ name, dimensions: [], cells: new Int32Array(raw.size).map((_, cell) => cell) }],
-    layouts: [
-      {
-        format: 'csv',
-        suffix: files.isFolder ? `/${name}.csv` : '.csv',
-        layout: indexLayout(raw.size, withheld),
-        dialect,
-      },
-    ],
+    layouts: [{ format: 'csv', suffix, layout: indexLayout(raw.size, withheld), dialect }],
     ignoredColumns: [],
     warnings: [...warnings],
   };
@@ -68,7 +62,7 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
 
 async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
   const { settings } = plan;
-  const notes = { faults: new FaultList('bad-input'), warnings: new Set<string>(), ignoredColumns: new Set<string>() };
+  const notes = blankNotes();
   const read = await readTables(keys, files, plan, notes);
   const context = { ...plan, ...notes, files, isMicrodata: read.isMicrodata };
   const { tables, unjudged, ...understood } = await assemble(read, context);
@@ -78,17 +72,14 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
     isAlone && /\.xlsx$/i.test(keys[0])
       ? [{ format: 'xlsx', suffix: '', sheets: tables.map(({ layout }) => layout) }]
       : tables.map(({ name, layout }, at) => {
-          const { wholeColumns } = read.tableSpecs[at].draft;
+          const { draft } = read.tableSpecs[at];
           const isOwnName = isAlone && tables.length === 1;
-          if (wholeColumns)
-            return {
-              format: 'parquet',
-              suffix: isOwnName ? (/\.gz$/i.test(keys[0]) ? '.parquet' : '') : `/${name}.parquet`,
-              layout,
-              wholeColumns,
-            };
+          if (draft.wholeColumns) {
+            const suffix = !isOwnName ? `/${name}.parquet` : /\.gz$/i.test(keys[0]) ? '.parquet' : '';
+            return { format: 'parquet', suffix, layout, wholeColumns: draft.wholeColumns };
+          }
           const suffix = !isOwnName ? `/${name}.csv` : /\.[ct]sv$/i.test(keys[0]) && !plan.batch ? '' : '.csv';
-          return { format: 'csv', suffix, layout, dialect: dialectOf(read.tableSpecs[at].draft, settings) };
+          return { format: 'csv', suffix, layout, dialect: dialectOf(draft, settings) };
         });
   return {
     ...understood,
@@ -118,13 +109,8 @@ async function readWithEitherMark(keys: readonly string[], files: JobFiles, plan
     const fitting = outcomes.find((outcome) => !isUnlikely(outcome));
     if (!fitting || fitting instanceof JobFailure || !outcomes.some(isUnlikely)) throw ambiguity;
     const mark = fitting === outcomes[0] ? 'point' : 'comma';
-    return {
-      ...fitting,
-      warnings: [
-        ...fitting.warnings,
-        `The decimal mark was taken to be a ${mark}: only then do the totals and the levels fit the figures.`,
-      ],
-    };
+    const warning = `The decimal mark was taken to be a ${mark}: only then do the totals and the levels fit the figures.`;
+    return { ...fitting, warnings: [...fitting.warnings, warning] };
   }
 }
 

@@ -4,7 +4,7 @@ import { FaultList, fail } from '../table/fault-list.ts';
 import { checkCells } from '../table/limits.ts';
 import type { Tally } from '../table/tally.ts';
 import { fold, suggest } from '../table/words.ts';
-import { isDescribed, openTau } from './argus/data-file.ts';
+import { isDescribed, openTau, type Source } from './argus/data-file.ts';
 import type { JobFiles } from './job-files.ts';
 import { asSeen } from './layouts/as-seen.ts';
 import { valueNames } from './layouts/columns.ts';
@@ -14,7 +14,7 @@ import { type FoundTable, findTables } from './layouts/find-tables.ts';
 import { readLongTable } from './layouts/long-table.ts';
 import { readMicrodata } from './layouts/microdata.ts';
 import { openGrids } from './layouts/open-grids.ts';
-import { headerName, type Notes, type Records, recordsOf, titleOf } from './layouts/records.ts';
+import { headerName, type Notes, recordsOf, titleOf } from './layouts/records.ts';
 import { readSdmx, sdmxHeader } from './layouts/sdmx.ts';
 import { withoutDerivedColumns } from './structure/derived-columns.ts';
 import { matchLinks } from './structure/match-links.ts';
@@ -54,18 +54,14 @@ function microdataTables(draft: Draft<Tally>, { settings, settingsKey }: Plan): 
 function fileTables(drafts: readonly Draft<CellColumns>[], plan: Plan): TableSpec<CellColumns>[] {
   const tableSpecs = drafts.map((draft) => {
     const hasSiblings = drafts.some((other) => other !== draft && other.file === draft.file);
-    const name = hasSiblings
-      ? `${stemOf(draft.file)}-${draft.sheet?.replace(/[/\\\p{Cc}]/gu, '_')}`
-      : stemOf(draft.file);
-    return { name, draft, axes: draft.axes };
+    const suffix = hasSiblings ? `-${draft.sheet?.replace(/[/\\\p{Cc}]/gu, '_')}` : '';
+    return { name: stemOf(draft.file) + suffix, draft, axes: draft.axes };
   });
   const twin = tableSpecs.find(({ name }, at) => tableSpecs.findIndex((other) => fold(other.name) === fold(name)) < at);
-  if (twin)
-    fail('bad-input', {
-      file: twin.draft.file,
-      problem: `Two tables would be written as ${twin.name}.csv.`,
-      fix: 'Rename one.',
-    });
+  if (twin) {
+    const problem = `Two tables would be written as ${twin.name}.csv.`;
+    fail('bad-input', { file: twin.draft.file, problem, fix: 'Rename one.' });
+  }
   const present = new Set(drafts.flatMap(({ axes }) => axes.flatMap(({ spec }) => [spec.name, ...spec.columns])));
   const absent = plan.axes?.find(({ name }) => !present.has(name));
   if (absent) {
@@ -85,10 +81,8 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
   const grids: Grid[] = [];
   const tauKeys: string[] = [];
   for (const key of keys) {
-    const own =
-      TAU_EXTENSIONS.includes(extensionOf(key)) || given.batch?.has(key)
-        ? undefined
-        : await openGrids(key, files, given);
+    const isTau = TAU_EXTENSIONS.includes(extensionOf(key)) || given.batch?.has(key);
+    const own = isTau ? undefined : await openGrids(key, files, given);
     if (!own || (await isDescribed(own[0], files, given))) tauKeys.push(key);
     else grids.push(...own);
   }
@@ -97,9 +91,9 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
     fail('bad-input', { file: keys[0], problem: 'The workbook has no table.', fix: 'Export it again.' });
   const sheets = grids.map(({ sheet = '' }) => fold(sheet));
   const plan = { ...given, sheets, amongOthers: found.length + tauKeys.length > 1 };
-  const sources: { records: Records; plan: Plan }[] = [];
+  const sources: Source[] = [];
   for (const key of tauKeys) sources.push(await openTau(key, files, plan, notes));
-  const openLong = ({ grid, header, value }: Extract<FoundTable, { header: Row }>): (typeof sources)[number] => {
+  const openLong = ({ grid, header, value }: Extract<FoundTable, { header: Row }>): Source => {
     const own = value === undefined ? plan : { ...plan, settings: { ...settings, value } };
     if (value !== undefined) notes.warnings.add(`${titleOf(grid)}: the column ${value} was taken for the values.`);
     const values = valueNames(own.settings).map(headerName);
@@ -120,10 +114,8 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
         fix: 'Join the records in one file, and list its tables in "tables".',
       });
     }
-    return {
-      isMicrodata: true,
-      tableSpecs: microdataTables(await readMicrodata(sources[0].records, sources[0].plan, notes), plan),
-    };
+    const draft = await readMicrodata(sources[0].records, sources[0].plan, notes);
+    return { isMicrodata: true, tableSpecs: microdataTables(draft, plan) };
   }
 
   const misplaced = (['holding', 'weight', 'tables'] as const).find((key) => settings[key] !== undefined);
@@ -138,14 +130,12 @@ export async function readTables(keys: readonly string[], files: JobFiles, given
     checkCells(cells, plan.onCellsRead, draft.file);
   };
   const unnamed = new UnnamedDimensions();
-  for (const source of sources) add(await readLongTable(source.records, source.plan, notes));
+  const readLong = (source: Source): Promise<Draft<CellColumns>> => readLongTable(source.records, source.plan, notes);
+  for (const source of sources) add(await readLong(source));
   for (const table of found) {
     if ('companions' in table) add(await readWideTable(table.grid, table.companions, plan, unnamed, notes));
     else if (sdmxHeader(table.grid)) add(await readSdmx(table.grid, table.header, plan, notes));
-    else {
-      const long = openLong(table);
-      add(await readLongTable(long.records, long.plan, notes));
-    }
+    else add(await readLong(openLong(table)));
   }
   const kept = withoutDerivedColumns(drafts, notes.warnings);
   const matched = settings.linked ? matchLinks(kept, notes.warnings) : kept;

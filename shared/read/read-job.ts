@@ -6,7 +6,7 @@ import type { JobSource } from '../storage/inbox.ts';
 import { classifyKey, extensionOf } from '../storage/keys.ts';
 import { fail } from '../table/fault-list.ts';
 import { checkLimit } from '../table/limits.ts';
-import { readBatch } from './argus/batch.ts';
+import { type Planned, readBatch } from './argus/batch.ts';
 import { readContent } from './content.ts';
 import { TAU_EXTENSIONS } from './drafts.ts';
 import { JobFiles } from './job-files.ts';
@@ -47,21 +47,14 @@ async function dataKeys({ key }: JobSource, files: JobFiles, plan: Plan, warning
 }
 
 /** The data files to read, and how: as a batch file says, if the job has one. */
-async function planJob(
-  source: JobSource,
-  files: JobFiles,
-  given: Plan,
-  warnings: string[],
-): Promise<{ keys: string[]; plan: Plan }> {
+async function planJob(source: JobSource, files: JobFiles, given: Plan, warnings: string[]): Promise<Planned> {
   const left: string[] = [];
   const keys = await dataKeys(source, files, given, left);
   const [batch, another] = keys.filter((key) => extensionOf(key) === 'arb');
-  if (another)
-    fail('bad-input', {
-      file: another,
-      problem: `A job has one batch file, and this one also has ${batch}.`,
-      fix: 'Keep one.',
-    });
+  if (another) {
+    const problem = `A job has one batch file, and this one also has ${batch}.`;
+    fail('bad-input', { file: another, problem, fix: 'Keep one.' });
+  }
   const planned = batch ? await readBatch(batch, files, given, warnings) : { keys, plan: given };
   const unopened = keys.filter(
     (key) => key !== batch && !planned.keys.includes(key) && !planned.plan.apriori?.has(key),
@@ -86,14 +79,9 @@ export async function readJob(source: JobSource, options: ReadOptions = {}): Pro
   const settingsKey = await findSettings(source, files);
   const settings = await readSettings(files, settingsKey);
   options.onSettings?.(settingsKey, settings);
-  const given = {
-    settings,
-    settingsKey,
-    axes: axesOf(settings, settingsKey),
-    amongOthers: false,
-    needsNoSensitivity: options.needsNoSensitivity,
-    onCellsRead: options.onCellsRead,
-  };
+  const { needsNoSensitivity, onCellsRead } = options;
+  const axes = axesOf(settings, settingsKey);
+  const given = { settings, settingsKey, axes, amongOthers: false, needsNoSensitivity, onCellsRead };
   const warnings: string[] = [];
   const { keys, plan } = await planJob(source, files, given, warnings);
   const earlier = settings.previous

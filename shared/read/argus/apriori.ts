@@ -59,10 +59,8 @@ export async function applyApriori(text: TextFile, table: Tabulated, shared: Sha
     const numbers = rest.flatMap((word) => parseDecimal(word.replace(',', '.')) ?? []);
     if (NUMBERS.get(instruction) !== rest.length || numbers.filter(({ units }) => units >= 0n).length < rest.length) {
       const names = table.dimensionIds.map((d) => shared.dimensions[d].name).join(', ');
-      return fault(
-        'The line is not an instruction for a cell.',
-        `Write the codes of ${names}, then S, U, P, C and a cost, or PL and two levels.`,
-      );
+      const fix = `Write the codes of ${names}, then S, U, P, C and a cost, or PL and two levels.`;
+      return fault('The line is not an instruction for a cell.', fix);
     }
     const codes = cells.read(0, new Int32Array(cells.width));
     for (const [at, d] of table.dimensionIds.entries()) {

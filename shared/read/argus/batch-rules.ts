@@ -29,10 +29,8 @@ export function readSafety(text: string, refuse: (problem: string, fix: string) 
   const rules: Rules = [];
   const times = new Map<string, number>();
   let isWeighted = false;
-  for (const written of text
-    .split('|')
-    .map((part) => part.trim())
-    .filter(Boolean)) {
+  const parts = text.split('|').map((part) => part.trim());
+  for (const written of parts.filter(Boolean)) {
     const [, spelt = written, list = ''] = /^(\w+)\s*\((.*)\)$/.exec(written) ?? [];
     const name = spelt.toUpperCase();
     const numbers = list.split(',').map(Number);

@@ -1,9 +1,10 @@
 import type { TextFile } from '../../files/text-file.ts';
 import type { Settings } from '../../settings/schema.ts';
-import { FaultList, fail } from '../../table/fault-list.ts';
+import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
 import type { JobFiles } from '../job-files.ts';
 import { axesOf, type Plan } from '../layouts/draft.ts';
+import { blankNotes } from '../layouts/records.ts';
 import { readSafety, type Safety } from './batch-rules.ts';
 import { readRda } from './rda.ts';
 
@@ -22,6 +23,7 @@ const COUNTS = '<freq>';
 interface Command {
   readonly name: string;
   text: string;
+  readonly file: string;
   readonly line: number;
 }
 
@@ -32,14 +34,21 @@ interface Batch {
   readonly apriori: Map<string, number>;
 }
 
+/** A job's data files, and how to read them. */
+export interface Planned {
+  readonly keys: string[];
+  readonly plan: Plan;
+}
+
 async function commandsOf(text: TextFile): Promise<Command[]> {
+  const file = text.name;
   const commands: Command[] = [];
   await text.eachLine((written, line) => {
     const own = written.replace(/^((?:[^"/]|"[^"]*"|\/(?!\/))*)\/\/.*/, '$1').trim();
     const [, name, rest] = /^<(\w+)>(.*)/.exec(own) ?? [];
-    if (name) commands.push({ name: name.toUpperCase(), text: rest.trim(), line });
+    if (name) commands.push({ name: name.toUpperCase(), text: rest.trim(), file, line });
     else if (commands.length > 0) commands[commands.length - 1].text += own;
-    else if (own !== '') commands.push({ name: '', text: own, line });
+    else if (own !== '') commands.push({ name: '', text: own, file, line });
   });
   return commands;
 }
@@ -47,18 +56,14 @@ async function commandsOf(text: TextFile): Promise<Command[]> {
 const quoted = (text: string): string[] =>
   Array.from(text.matchAll(/"([^"]*)"/g), ([, word]) => word.trim()).filter(Boolean);
 
-async function applyCommand(
-  { name, text, line }: Command,
-  batch: Batch,
-  file: string,
-  files: JobFiles,
-  warnings: string[],
-): Promise<void> {
+async function applyCommand(command: Command, batch: Batch, files: JobFiles, warnings: string[]): Promise<void> {
+  const { name, text, file, line } = command;
+  const warn = (warning: string): void => void warnings.push(`${file} line ${line}: ${warning}`);
   const refuse = (problem: string, fix: string): never =>
     fail('bad-input', { file, place: `line ${line}`, problem, fix });
   const named = (): Promise<string> => files.require(quoted(text)[0] ?? text, file);
-  const last = <Item>(items: Item[], command: string): Item =>
-    items.at(-1) ?? refuse(`<${name}> comes before <${command}>.`, 'Put it after.');
+  const last = <Item>(items: Item[], earlier: string): Item =>
+    items.at(-1) ?? refuse(`<${name}> comes before <${earlier}>.`, 'Put it after.');
   if (name === 'OPENMICRODATA' || name === 'OPENTABLEDATA')
     batch.data.push({ key: await named(), isMicrodata: name === 'OPENMICRODATA' });
   else if (name === 'OPENMETADATA') last(batch.data, 'OPENMICRODATA').rda = await named();
@@ -70,8 +75,7 @@ async function applyCommand(
       refuse('The table cannot be read.', 'Write it as "region""size"|"turnover"||.');
     if (fold(shadow) !== fold(value))
       refuse('A shadow variable is not supported.', 'Remove it, so that the rules judge the published variable.');
-    if (fold(cost) !== fold(value))
-      warnings.push(`${file} line ${line}: the cost variable is not used. Set "cost" instead.`);
+    if (fold(cost) !== fold(value)) warn('the cost variable is not used. Set "cost" instead.');
     batch.tables.push({ dimensions, value });
   } else if (name === 'APRIORI' || name === 'APRIORY') {
     const table = Number(/"\s*,\s*(\d+)/.exec(text)?.[1] ?? 1);
@@ -79,10 +83,7 @@ async function applyCommand(
       refuse(`There is no table ${table}.`, 'Number the tables from 1, in the order of <SPECIFYTABLE>.');
     batch.apriori.set(await named(), table - 1);
   } else if (name === 'SUPPRESS') {
-    if (!/^CTA\b/i.test(text))
-      warnings.push(
-        `${file} line ${line}: it asks for another method than CTA. Cells are adjusted, and none is suppressed.`,
-      );
+    if (!/^CTA\b/i.test(text)) warn('it asks for another method than CTA. Cells are adjusted, and none is suppressed.');
   } else if (name === 'RECODE')
     refuse('<RECODE> is not supported.', 'Recode the data, or give the groups as a hierarchy, and remove the command.');
   else if (!NOTHING_TO_DO.includes(name))
@@ -91,28 +92,18 @@ async function applyCommand(
 
 async function weightOf(rda: string, files: JobFiles, { encoding }: Settings): Promise<string> {
   const text = await files.openText(rda, 'sideFileBytes', encoding);
-  const { variables } = await readRda(text, true, new FaultList('bad-input'), new Set());
+  const { variables } = await readRda(text, true, blankNotes());
   const weight = variables.find(({ tags }) => tags.has('WEIGHT'));
-  return (
-    weight?.name ??
-    fail('bad-input', {
-      file: rda,
-      problem: 'The batch file asks for weights, and no variable is a <WEIGHT>.',
-      fix: 'Tag one, or remove WGT(1).',
-    })
-  );
+  if (weight) return weight.name;
+  const problem = 'The batch file asks for weights, and no variable is a <WEIGHT>.';
+  fail('bad-input', { file: rda, problem, fix: 'Tag one, or remove WGT(1).' });
 }
 
 /** Reads a tau-Argus batch file as the data files and the settings that it stands for. Its rules add to those of `plan`. */
-export async function readBatch(
-  file: string,
-  files: JobFiles,
-  plan: Plan,
-  warnings: string[],
-): Promise<{ keys: string[]; plan: Plan }> {
+export async function readBatch(file: string, files: JobFiles, plan: Plan, warnings: string[]): Promise<Planned> {
   const batch: Batch = { data: [], tables: [], apriori: new Map() };
   const text = await files.openText(file, 'sideFileBytes', plan.settings.encoding);
-  for (const command of await commandsOf(text)) await applyCommand(command, batch, file, files, warnings);
+  for (const command of await commandsOf(text)) await applyCommand(command, batch, files, warnings);
   const { data, tables, apriori } = batch;
   const refuse = (problem: string, fix: string): never => fail('bad-input', { file, problem, fix });
   const described = data.flatMap(({ key, rda, isMicrodata }) => (rda ? [[key, { rda, isMicrodata }] as const] : []));
@@ -127,13 +118,13 @@ export async function readBatch(
     refuse('Its tables have different variables or weights.', 'Give each variable a batch file of its own.');
   }
   const [[, { rda, isMicrodata }]] = described;
-  const stated = new Map(
-    tables.flatMap((table) => table.safety?.rules ?? []).map((rule) => [JSON.stringify(rule), rule]),
-  );
+  const listed = tables.flatMap((table) => table.safety?.rules ?? []);
+  const stated = new Map(listed.map((rule) => [JSON.stringify(rule), rule]));
   if (tables.some((table) => (table.safety?.rules.length ?? 0) < stated.size))
     warnings.push(`${file}: its tables share cells, so each gets the rules of all.`);
   // Batch files state MAN even when no cell is marked by hand, so keep it only if a cell can be marked.
   const rules = [...stated.values()].filter(({ rule }) => rule !== 'manual' || apriori.size > 0 || !isMicrodata);
+  const named = tables.map(({ dimensions }) => [dimensions.join('-'), dimensions] as const);
   const given = plan.settings;
   const settings: Settings = {
     ...given,
@@ -143,11 +134,7 @@ export async function readBatch(
     value: given.value ?? (fold(value) === COUNTS ? undefined : value),
     weight: given.weight ?? (safety?.isWeighted && isMicrodata ? await weightOf(rda, files, given) : undefined),
     dimensions: given.dimensions ?? [...new Set(tables.flatMap(({ dimensions }) => dimensions))],
-    tables:
-      given.tables ??
-      (isMicrodata && tables.length > 1
-        ? Object.fromEntries(tables.map(({ dimensions }) => [dimensions.join('-'), dimensions]))
-        : undefined),
+    tables: given.tables ?? (isMicrodata && tables.length > 1 ? Object.fromEntries(named) : undefined),
   };
   return {
     keys: data.map(({ key }) => key),

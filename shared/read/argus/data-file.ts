@@ -15,10 +15,15 @@ const NOT_A_VALUE = [...Object.values(ROLE_TAGS), 'MAXSCORE', 'SHADOW', 'WEIGHT'
 /** The statuses that tau-Argus numbers from 1. A secondary suppression is safe here. */
 const NUMBERED_STATUSES = 'ssuuuuuuupssee';
 
+const isRda = (key: string): boolean => extensionOf(key) === 'rda';
+
+async function namesakeRda(key: string, files: JobFiles): Promise<string | undefined> {
+  return (await files.namesakesOf(key)).find((other) => isRda(other) && fold(stemOf(other)) === fold(stemOf(key)));
+}
+
 /** The metadata of the same name as a data file, else the only one beside it. */
 async function findRda(key: string, files: JobFiles): Promise<string> {
-  const isRda = (other: string): boolean => extensionOf(other) === 'rda';
-  const own = (await files.namesakesOf(key)).find((other) => isRda(other) && fold(stemOf(other)) === fold(stemOf(key)));
+  const own = await namesakeRda(key, files);
   const all = own === undefined ? (await files.list()).filter(isRda) : [own];
   if (all.length === 1) return all[0];
   fail('missing-file', {
@@ -31,9 +36,7 @@ async function findRda(key: string, files: JobFiles): Promise<string> {
 /** Whether a text file has no header that names its values, and an `.rda` of its name describes it. */
 export async function isDescribed(grid: Grid | undefined, files: JobFiles, plan: Plan): Promise<boolean> {
   if (!grid?.text || findHeader(grid, valueNames(plan.settings), [])) return false;
-  return (await files.namesakesOf(grid.file)).some(
-    (other) => extensionOf(other) === 'rda' && fold(stemOf(other)) === fold(stemOf(grid.file)),
-  );
+  return (await namesakeRda(grid.file, files)) !== undefined;
 }
 
 /** Adds the metadata's total, missing codes and hierarchy to a dimension. The settings take precedence. */
@@ -41,26 +44,17 @@ function withMetadata(spec: AxisSpec, { file, variables }: Rda): AxisSpec {
   const variable = variables.find(({ name }) => spec.columns.length === 1 && fold(name) === fold(spec.columns[0]));
   if (!variable) return spec;
   const { tags, missing } = variable;
-  const known = {
-    ...spec,
-    total: spec.total ?? (tags.get('TOTCODE')?.[0]?.trim() || undefined),
-    missingCodes: missing,
-  };
+  const total = spec.total ?? (tags.get('TOTCODE')?.[0]?.trim() || undefined);
+  const known = { ...spec, total, missingCodes: missing };
   if (hasStatedHierarchy(spec)) return known;
   const list = tags.get('HIERCODELIST')?.join(' ');
   if (list)
     return { ...known, hierarchy: { files: [list], namedIn: file, lead: tags.get('HIERLEADSTRING')?.[0] || '@' } };
-  const digits = tags
-    .get('HIERLEVELS')
-    ?.map(Number)
-    .filter((width) => width > 0);
-  if (digits?.length) return { ...known, digits };
+  const digits = (tags.get('HIERLEVELS') ?? []).map(Number).filter((width) => width > 0);
+  if (digits.length > 0) return { ...known, digits };
   if (!tags.has('HIERARCHICAL')) return known;
-  fail('bad-input', {
-    file,
-    problem: `${variable.name} is hierarchical, and has no hierarchy.`,
-    fix: 'Give it <HIERLEVELS> or <HIERCODELIST>.',
-  });
+  const problem = `${variable.name} is hierarchical, and has no hierarchy.`;
+  fail('bad-input', { file, problem, fix: 'Give it <HIERLEVELS> or <HIERCODELIST>.' });
 }
 
 function planFor(rda: Rda, isMicrodata: boolean, plan: Plan): Plan {
@@ -107,10 +101,8 @@ function fixedWidthGrid(text: TextFile, variables: readonly RdaVariable[]): Grid
       text.eachLine((written, line) => {
         // Codes may lose their trailing spaces, but a line that ends before a number does is cut off.
         const whole = spans.filter(([, end], at) => end <= written.length || !isAmount[at]);
-        visit(
-          whole.map(([start, end]) => written.slice(start, end).trim()),
-          line,
-        );
+        const fields = whole.map(([start, end]) => written.slice(start, end).trim());
+        visit(fields, line);
       }),
   };
 }
@@ -142,18 +134,19 @@ function translator(rda: Rda, { settings, axes = [] }: Plan): (fields: readonly 
   };
 }
 
+/** A file's records, and the plan with what the file itself adds to it. */
+export interface Source {
+  readonly records: Records;
+  readonly plan: Plan;
+}
+
 /** Opens tau-Argus microdata (`.asc`) or a table (`.tab`) by its `.rda` metadata. */
-export async function openTau(
-  key: string,
-  files: JobFiles,
-  given: Plan,
-  notes: Notes,
-): Promise<{ records: Records; plan: Plan }> {
+export async function openTau(key: string, files: JobFiles, given: Plan, notes: Notes): Promise<Source> {
   const { encoding, microdata } = given.settings;
   const inBatch = given.batch?.get(key);
   const isMicrodata = inBatch?.isMicrodata ?? (microdata || extensionOf(key) === 'asc');
   const metadata = await files.openText(inBatch?.rda ?? (await findRda(key, files)), 'sideFileBytes', encoding);
-  const rda = await readRda(metadata, isMicrodata, notes.faults, notes.warnings);
+  const rda = await readRda(metadata, isMicrodata, notes);
   const plan = planFor(rda, isMicrodata, given);
   if (rda.variables.some(({ tags }) => tags.has('REQUEST'))) {
     notes.warnings.add(`${rda.file}: no rule reads the <REQUEST> variable. Mark such cells in a .hst file.`);
@@ -163,16 +156,12 @@ export async function openTau(
   const grid = separator
     ? await openCsv(text, [], separator[0]?.replace('\\t', '\t').at(0))
     : fixedWidthGrid(text, rda.variables);
-  const hasNames = rda.variables.every(({ name }, at) => fold(name) === fold(grid.head[0]?.fields[at] ?? ''));
-  const header = {
-    fields: rda.variables.map(({ name }) => name),
-    line: Number(rda.tags.has('NAMESINFRONT') || hasNames),
-  };
+  const names = rda.variables.map(({ name }) => name);
+  const hasNames = names.every((name, at) => fold(name) === fold(grid.head[0]?.fields[at] ?? ''));
+  const header = { fields: names, line: Number(rda.tags.has('NAMESINFRONT') || hasNames) };
   const values = valueNames(plan.settings).map(fold);
-  const records = recordsOf(grid, header, (column) => values.includes(fold(header.fields[column])), notes);
+  const records = recordsOf(grid, header, (column) => values.includes(fold(names[column])), notes);
   const translate = translator(rda, plan);
-  return {
-    records: { ...records, scan: (visit) => records.scan((fields, line) => visit(translate(fields), line)) },
-    plan,
-  };
+  const scan: Records['scan'] = (visit) => records.scan((fields, line) => visit(translate(fields), line));
+  return { records: { ...records, scan }, plan };
 }

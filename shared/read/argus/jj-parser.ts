@@ -8,6 +8,7 @@ const STATUSES = ['s', 'u', 'z', 'm', 'x', 'w'];
 /** Programs write an infinite bound in words, or as a huge number. */
 const NO_BOUND = /^[+-]?(inf(inity)?|[\d.]+e\+?0*([3-9]\d|[1-9]\d\d))$/i;
 const CELL_FORMAT = 'Write: index value cost status lower upper lpl upl sliding.';
+const RELATION_FORMAT = 'Write: rhs count : index (coefficient) ...';
 
 function exceeds(a: Decimal, b: Decimal): boolean {
   return (a.scale === b.scale ? a.units - b.units : difference(a, b).units) > 0n;
@@ -94,21 +95,15 @@ export class JjParser {
     const number = word.length <= 2 * LIMITS.digits ? parseDecimal(word) : undefined;
     if (number && number.scale <= LIMITS.digits && abs(number.units) < powerOfTen(LIMITS.digits + number.scale))
       return number;
-    return this.#fault(
-      `The ${what} is not a number.`,
-      `Write a plain number of at most ${LIMITS.digits} digits.`,
-      quote(word),
-    );
+    const fix = `Write a plain number of at most ${LIMITS.digits} digits.`;
+    return this.#fault(`The ${what} is not a number.`, fix, quote(word));
   }
 
   #index(word: string): number | undefined {
     const index = Number(word);
     if (Number.isInteger(index) && index >= 0 && index < this.#lineOf.length) return index;
-    return this.#fault(
-      `A cell's index is not between 0 and ${this.#lineOf.length - 1}.`,
-      'Number the cells from 0.',
-      quote(word),
-    );
+    const problem = `A cell's index is not between 0 and ${this.#lineOf.length - 1}.`;
+    return this.#fault(problem, 'Number the cells from 0.', quote(word));
   }
 
   #readCell(words: readonly string[]): void {
@@ -138,11 +133,8 @@ export class JjParser {
     }
     if (value && ((lower && exceeds(lower, value)) || (upper && exceeds(value, upper)))) {
       const fix = 'Widen the bounds, which are absolute. sdcTable can write bounds that are too narrow.';
-      this.#fault(
-        'The value is outside its own bounds.',
-        fix,
-        `cell ${index} is ${words[1]}, with bounds ${words[4]} and ${words[5]}`,
-      );
+      const detail = `cell ${index} is ${words[1]}, with bounds ${words[4]} and ${words[5]}`;
+      this.#fault('The value is outside its own bounds.', fix, detail);
     }
     cells.index.push(index ?? 0);
     cells.status.push(status);
@@ -156,10 +148,7 @@ export class JjParser {
 
   #readRelation(more: string[], startsAnew: boolean): void {
     const miscounted = (): void => {
-      this.#fault(
-        'A relation does not have as many terms as it declares.',
-        'Write: rhs count : index (coefficient) ...',
-      );
+      this.#fault('A relation does not have as many terms as it declares.', RELATION_FORMAT);
       this.terms.line.push(this.#line);
       this.#open = [];
     };

@@ -1,7 +1,8 @@
 import type { TextFile } from '../../files/text-file.ts';
-import { type FaultList, fail } from '../../table/fault-list.ts';
+import { fail } from '../../table/fault-list.ts';
 import { checkLimit } from '../../table/limits.ts';
 import { nearest, quote } from '../../table/words.ts';
+import type { Notes } from '../layouts/records.ts';
 
 /** A variable of a tau-Argus metadata file. */
 export interface RdaVariable {
@@ -30,13 +31,10 @@ const SYNONYMS = new Map([
   ['COSTVAR', 'COST'],
 ]);
 
-export async function readRda(
-  text: TextFile,
-  isMicrodata: boolean,
-  faults: FaultList,
-  warnings: Set<string>,
-): Promise<Rda> {
+export async function readRda(text: TextFile, isMicrodata: boolean, { faults, warnings }: Notes): Promise<Rda> {
   const file = text.name;
+  const fault = (line: number, problem: string, fix: string, detail?: string): void =>
+    faults.add({ file, place: `line ${line}`, problem, fix, detail });
   const fileTags = new Map<string, string[]>();
   const declared: { words: string[]; tags: Map<string, string[]>; line: number }[] = [];
   await text.eachLine((written, line) => {
@@ -55,30 +53,21 @@ export async function readRda(
       else {
         const near = nearest(tag, [...FILE_TAGS, ...VARIABLE_TAGS], 2);
         if (near === undefined) warnings.add(`${file} line ${line}: the tag <${tag}> is not used.`);
-        else
-          faults.add({
-            file,
-            place: `line ${line}`,
-            problem: `The tag <${tag}> has no meaning here.`,
-            fix: `Write <${near}>, after its variable.`,
-          });
+        else fault(line, `The tag <${tag}> has no meaning here.`, `Write <${near}>, after its variable.`);
       }
     }
   });
   if (declared.length === 0)
     fail('bad-input', { file, problem: 'The metadata lists no variable.', fix: 'List them in order.' });
   const variables = declared.map(({ words: [name = '', ...rest], tags, line }): RdaVariable => {
-    const missingFrom = (first: number): string[] =>
-      rest
-        .slice(first)
-        .map((code) => code.trim())
-        .filter(Boolean);
+    const codes = rest.map((code) => code.trim());
+    const missingFrom = (first: number): string[] => codes.slice(first).filter(Boolean);
     // Separated microdata states a width before its missing codes, and a table does not.
     if (fileTags.has('SEPARATOR')) return { name, tags, missing: missingFrom(isMicrodata ? 1 : 0) };
     const [start, width] = rest.map(Number);
     if (!(Number.isInteger(start) && Number.isInteger(width) && start > 0 && width > 0)) {
       const fix = 'Write its name, first position and width; or give the file a <SEPARATOR>.';
-      faults.add({ file, place: `line ${line}`, problem: 'A variable has no position.', fix, detail: quote(name) });
+      fault(line, 'A variable has no position.', fix, quote(name));
     }
     return { name, tags, span: [start - 1, start - 1 + width], missing: missingFrom(2) };
   });

@@ -1,7 +1,7 @@
 import { extent, filled, type Grid, isBlank, type Origin, type Row, type RowVisitor } from '../../files/grid.ts';
 import { isNothing, isNumber } from '../../files/numbers.ts';
 import type { Fault } from '../../table/failure.ts';
-import { counted, type FaultList, fail, type Where } from '../../table/fault-list.ts';
+import { counted, FaultList, fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
 
 /** Rows under a header, without the titles, blank rows and footnotes around them. */
@@ -23,9 +23,14 @@ export interface Notes {
   readonly ignoredColumns: Set<string>;
 }
 
+export function blankNotes(): Notes {
+  return { faults: new FaultList('bad-input'), warnings: new Set(), ignoredColumns: new Set() };
+}
+
 const NOTE =
   /^\s*([*#†‡`¹²³©]|\(?\w\)\s|\[\w+\]|(notes?|sources?|footnotes?|bron|quelle|fuente|fonte)\b\s*\d*\s*[:.])/i;
 const SENTENCE = /[a-z]{3}: |\S \S+ \S+\.\s*$/i;
+const PIVOT_PREFIX = /^(sum of|sum -|summe von|summe -|somme de|somme -|som van|suma de|somma di|max of|max -) /;
 const MOST_NOTES = 1000;
 
 /** The fields that say which file a table came from, and in what format. */
@@ -38,10 +43,7 @@ export function titleOf({ file, sheet }: Origin): string {
 
 /** A header, folded, and without the `Sum of` that a pivot table puts before it. */
 export function headerName(header: string): string {
-  return fold(header).replace(
-    /^(sum of|sum -|summe von|summe -|somme de|somme -|som van|suma de|somma di|max of|max -) /,
-    '',
-  );
+  return fold(header).replace(PIVOT_PREFIX, '');
 }
 
 /** The row that names a value column, and most of the other known names. */
@@ -81,6 +83,7 @@ export function recordsOf(
     (knownCodes !== undefined &&
       extent(fields) > 0 &&
       fields.every((field) => isBlank(field) || knownCodes.has(fold(field))));
+  const isData = (fields: readonly string[]): boolean => fits(fields) && hasData(fields);
   const isMarked = (fields: readonly string[]): boolean => NOTE.test(fields.find((field) => !isBlank(field)) ?? '');
 
   /** Whether a row without data would be a footnote, if no data came after it. */
@@ -126,16 +129,12 @@ export function recordsOf(
       // A row of units has no codes and no numbers.
       if (line === header.line + 1 && isBlank(fields[0]) && extent(fields) > 0 && !isValue(0) && !fields.some(isNumber))
         above++;
-      else if (held.length === 0 && fits(fields) && hasData(fields)) {
+      else if (held.length === 0 && isData(fields)) {
         rows++;
         apart = false;
         visit(fields, line);
       } else if (extent(fields) === 0) apart = true;
-      else if (
-        !(fits(fields) && hasData(fields)) &&
-        held.length < MOST_NOTES &&
-        mayBeNote(fields, apart || held.length > 0)
-      ) {
+      else if (!isData(fields) && held.length < MOST_NOTES && mayBeNote(fields, apart || held.length > 0)) {
         held.push({ fields, line, apart });
       } else {
         for (const row of held) take(row, false);
@@ -151,15 +150,12 @@ export function recordsOf(
       fail('bad-input', { ...locate(header.line + 1), problem: 'The table has no rows.', fix: 'Export it again.' });
     }
     const title = titleOf(grid);
-    if (above > 0) notes.warnings.add(`${title}: left out ${counted(above, 'row')} of titles or units.`);
-    if (held.length > 0)
-      notes.warnings.add(`${title}: left out ${counted(held.length, 'row')} of notes below the table.`);
-    if (grid.formatting?.hadFootnotes) notes.warnings.add(`${grid.file}: raised footnote marks were left out.`);
-    if (grid.text?.file.isGuessed) {
-      notes.warnings.add(
-        `${title} is not UTF-8, and was read as Windows-1252. If its codes look wrong, set "encoding".`,
-      );
-    }
+    const { warnings } = notes;
+    if (above > 0) warnings.add(`${title}: left out ${counted(above, 'row')} of titles or units.`);
+    if (held.length > 0) warnings.add(`${title}: left out ${counted(held.length, 'row')} of notes below the table.`);
+    if (grid.formatting?.hadFootnotes) warnings.add(`${grid.file}: raised footnote marks were left out.`);
+    if (grid.text?.file.isGuessed)
+      warnings.add(`${title} is not UTF-8, and was read as Windows-1252. If its codes look wrong, set "encoding".`);
   }
 
   const merges = grid.formatting?.merges.some(({ first, last }) => first.line > header.line && last.line > first.line);
