@@ -11,8 +11,9 @@ import { inBatches, requireRecord, writeRecord } from './records.ts';
 // posting itself. More go into blocks beside the log, which are written once. A cell's key says which block it would be in,
 // so a small job reads only a few blocks of a large table, and rewrites none.
 
-/** The most rows in all the postings of one topic, and the mean of a block at most. */
-const MOST_ROWS = 4096;
+/** The most rows in all the postings of one topic. More would cost each job bytes, and fewer would cost it requests. */
+const MOST_ROWS = 8192;
+const ROWS_IN_BLOCK = 4096;
 /** A job reads no older safe cells of one topic once it has passed this many. It reads every sensitive one. */
 const MOST_SAFE_ROWS = 4_000_000;
 
@@ -29,7 +30,7 @@ export interface CellPosting {
   readonly replaces?: readonly number[];
 }
 
-const blockCount = ({ rows }: Blocks): number => Math.ceil(rows / MOST_ROWS);
+const blockCount = ({ rows }: Blocks): number => Math.ceil(rows / ROWS_IN_BLOCK);
 const blockOf = (high: number, blocks: Blocks): number => Math.floor((high / 2 ** 32) * blockCount(blocks));
 const blockKey = ({ id }: Blocks, block: number): string => `${LOG}blocks/${id}/${block}.json.gz`;
 const allBlocks = (blocks: Blocks): number[] => [...Array(blockCount(blocks)).keys()];

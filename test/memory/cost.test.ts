@@ -46,7 +46,7 @@ describe('beside a table of 62,500 cells', () => {
 
 it('keeps the index small however many tables share their headers, and forgets none of them', async () => {
   const store = memoryStore();
-  const table = (number, side = 40) => square(side, ([value, level]) => [value + 1000 * number, level]);
+  const table = (number, side = 56) => square(side, ([value, level]) => [value + 1000 * number, level]);
   const results = [];
   for (const number of times(7, (at) => at)) results.push(await measured(store, { [`${number}.csv`]: table(number) }));
   const mostWritten = (some) => Math.max(...some.map(({ put }) => put));
