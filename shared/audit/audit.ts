@@ -2,11 +2,11 @@ import { abs, formatDecimal, powerOfTen } from '../table/decimal.ts';
 import { cellName, gridUnit, isFarEnough, Status, type Table, type Union } from '../table/table.ts';
 import type { AuditCheck, Findings } from './findings.ts';
 
-/** The numbers of a protected table, in units of `10^-scale`. A cell without one has been faulted already. */
+/** The numbers of a protected table, in units of `10^-scale`. The checks skip a cell that has none. */
 export interface Published {
   readonly scale: number;
   readonly value: readonly (bigint | undefined)[];
-  /** How far a total may be off. Only another tool's floats have any. */
+  /** How far a total may be off. It is set only for another tool's output, to allow for floating-point noise. */
   readonly slack?: bigint;
 }
 
@@ -24,7 +24,7 @@ interface Comparison {
 export interface AuditOptions {
   /** -1 or 1 for each cell that an earlier release moved down or up. */
   readonly keptSides?: Int8Array;
-  /** Hears of each union that is not protected. Without this, such a union is a fault. */
+  /** Called for each union that is not protected. Without this callback, such a union is a fault. */
   onOpenUnion?(union: Union): void;
 }
 
@@ -61,7 +61,7 @@ export function auditTable(table: Table, published: Published, findings: Finding
   for (const cells of table.series) checkSeries(comparison, cells, keptSides);
 }
 
-/** The joint change of some cells, unless one has no published value. */
+/** The sum of these cells' changes, or undefined if one has no published value. */
 function changeOf({ table, published, scaled }: Comparison, cells: readonly number[]): bigint | undefined {
   let change = 0n;
   for (const cell of cells) {

@@ -3,8 +3,8 @@ import type { Published } from './audit.ts';
 
 /**
  * Another tool's floats end in digits that mean nothing, as in 110.99999999999999. This puts such numbers back on the
- * grid of `decimals`, and lets a total be off by as much. Noise is under 1e-9, or 1e-14 of the largest number, and never
- * more than 1e-6 or a tenth of the grid.
+ * grid of `decimals`, and lets a total be off by as much. The tolerance is the larger of 5e-10 and 1e-14 of the largest
+ * number, but never more than 1e-6 or a tenth of the grid's step.
  */
 export function withoutFloatNoise({ scale, value }: Published, decimals: number): Published {
   if (scale <= decimals) return { scale, value };

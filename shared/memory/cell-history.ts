@@ -7,7 +7,7 @@ import type { Memory } from './publication.ts';
 import { inBatches } from './records.ts';
 import { keyedHash, type Secret } from './secret.ts';
 
-/** What a table makes of one cell. */
+/** How a table publishes one cell. */
 export interface CellValue {
   /** The published value less the true one. Where only the side is known, -1 or 1. */
   readonly change: number;
@@ -20,13 +20,13 @@ export interface CellValue {
   readonly isUnmatched?: boolean;
 }
 
-/** What an earlier table made of one of this job's cells. */
+/** How an earlier table published one of this job's cells. */
 export interface EarlierValue extends CellValue {
   /** Whether the cell then had the true value that it has now. */
   readonly sameValue: boolean;
-  /** To about seven digits, or NaN where only the side is known. */
+  /** The published value to about seven digits, or NaN where only the side is known. */
   readonly published: number;
-  /** Of its entry in the log. */
+  /** The number of its entry in the log. */
   readonly number: number;
 }
 
@@ -37,7 +37,7 @@ interface Group {
   /** The rows of these cells, from the entries up to `upTo`. */
   rows: CellRows;
   upTo: number;
-  /** For each row, the same cell's row before it, or -1. */
+  /** For each row, the position of the same cell's previous row, or -1. */
   before: Int32Array;
 }
 
@@ -55,8 +55,8 @@ export class CellHistory {
   readonly #latest: Int32Array;
 
   /**
-   * With `overPeriods`, the cells go by their other codes alone. A JJ problem has no codes, so its cells are only those of
-   * `jobName`.
+   * With `overPeriods`, a cell is identified without its period. A JJ problem has no codes, so its cells are matched only
+   * with those published under the same `jobName`.
    */
   constructor(secret: Secret, figures: Figures, jobName: string, overPeriods = false) {
     const { size, dimensions, codes, variable, values } = figures;

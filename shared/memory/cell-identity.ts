@@ -19,8 +19,8 @@ export function spelledCodes(dimension: Dimension): readonly string[] {
 }
 
 /**
- * Names a cell by its spelled codes alone, so that it has one identity in every revision, key and linked table. A
- * dimension at its total is left out, as it is from a table that lacks it. Stored records depend on this form.
+ * Names a cell by its `spelledCodes` alone, so that it has one identity in every revision, key and linked table. A
+ * dimension at its total is left out, to match tables that lack that dimension. Stored records depend on this form.
  */
 export function identityOf(codes: readonly (readonly [dimension: string, code: string])[]): string {
   return codes

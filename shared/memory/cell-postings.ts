@@ -11,10 +11,10 @@ import { inBatches, requireRecord, writeRecord } from './records.ts';
 // posting itself. More go into blocks beside the log, which are written once. A cell's key says which block it would be in,
 // so a small job reads only a few blocks of a large table, and rewrites none.
 
-/** The most rows in all the postings of one topic. More would cost each job bytes, and fewer would cost it requests. */
+/** The most rows that one topic keeps inline. A higher limit makes jobs rewrite more, and a lower one adds requests. */
 const MOST_ROWS = 8192;
 const ROWS_IN_BLOCK = 4096;
-/** A job reads no older safe cells of one topic once it has passed this many. It reads every sensitive one. */
+/** A job looks back through about this many safe rows of a topic, newest first, and through all its sensitive rows. */
 const MOST_SAFE_ROWS = 4_000_000;
 
 /** Rows that are stored in blocks. */
@@ -36,8 +36,8 @@ const blockKey = ({ id }: Blocks, block: number): string => `${LOG}blocks/${id}/
 const allBlocks = (blocks: Blocks): number[] => [...Array(blockCount(blocks)).keys()];
 
 /**
- * The posting for new rows, after the topic's `earlier` ones. If the topic would hold too many, the rows of those go into
- * blocks with them. The blocks are written now, and nothing reads them unless the posting enters the log.
+ * Makes the posting for new rows. If they and the inline rows of the `earlier` postings exceed `MOST_ROWS`, all of them go
+ * into blocks. The blocks are written now, and nothing reads them unless the posting enters the log.
  */
 export async function postRows(
   reports: Place,

@@ -18,7 +18,7 @@ export interface FileColumn extends Figures {
   readonly status: Uint8Array;
 }
 
-/** Gathers cells by their codes, and gives them the dimensions that those codes make. */
+/** Collects cells one at a time, and builds the dimensions from the codes that it has seen. */
 export class ColumnBuilder {
   readonly #names: readonly string[];
   readonly #positions: Map<string, number>[];

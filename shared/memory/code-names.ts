@@ -2,8 +2,8 @@ import { identityOf, type Labelled, spelledCodes } from './cell-identity.ts';
 import { keyedHash, type Secret } from './secret.ts';
 
 /**
- * Keyed hashes of a table's codes, and of those among them that a sensitive cell has. By them the job's next table shows
- * whether a code has been renamed. Periods are left out, since they come and go.
+ * Keyed hashes of a table's codes, and of the codes of its sensitive cells. The job's next table is compared with them to
+ * detect a renamed code. Periods are left out, since they come and go.
  */
 export interface CodeNames {
   readonly all: readonly string[];

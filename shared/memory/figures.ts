@@ -6,7 +6,7 @@ import { bucket } from '../table/tuple-index.ts';
 import { type Labelled, spelledCodes } from './cell-identity.ts';
 import type { Secret } from './secret.ts';
 
-/** All by which the memory knows a value column: its name, and each cell's codes and true value. */
+/** What identifies a value column in the memory: its name, and each cell's codes and true value. */
 export interface Figures extends Labelled {
   readonly variable: string;
   readonly values: Float64Array;

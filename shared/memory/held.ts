@@ -51,8 +51,8 @@ export class Hold {
   }
 
   /**
-   * Keeps a table with a copy of its input, from which an approval audits it again. The record goes first, so that it
-   * lists whatever a killed job leaves behind.
+   * Keeps a table with a copy of its input, from which an approval audits it again. The record is written before the files
+   * that it lists, so that they can be cleared away if the job is killed.
    */
   async keep(
     table: Omit<HeldTable, 'inputs'>,

@@ -6,7 +6,7 @@ import { blankRecord, inBatches, readRecord, untilWritten } from './records.ts';
 // The index lets a job read what the log says about its own topics, however long the log is. It has three levels:
 //
 //   the head      for each section, the number of the last entry that touched it
-//   a section     the same for each of its topics, which are those whose hashes begin alike
+//   a section     the same for each of its topics: those of one kind whose hashes have the same first two digits
 //   a topic       its postings
 //
 // It holds nothing that the log does not. Each record says up to which entry it is complete, and the level above says how
@@ -16,7 +16,7 @@ import { blankRecord, inBatches, readRecord, untilWritten } from './records.ts';
 export type Posting<Content = unknown> = Content & {
   /** The entry's number. */
   readonly number: number;
-  /** It includes all that the postings with these numbers said, so the index drops them. */
+  /** The entry numbers of earlier postings whose content this one includes. The index drops those postings. */
   readonly replaces?: readonly number[];
 };
 
@@ -109,7 +109,7 @@ export class LogIndex {
     return untilWritten(async () => {
       const record = (await readRecord(this.#reports, key, blank)) ?? blankRecord(this.#reports, key, blank);
       let { upTo, state } = record.content;
-      // Only an entry that this job has not seen can have put a record ahead of the head, so that entry must exist.
+      // A record that is ahead of the head implies an entry that this job has not seen. Fail if that entry is lost.
       if (upTo > this.length && view.name !== HEAD.name && !next) await this.#entry(this.length + 1);
       while (upTo < expected) state = view.apply(state, await this.#entry(++upTo), upTo);
       if (next && upTo <= this.length) [upTo, state] = [this.length + 1, view.apply(state, next, this.length + 1)];

@@ -10,7 +10,7 @@ export function entryKey(number: number): string {
 }
 
 export interface Entry<Body = unknown> {
-  /** Random. By it a job knows its own entry. */
+  /** A random id, by which a job recognises its own entry. */
   readonly id: string;
   /** What the entry says about each of its topics. A topic is `kind/hash`, such as a job's name or a group of cells. */
   readonly postings: Readonly<Record<string, object>>;
@@ -55,7 +55,7 @@ export class Log {
     return this.#index.postings(topic) as Promise<Posting<Content>[]>;
   }
 
-  /** Takes in the entries that other jobs have written since, and indexes any whose job has not got that far. */
+  /** Takes in the entries that other jobs have written since, and indexes any that are not indexed yet. */
   async catchUp(): Promise<void> {
     for (;;) {
       const next = await readRecord<Entry>(this.#reports, entryKey(this.length + 1));
@@ -73,7 +73,7 @@ export class Log {
       if (!(await stillHolds())) return false;
       const number = this.length + 1;
       const isWritten = await writeRecord(this.#reports, entryKey(number), entry, { ifAbsent: true });
-      // A write whose answer was lost is refused when it is sent again, so the entry in the way may be this one.
+      // If a write succeeds but its response is lost, the retry is refused. So the entry found there may be this job's own.
       const standing = isWritten ? entry : await this.entry(number);
       await this.#index.add(standing);
       if (standing.id === entry.id) return true;

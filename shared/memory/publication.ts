@@ -12,7 +12,7 @@ import { keyedHash, type Secret } from './secret.ts';
 //   topic       the question
 //   cells/      What was published of these cells, by any job?
 //   names/      Which tables were published under this job's name?
-//   figures/    Have these very figures got a table already?
+//   figures/    Has a table been published for exactly these figures?
 
 /** The memory of one reports place. */
 export interface Memory {
@@ -26,7 +26,7 @@ export interface ColumnSearch {
   readonly lowerBound: number;
   /** The cost of the best table found with nothing preserved. */
   readonly plainCost: number;
-  /** The cost under which no safe cell would be damaged, where some are and that was tried. */
+  /** The `cost` setting that left no safe cell damaged in a trial, or `none`. Absent if there was no trial. */
   readonly remedy?: 'sqrt' | 'relative' | 'none';
   readonly history: readonly { readonly seconds: number; readonly cost?: number; readonly lowerBound: number }[];
 }
@@ -52,14 +52,14 @@ export interface Publication {
   /** The table's id. A table that is published again keeps it. */
   readonly table: number;
   readonly codes?: CodeNames;
-  /** The whole table, unless an earlier entry has it. Its changes are in the order of its figures' fingerprint. */
+  /** The whole table, unless an earlier entry has it. Its changes are in the cell order of `Fingerprint.order`. */
   readonly release?: SolvedTable<{ readonly changes: readonly number[] }>;
   /** Whether it was migrated from a version of the product that protected less. */
   readonly hasEarlierRules?: boolean;
 }
 
 export interface JobPosting {
-  /** The table's id comes last. A migrated entry has those of the job's older tables before it. */
+  /** Table ids, with this entry's own last. Only a migrated entry has others: those of the job's older tables. */
   readonly tables: readonly number[];
   /** The names of its value columns, in lower case. */
   readonly variables: readonly string[];

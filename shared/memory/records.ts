@@ -20,8 +20,8 @@ export interface StoredRecord<Content> {
   readonly content: Content;
   readonly formatVersion: number;
   /**
-   * Resolves to false, having written nothing, if the record has changed since it was read. Unless told otherwise it keeps its
-   * format version, because it may have further fields that are yet to be migrated.
+   * Resolves to false, having written nothing, if the record has changed since it was read. By default the record keeps
+   * its format version, because it may have fields that are yet to be migrated.
    */
   replace(next: Content, formatVersion?: number): Promise<boolean>;
 }

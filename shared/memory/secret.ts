@@ -5,7 +5,7 @@ import { entryKey } from './log.ts';
 import { FORMAT_VERSION, memoryIncomplete, readRecord, requireRecord, untilWritten, writeRecord } from './records.ts';
 
 const SECRET_KEY = `${RECORDS}secret.json.gz`;
-/** The format version of a new secret, until the log has been opened with it. */
+/** The format version that a new secret has until entry 0 of the log is written. */
 const UNUSED = 0;
 
 /** The key behind every share of the margin and every hash in the memory. A reports place has one, for good. */
@@ -22,8 +22,8 @@ interface Opening {
 }
 
 /**
- * The secret of a reports place. On first use it is made in three writes, which any job can complete: the secret, the log's
- * opening, and the secret again in today's format version. `holdsRecords` says whether a place with no log is in use.
+ * The secret of a reports place. On first use it is made in three writes, which any job can complete: the secret, entry 0
+ * of the log, and the secret again in today's format version. `holdsRecords` says whether a place with no log is in use.
  */
 export function loadSecret(reports: Place, holdsRecords: () => Promise<boolean>): Promise<Secret> {
   return untilWritten(async () => {
@@ -47,7 +47,7 @@ export function loadSecret(reports: Place, holdsRecords: () => Promise<boolean>)
 async function createSecret(reports: Place, holdsRecords: () => Promise<boolean>): Promise<void> {
   if (!(await reports.get(entryKey(0))) && !(await holdsRecords()))
     await writeRecord(reports, SECRET_KEY, randomBytes(32).toString('hex'), { ifAbsent: true }, UNUSED);
-  // The records may be those of a job that has made the secret just now.
+  // Look again before failing: another job may have just made the secret, and then these records.
   else if (!(await reports.get(SECRET_KEY))) {
     const problem = 'the secret is missing, and the records of earlier releases cannot be read without it';
     throw memoryIncomplete(SECRET_KEY, problem);
@@ -60,8 +60,8 @@ export function keyedHash({ key }: Pick<Secret, 'key'>, ...words: readonly strin
 
 /**
  * A cell's share of the margin, in [0, 1). It is the same in every release, or averaging would remove it. Only when one true
- * value must get a second published value does the cell take its next `draw`: with one share, the two values would lie on a
- * line through the truth.
+ * value must get a second published value does the cell take its next `draw`: two values made with one share could be
+ * extrapolated to the true value.
  */
 export function marginShare(secret: Secret, variable: string, identity: string, draw: number): number {
   const words = ['margin', variable.toLowerCase(), identity, ...(draw > 0 ? [String(draw)] : [])];

@@ -1,8 +1,8 @@
 import type { JobInput } from '../read/job-input.ts';
 
 /**
- * A job with the defences turned off that format version 1 did not have: a level for each side, unions, periods, sums among
- * value columns, counts, the grid of the figures, and levels that allow for a mended total.
+ * The job as format version 1 would have protected it. That version had no level for each side, unions, periods, sums among
+ * value columns, handling of counts or detection of the figures' grid, and its levels did not allow for a corrected total.
  */
 export function underEarlierRules(input: JobInput): JobInput {
   return {

@@ -10,7 +10,7 @@ import { migrateJob, OLD_RELEASES, readOldLedger } from './old-jobs.ts';
 // Format versions 1 and 2 had no log. Each of their records is turned into an entry of the log once, and is never changed.
 // A topic that has a posting has been migrated, so a migration that is cut short goes on where it stopped.
 
-/** It has a posting once every old record that could be listed has been migrated. */
+/** This topic gets a posting once every old record that could be listed has been migrated. */
 const ALL_MIGRATED = `notes/${digest('migrated')}`;
 
 /** Whether a place that has no log holds any record of releases. */
@@ -19,7 +19,7 @@ export async function holdsRecords(reports: Place, jobName: string): Promise<boo
   return (await reports.get(new Ledger(reports, jobName).key)) !== undefined;
 }
 
-/** Migrates the releases of one job, whose figures are at hand. The first time, it migrates those of all others too. */
+/** Migrates the releases of the running job. The first call after an upgrade also migrates those of every other job. */
 export async function migrateJobs(memory: Memory, jobName: string, figures: readonly Figures[]): Promise<void> {
   const { reports, secret, log } = memory;
   if (!secret.isUpgraded) return;
@@ -41,7 +41,7 @@ export async function migrateJobs(memory: Memory, jobName: string, figures: read
   await commit(memory, { postings: { [ALL_MIGRATED]: {} } }, isToDo);
 }
 
-/** A ledger's key has only a digest of the job's name, but the names of the job's files begin with that name. */
+/** Recovers a job's name from the digest in its ledger's key, by trying each prefix of the key of one of its files. */
 async function jobNameOf(reports: Place, ledgerKey: string): Promise<string | undefined> {
   const { published, replacing } = (await readOldLedger(reports, ledgerKey))?.content ?? {};
   const file = published?.outputs.at(0) ?? replacing?.at(0)?.key ?? '';

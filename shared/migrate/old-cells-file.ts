@@ -7,7 +7,7 @@ import { unlessFailure } from '../table/failure.ts';
 
 /**
  * The `cells.csv` of the release that a job has in place, if it has not expired. Format version 2 recorded the same cells
- * elsewhere, so only a file of version 1 is needed badly enough to stop the job when it cannot be read.
+ * elsewhere, so an unreadable file stops the job only if it is from version 1.
  */
 export async function readReleasedCells(
   { reports, secret }: Memory,
@@ -34,7 +34,8 @@ export async function readReleasedCells(
     variable: column.variable || variables[0],
     dimensions: column.dimensions.map((dimension, d) => {
       const named = dimension.codes.findIndex((code) => code.toLowerCase() === 'total');
-      // Version 2 listed every code but totals and periods, and a period need not have a total. In version 1 all had one.
+      // The file does not mark totals. Version 2 listed every code but totals and periods, so a lone unlisted code is the
+      // total. In version 1 every dimension had a total, so if none is named `Total`, it is the code of the largest figure.
       const unlisted = dimension.codes.flatMap((code, at) => (isListed(dimension.name, code) ? [] : [at]));
       const byList = unlisted.length === 1 && dimension.codes.length > 1 ? unlisted[0] : named;
       return { ...dimension, total: isVersion1 && named < 0 ? largestCode(columns[0], d) : byList };

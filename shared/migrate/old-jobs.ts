@@ -14,13 +14,13 @@ import { migrateCells, OLD_CELLS, oldCellsKey } from './old-cells.ts';
 import { readReleasedCells } from './old-cells-file.ts';
 import { type OldValues, type SideList, sidesByColumn, sidesByHash, sidesByName } from './old-sides.ts';
 
-/** How each input's table was found, under a hash that only the old reader and the old solver could make again. */
+/** The old records of each input's table and search. Their keys are hashes that today's code cannot compute. */
 export const OLD_RELEASES = `${RECORDS}releases/`;
 
 interface OldLedger extends LedgerContent {
-  /** Of all releases before the latest. */
+  /** The sides of all releases before the latest. */
   readonly earlierSides: SideList;
-  /** This was written before the release's record. Without that record, it is of a table that was never published. */
+  /** This was written before the release's own record. If that record is absent, the table was never published. */
   readonly latest?: { readonly release: string; readonly sides: SideList; readonly codes?: CodeNames };
   /** In format version 2, the id of each table. A 0 stands for those of version 1. */
   readonly releases?: readonly number[];
@@ -52,7 +52,7 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
   const file =
     published || replacing ? await readReleasedCells(memory, jobName, variables, isVersion1, latest.codes) : undefined;
   if (!isVersion1) await checkCellsAreThere(memory, jobName, file);
-  // Version 2's hashes of sides can be matched only with cells that are known, so without the file they wait for their job.
+  // Version 2 stored sides under hashes of the cells. With no file to name the cells, they are migrated when their job runs.
   const known = (file ?? atHand)?.at(0);
   if (!isVersion1 && !known) return;
 
@@ -84,7 +84,7 @@ export async function migrateJob(memory: Memory, jobName: string, atHand?: reado
   await commit(memory, { body, rows, postings: { [topic]: job, ...(whole && { [whole.topic]: {} }) } }, isToDo);
 }
 
-/** The table in the form in which it can be given again, unless the file is of another table than the record. */
+/** The table in the form that the log keeps for reuse, or undefined if `cells.csv` and the record differ in size. */
 function wholeTable({ secret }: Memory, file: readonly FileColumn[], old: OldSolvedTable) {
   const fits = ({ size }: FileColumn, v: number): boolean => size === old.adjustments[v].steps.length;
   if (file.length !== old.adjustments.length || !file.every(fits)) return undefined;

@@ -21,7 +21,7 @@ interface ColumnSides {
   readonly shown: ReadonlySet<string>;
 }
 
-/** Cells, and what an old table made of each. */
+/** Some cells, and how an old table published each of them. */
 export interface OldValues {
   readonly figures: Figures;
   valueAt(cell: number, table: number): CellValue | undefined;
@@ -57,14 +57,14 @@ function withoutTrueValues(cells: Figures, variable: string, sideOf: SideOf): Ol
   };
 }
 
-/** Format version 1 recorded no cells, so each side that the file does not account for is of an unmatched table. */
+/** Format version 1 recorded no cells, so a side that `cells.csv` does not show is marked as unmatched. */
 export function sidesByName({ variable, earlier, latest, shown }: ColumnSides): OldValues {
   const sides = new Map([...earlier, ...[...latest].filter(([identity]) => !shown.has(identity))]);
   const cells = cellsNamed([...sides.keys()]);
   return withoutTrueValues(cells, variable, (identity) => ({ change: sides.get(identity), isUnmatched: true }));
 }
 
-/** `known` are the cells to look for. If the job `wasVersion1`, its earlier sides may be of an unmatched table. */
+/** Looks up the `known` cells among version 2's hashes. If the job `wasVersion1`, its earlier sides are unmatched. */
 export function sidesByHash(secret: Secret, column: ColumnSides, known: Figures, wasVersion1: boolean): OldValues {
   const { variable, earlier, latest, shown } = column;
   return withoutTrueValues(known, variable, (identity) => {

@@ -5,8 +5,8 @@ export interface Inbox {
   /** The file's bytes. It may be opened more than once, and gives the same bytes each time. */
   open(key: string): AsyncIterable<Uint8Array>;
   /**
-   * The keys of the files directly in a folder, which is `''` or ends in `/`. Given `starts`, it may leave out those whose
-   * names begin with none of them, in any letter case and with any of space, `.`, `_` and `-` between words.
+   * The keys of the files directly in a folder, which is `''` or ends in `/`. It may leave out files whose names begin
+   * with none of `starts`. That comparison must ignore letter case, and treat space, `.`, `_` and `-` between words alike.
    */
   list(folder: string, starts?: readonly string[]): Promise<string[]>;
 }

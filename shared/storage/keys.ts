@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 
 /** The folder of the reports place that holds the product's own records. */
 export const RECORDS = '.cta/';
-/** Those of the tables that wait for approval. */
+/** The folder for the records of tables that wait for approval. */
 export const HOLDS = `${RECORDS}holds/`;
 
 const SETTINGS = /(^|\.)cta\.json$/i;
@@ -19,7 +19,7 @@ export function folderOf(key: string): string {
   return key.slice(0, key.slice(0, -1).lastIndexOf('/') + 1);
 }
 
-/** In lower case, without the point, and looking through `.gz`. */
+/** The extension in lower case, without its dot. A final `.gz` is ignored. */
 export function extensionOf(key: string): string {
   return /\.([^./]+)$/.exec(key.replace(/\.gz$/i, ''))?.[1].toLowerCase() ?? '';
 }
@@ -49,7 +49,7 @@ export function classifyKey(key: string): 'job' | 'settings' | 'side' | 'ignore'
   return SIDE.test(name) ? 'side' : 'job';
 }
 
-/** Stands for a name in the key of a record. */
+/** The hash that takes the place of a name in a record's key. */
 export function digest(text: string): string {
   return createHash('sha256').update(text).digest('hex');
 }

@@ -15,8 +15,8 @@ export interface Place {
   /** Removing a key that does not exist is no error. */
   remove(key: string): Promise<void>;
   /**
-   * Every key below a folder, which ends in `/`. It serves only to find the records of earlier versions. Without it, those
-   * of a job's name are found when that job next runs.
+   * Every key below a folder, which ends in `/`. It serves only to find the records of earlier versions. Without it, a
+   * job's old records are found only when that job next runs.
    */
   listAll?(folder: string): Promise<string[]>;
 }

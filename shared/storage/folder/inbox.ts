@@ -7,7 +7,7 @@ import { codeOf } from './scratch.ts';
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'];
 
-/** The job that a file, a zip or a folder on disk makes. Its key is its own name, so results are named after it. */
+/** The job for a file, a zip or a folder on disk. Its key is the base name, so results are named after it. */
 export function localSource(file: string, settingsFile?: string): JobSource {
   const absolute = path.resolve(file);
   const root = path.dirname(absolute);

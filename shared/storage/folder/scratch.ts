@@ -37,7 +37,7 @@ export class Scratch {
     }
   }
 
-  /** Does `work` while no other job does any for the same file. */
+  /** Runs `work` under an exclusive lock on `file`. */
   async locked<Result>(file: string, work: () => Promise<Result>): Promise<Result> {
     const lock = path.join(this.#folder, `${digest(path.relative(this.#folder, file))}.lock`);
     for (;;) {

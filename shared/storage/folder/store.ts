@@ -70,7 +70,7 @@ class FolderPlace implements Place {
   }
 }
 
-/** A hard link is made only if its name is free, and so needs no lock. Gives nothing where the disk has no such links. */
+/** A hard link is made only if its name is free, and so needs no lock. Gives undefined if the link is not possible. */
 function linkIfAbsent(draft: string, file: string): Promise<boolean | undefined> {
   return link(draft, file).then(
     () => true,
@@ -78,7 +78,7 @@ function linkIfAbsent(draft: string, file: string): Promise<boolean | undefined>
   );
 }
 
-/** A folder in a file's place, or a file in a folder's, means that there is no such file. */
+/** Rethrows any error but "no such file". That includes a path that is a folder, or that leads through a file. */
 function unlessAbsent(error: unknown): undefined {
   if (!['ENOENT', 'ENOTDIR', 'EISDIR', 'ERR_FS_EISDIR'].includes(codeOf(error))) throw error;
 }

@@ -26,7 +26,7 @@ export const JobRecord = z.object({
   /** The S3 sequencer of the latest upload that was handled, and the key of the latest request by a person. */
   sequencer: z.string().optional(),
   request: z.string().optional(),
-  /** Why it ran. Only a job that was `asked` for, by an upload or by name, may run without a file that it read before. */
+  /** Why it ran. If a file that it read before is gone, it may run only when `asked` for, by an upload or by name. */
   cause: z.enum(['asked', 'change', 'decision']).optional(),
   inputs: Inputs,
   /** The inputs of the last completed run, kept while a later run is unfinished or could not start. */

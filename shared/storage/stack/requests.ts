@@ -35,7 +35,7 @@ const Request = z.object({
   by: z.string(),
   /** The `held.id` of the table to approve or reject. */
   heldId: z.string().optional(),
-  /** Set by `cta rerun --failed`. Nobody named this job, so it may not run without a file that it read before. */
+  /** Set by `cta rerun --failed`. Nobody named this job, so it must not run if a file that it read before is gone. */
   isUnnamed: z.boolean().optional(),
   answer: Answer.optional(),
 });
