@@ -20,7 +20,7 @@ export interface DecisionRequest {
   readonly key: string;
   /** Who decides. The report records it. */
   readonly by: string;
-  /** The `held.id` of the report that was read. With it, a table that has replaced that one is not decided on unseen. */
+  /** The `held.id` of the report that was read. If another table has replaced that one, the decision is refused. */
   readonly id?: string;
 }
 
@@ -123,7 +123,7 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
     throw error;
   });
   const outputs = await judged.cleared.publish(writeCellsCsv(judged.evidence.columns));
-  // The report keeps what the approver read. Only after an approval that was cut short is it made anew.
+  // The report keeps what the approver read. It is rebuilt only if an interrupted approval has overwritten it.
   const { held: _, ...reviewed } =
     before?.status === 'held'
       ? before

@@ -20,7 +20,7 @@ export interface Verdict {
   readonly warnings: readonly string[];
 }
 
-/** Gives the protected file that stands where the product would write `<job><suffix>`, one of `count`. */
+/** Gives the protected file that corresponds to the product's `<job><suffix>`. The job has `count` such files. */
 export type FindProtected = (suffix: string, count: number) => Promise<{ name: string; bytes: Uint8Array }>;
 
 /**
@@ -52,7 +52,7 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
   const previous = input.previous && (await readPrevious(input.previous, tables));
   const cleaned: Published[] = [];
   const withheld = new Set(outputs.flatMap((output) => output.withheld ?? []));
-  // Where the files were faulted already, the cells that they lack have been named.
+  // If reading the files found faults, their missing cells have been reported already.
   const filesAreWhole = findings.valid;
   for (const [v, table] of tables.entries()) {
     const mayDerive = (cell: number): boolean => !table.inner[cell] || withheld.has(cell);

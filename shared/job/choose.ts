@@ -36,7 +36,7 @@ export interface Choice {
 
 type Chosen = { release: SolvedTable; columns: ChosenColumn[] };
 
-/** Gives the figures the table that they had before, or else takes one from `origin`. */
+/** Reuses the table that was published for these figures, or else takes one from `origin`. */
 export async function choose(past: Past, today: Prepared, origin: Origin): Promise<Choice> {
   const same = await findSameTable(past, today);
   if (same) return { id: same.id, isReused: true, prepared: same.prepared, ...withValues(givenAgain(past, same)) };
@@ -52,7 +52,7 @@ function withValues({ release, columns }: Chosen): Pick<Choice, 'release' | 'col
   return { release, columns: valued };
 }
 
-/** A table that exists already may have had other limits, so its cells are not held to lie exactly on today's. */
+/** An existing table may have been made with other limits, so `at-limit` placement applies only to a new one. */
 function marginsOf({ memory }: Past, { input, plain }: Prepared, isNew: boolean): Margins[] {
   const policy = isNew ? input.settings : { ...input.settings, placement: 'at-least' as const };
   return input.variables.map((raw, v) => new Margins(memory.secret, raw, policy, plain[v]));

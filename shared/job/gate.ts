@@ -17,7 +17,7 @@ export interface Candidate {
   /** For each table, in units of its last published decimal. */
   readonly published: readonly (readonly bigint[])[];
   readonly keptSides: readonly Int8Array[];
-  /** The files that the job may have in the protected place, should its ledger be lost. */
+  /** The job's earlier files in the protected place, according to the log. They are used if its ledger is lost. */
   readonly earlierOutputs?: readonly string[];
 }
 

@@ -27,7 +27,7 @@ export class Margins {
     this.#changesAnything = policy.placement === 'at-limit' || (policy.margin > 0 && hasDerivedLevels);
   }
 
-  /** The column to enforce. A cell or a union gets no margin where that would rule out the steps in `given`. */
+  /** The column with its margins. A cell or a union gets none if that would rule out the steps in `given`. */
   enforced(draws: Uint8Array, given: Float64Array): TableModel {
     if (!this.#changesAnything) return this.#plain;
     const share = this.#share(draws);
@@ -44,7 +44,7 @@ export class Margins {
     return exempt.size > 0 ? buildModel(this.#table((cells) => (exempt.has(cells.join()) ? 0 : share(cells)))) : model;
   }
 
-  /** The column in which each cell that has steps in `given` takes its next draw, for when it cannot have those steps. */
+  /** The levels to use for a cell that cannot keep its steps in `given`: each such cell takes its next draw. */
   fallback(draws: Uint8Array, given: Float64Array): Table | undefined {
     if (!this.#changesAnything || given.every(Number.isNaN)) return undefined;
     return this.#table(this.#share(draws.map((draw, cell) => draw + Number(!Number.isNaN(given[cell])))));

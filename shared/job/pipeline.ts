@@ -43,7 +43,7 @@ export interface Judged extends Proposal {
   readonly warnings: readonly string[];
 }
 
-/** Reads the log and audits a table: the one that the figures have already, or else the `held` one, or else a new one. */
+/** Reads the log and audits a table: the one published for these figures, else the `held` one, else a new one. */
 type Judge = (held?: HeldTable) => Promise<Judged>;
 
 /** The pipeline from the inbox to the audit. It cannot reach the protected place, which only the gate holds. */

@@ -14,9 +14,9 @@ export interface JobProgress {
 
 /** What a job's memory grows with. */
 export interface JobSize {
-  /** In one value column, totals included. */
+  /** The cells of one value column, totals included. */
   readonly cells: number;
-  /** In all its relations. */
+  /** The number of terms in all the relations of one value column. */
   readonly terms: number;
   readonly valueColumns: number;
 }
@@ -30,11 +30,14 @@ export interface JobRequest {
   readonly defaultTimeLimit: number;
   /** Seconds by which the job must end even without a valid table. @default 900 more than the time limit */
   readonly hardSeconds?: number;
-  /** How much of both limits went before this call, as in starting the process. @default 0 */
+  /** Seconds spent before this call, such as on start-up. They count against both limits. @default 0 */
   readonly spentSeconds?: number;
   /** It steers the search, and has no bearing on the margin. @default 1 */
   readonly seed?: number;
-  /** A function is given the cells of one value column, by which each worker's memory grows. @default the available cores */
+  /**
+   * The number of search threads. It may be a function of the number of cells in one value column, since each thread's
+   * memory grows with that. @default the available cores
+   */
   readonly workers?: number | ((cells: number) => number);
   /** @default 'learning' */
   readonly method?: Method;
@@ -42,7 +45,7 @@ export interface JobRequest {
   readonly hold?: 'never' | 'on-concern' | 'always';
   /** Is called with the number of cells read so far, and may throw a `JobFailure` to stop before memory runs out. */
   onCellsRead?(cells: number): void;
-  /** Hears of the job's size as soon as it has been read, and may throw a `JobFailure` to refuse it. */
+  /** Is called with the job's size as soon as it has been read, and may throw a `JobFailure` to refuse it. */
   onSize?(size: JobSize): void;
   onProgress?(event: JobProgress): void;
 }

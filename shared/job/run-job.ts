@@ -37,7 +37,7 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
     await gate.checkLedger();
     await dropHeld(reports, gate);
     const judge = await openJob(request, { gate, reports, facts, startedAt, say });
-    // Of two jobs whose tables disagree, the one that comes second to the log starts again, and then follows the first.
+    // If two jobs' tables disagree, the one that reaches the log second starts again, constrained by the first.
     const { judged, isHeld } = await untilWritten(async () => {
       const judged = await judge();
       const isHeld = hold === 'always' || (hold === 'on-concern' && judged.results.verdict === 'review');

@@ -30,14 +30,14 @@ export async function isNamedByAny(settingsKeys: readonly string[], source: JobS
   return false;
 }
 
-/** Whether a file with a table's kind of name could be a side file. */
+/** Whether a file that is named like a table could be a side file instead. */
 export function mayBeSideFile(key: string): boolean {
   return TEXT_EXTENSIONS.includes(extensionOf(key));
 }
 
 const isTauSide = (key: string): boolean => ['rda', 'hst'].includes(extensionOf(key));
 
-/** Tells whether a job would take up a file among `beside` without any setting naming that file. */
+/** Makes a test of whether `job` would read the file `key` because of its name alone. `beside` lists their folder. */
 export function foundByListing(beside: readonly string[]): (key: string, job: string) => boolean {
   const stemsOf = (keys: readonly string[]): Set<string> => new Set(keys.map((key) => fold(stemOf(key))));
   const described = stemsOf(beside.filter((key) => extensionOf(key) === 'rda'));
@@ -50,7 +50,7 @@ export function foundByListing(beside: readonly string[]): (key: string, job: st
   };
 }
 
-/** The files beside `key` that would take it up so. */
+/** The jobs in the same folder that would read `key` because of its name alone. */
 export async function findersOf(inbox: Inbox, key: string): Promise<string[]> {
   const owner = companionOwner(key);
   if (!owner && !isTauSide(key)) return [];

@@ -23,10 +23,10 @@ export interface Suggestion {
   readonly possibleRules: readonly ('p-percent' | 'min-count' | 'small-count')[];
 }
 
-/** Magnitudes are skewed where the largest hundredth is this many times the median. */
+/** Magnitudes count as skewed if their 99th percentile is over this many times their median. */
 const SKEW = 10;
 
-/** The job with `settings` in a file `name` beside it. */
+/** The job as it would be with `settings` in a file called `name` beside it. */
 function under({ inbox, key }: JobSource, name: string, settings: Written): JobSource {
   const bytes = Buffer.from(JSON.stringify(settings));
   return {
@@ -84,7 +84,7 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
   input ??= await read(settings);
 
   const [first] = input.variables;
-  // Each is kept only if the job is read the same with it: an outline, say, has dimensions that are no columns.
+  // Each setting is kept only if the job reads the same with it. The dimensions of an outline, say, are not columns.
   const explicit: Written[] = [
     { dimensions: input.dimensions },
     { value: input.variables.length === 1 ? first.variable : undefined },

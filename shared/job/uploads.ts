@@ -27,7 +27,7 @@ export async function gatherUploads(source: JobSource, prefix: string): Promise<
   const files = new Map<string, Uint8Array>();
   for (const file of others) {
     if (file !== settings && classifyKey(file) === 'settings') continue;
-    // The settings move to the job's side, and the files that they name must move with them.
+    // The settings file is uploaded next to the job, so the files that it names must keep their paths relative to it.
     const base = settings && file.startsWith(folderOf(settings)) && folderOf(file) !== root ? folderOf(settings) : root;
     const name =
       file === settings ? `${isFolder ? '' : `${key}.`}cta.json` : posix.relative(`/job/${base}`, `/job/${file}`);
@@ -56,8 +56,8 @@ async function checkJobFile({ inbox, key }: JobSource): Promise<void> {
 }
 
 /**
- * The files that the job opens, in order. A job that fails here is still sent, because the inbox may hold settings that
- * mend it, but not if the settings that were asked for are missing: it would run under others.
+ * The files that the job opens, in order. A job that cannot be read here is still sent, because the inbox may hold settings
+ * that mend it. The exception is a missing `--settings` file, since the job would then run under other settings.
  */
 async function filesRead(source: JobSource): Promise<string[]> {
   const opened = new Set<string>();

@@ -24,7 +24,7 @@ export interface AdjustOptions extends SearchOptions {
 const LEAST_MENDING_SECONDS = 3;
 /** The time is divided into shares. A column's first search gets one, and preserving its variance or covariance this many. */
 const MOMENT_SHARES = 4;
-/** The shares of the gentle pass: few where it only breaks ties, and more where it may pay a little more cost. */
+/** The gentle pass's shares of time: fewer if it only breaks ties, and more if it may raise the cost a little. */
 const GENTLE_SHARES = { ties: 0.05, paying: 0.3 };
 const MOST_HISTORY_POINTS = 200;
 
@@ -57,7 +57,7 @@ export interface Searched {
   readonly columns: readonly ColumnTask[];
 }
 
-/** Adjusts each value column in turn, and those that add up together. */
+/** Adjusts each value column in turn. Columns that are tied by a sum are adjusted together. */
 export async function adjust(
   tasks: readonly ColumnTask[],
   sums: readonly ColumnSum[],
@@ -130,7 +130,7 @@ export async function adjust(
     ]);
     for (const [at, v] of group.entries()) {
       const own = steps.subarray(at * size, (at + 1) * size);
-      // The first column of a group carries its cost and its bound.
+      // The whole group's cost and bound are recorded on its first column, so that they are counted once.
       const carries = Number(at === 0);
       adjustments[v] = {
         steps: own,

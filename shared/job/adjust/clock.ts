@@ -1,7 +1,7 @@
 /** What writing, auditing and reporting take after the search: a fixed part, and a part for each cell. */
 const RESERVE_SECONDS = 0.2;
 const SECONDS_PER_CELL = { least: 6e-6, most: 30e-6 };
-/** An input gets one table for good, so a slow start must not take all the time for improving it. */
+/** An input keeps its first table for good, so the search gets this long even after a slow start. */
 const LEAST_SEARCH_SECONDS = 1;
 const DEFAULT_HARD_SECONDS = 900;
 
@@ -40,7 +40,7 @@ export class Clock {
     return Math.max(0, this.#hardSeconds - this.#reserve - this.elapsed);
   }
 
-  /** The slot for a task that has `share` of the whole job, while tasks with `sharesLeft` between them are to come. */
+  /** The slot for a task that has `share` of the job's time. `sharesLeft` is the total for this task and those after it. */
   slot(share: number, sharesLeft: number): Slot {
     const left = Math.max(0, this.#searchUntil - this.elapsed);
     return { planned: this.timeLimit * share, seconds: (left * share) / sharesLeft };

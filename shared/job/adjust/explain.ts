@@ -28,7 +28,7 @@ export async function impossible(model: TableModel, problem: Problem, seconds: n
   return new JobFailure('impossible', [{ problem: verdict, fix }, ...describe(model, problem, conflict)]);
 }
 
-/** The failure for a `problem` that only its kept sides make impossible. `flipped` are cells that a valid table turns. */
+/** The failure for a `problem` that only its kept sides make impossible. The `flipped` cells change side once freed. */
 export async function sidesImpossible(
   model: TableModel,
   problem: Problem,

@@ -13,7 +13,7 @@ import { flippedCells, withSides } from './table-model.ts';
 const LEAST_EXPLAINING_SECONDS = 5;
 /** How long a search may overrun with no table before soft constraints are given up: a fixed part, and one for each cell. */
 const OVERRUN = { seconds: 5, perCell: 4e-5 };
-/** A search for the soft constraints that can be met plans for this long at least, which lets it end on an exact LP. */
+/** The least time planned for finding which soft constraints can be met. It lets that search end with an exact LP. */
 const LEAST_PLANNED_SECONDS = 10;
 const PERIOD_ROUNDS = 6;
 
@@ -34,7 +34,7 @@ export class Finder {
   readonly #options: SearchOptions;
   readonly #planned: number;
   readonly #until: number;
-  /** With fixed cells rounded either way. A table is called impossible only if this problem is. */
+  /** The problem in which fixed cells may be rounded either way. A table is called impossible only if this problem is. */
   readonly #loosest: Problem;
   readonly #priorities: readonly Priority[];
 
@@ -80,7 +80,7 @@ export class Finder {
       if (outcome.status === 'found') return { problem, solution: outcome };
     }
 
-    // Otherwise each kind in turn becomes hard as far as some table meets it.
+    // Otherwise take the kinds in order of priority: find a table that meets many of a kind, and make those it meets hard.
     let problem = loosest;
     let feasible: Solution | undefined;
     for (const [at, { kind, constraints }] of priorities.entries()) {

@@ -6,7 +6,7 @@ import { joined } from '../../table/stack.ts';
 import { Status } from '../../table/table.ts';
 import type { TableModel } from './table-model.ts';
 
-/** What a table that is not proved optimal may cost more for being gentler, where nobody has said what a change costs. */
+/** The fraction by which the gentle pass may raise the cost, if no cost was given and the table is not proved optimal. */
 const ALLOWANCE = 0.005;
 /** Beyond this many cells, only a table that has severe distortion is worth the time. */
 const MOST_FOR_TIES = 50_000;

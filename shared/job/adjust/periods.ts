@@ -10,7 +10,7 @@ import type { TableModel } from './table-model.ts';
 
 const NO_PERIOD = 'If the periods are unrelated, give their dimension "period": false.';
 
-/** `kept`, and the side of each series that has no choice, because of an earlier release or because its other side is closed. */
+/** Adds to `kept` the side of each series that has no choice, because of an earlier release or a closed side. */
 export function forcedSides({ table, problem }: TableModel, kept: Int8Array): Int8Array {
   const sides = kept.slice();
   for (const cells of table.series) {

@@ -11,7 +11,7 @@ const PRIORITIES = {
   sensitiveSteps: ({ sensitiveSteps }) => softValues(sensitiveSteps),
   /** Changes that cancel let one contributor work out another. A miss is the concern `open-union`. */
   unions: ({ model }) => softLimits(unionLimits(model)),
-  /** Values on both sides average to the truth, but a cell of another job may only have the same name. */
+  /** Values on both sides average to the truth. This is soft because another job's cell may share only the codes. */
   preferredSides: ({ model, preferredSides }) => softSides(model.problem, preferredSides),
   /** A safe cell that changes between two releases shows that it was adjusted. */
   safeSteps: ({ safeSteps }) => softValues(safeSteps),

@@ -12,7 +12,7 @@ export interface SearchOptions {
   readonly say: (message: string) => void;
 }
 
-/** Preserving a statistic and explaining a failure are not mere improving, so they may take this long past the limit. */
+/** Steps such as preserving a statistic or explaining a failure get this long by default, even past the time limit. */
 const LEAST_SECONDS = 1;
 
 export function atLeastBriefly(slot: Slot, clock: Clock, least = LEAST_SECONDS): number {

@@ -100,7 +100,7 @@ export function unionLimits({ table, base }: TableModel): Limit[] {
   });
 }
 
-/** The problem with the other side of each kept cell closed. */
+/** The problem in which each cell that has a side in `sides` can move only that way. */
 export function withSides(problem: Problem, sides: Int8Array): Problem {
   if (!sides.some((side) => side !== 0)) return problem;
   return {

@@ -18,7 +18,7 @@ const UNMATCHED = {
   fix: 'If the figures are the same, publish the earlier table and not this one. If they are new, nothing need be done, and giving the job a new name ends this concern.',
 };
 
-/** The concern, if any, for a cell that had the same true value in the `same` earlier tables. */
+/** The concern, if any, for a cell whose true value is unchanged. `same` lists how it was published with that value. */
 function ofSameValue(
   plain: TableModel,
   cell: number,
@@ -49,7 +49,7 @@ function isGivenAway({ table }: TableModel, cell: number, change: number, before
   return Math.abs(before.published - truth) + noise < level;
 }
 
-/** The concerns about one value column, by their cells, and whether any of its figures revises one of this job's own. */
+/** The cells of each concern in one value column, and whether it revises any figure that this job has published. */
 function compareColumn({ ownTables, histories }: Past, { id, prepared, release, columns }: Choice, v: number) {
   const plain = prepared.plain[v];
   const found = { 'second-value': [] as number[], 'already-published': [] as number[], unmatched: [] as number[] };
@@ -57,8 +57,8 @@ function compareColumn({ ownTables, histories }: Past, { id, prepared, release, 
   for (let cell = 0; cell < plain.table.size; cell++) {
     const all = histories[v].of(cell).filter(({ table }) => table !== id);
     if (all.length === 0) continue;
-    // Under another job's name, a cell whose true value differs or is unknown is as likely to be of an unrelated table. So
-    // only this job's own count as revised, and another's unmatched table counts only until the cell is published again.
+    // If another job published this cell with a different or unknown true value, its table may well be unrelated. So only
+    // this job's own earlier values count as revised, and another job's unmatched value counts only while it is the latest.
     const isUnmatched = ({ isUnmatched, table, number }: EarlierValue): boolean =>
       Boolean(isUnmatched) && (ownTables.has(table) || number === all[0].number);
     if (plain.table.status[cell] === Status.sensitive && all.some(isUnmatched)) found.unmatched.push(cell);
@@ -82,7 +82,7 @@ export async function compareWithPast(past: Past, choice: Choice): Promise<Findi
   const before = latest && (await memory.log.entry<Publication>(latest.number)).body;
   const earlierCodes = prepared.input.settings.previous ? undefined : before?.codes;
   const compared = columns.map((_, v) => compareColumn(past, choice, v));
-  // If a migrated table is neither recognised nor revised, these may be its figures, which were read otherwise then.
+  // If the job's last table was migrated and no figure revises it, this may be the same input, parsed differently then.
   const isReadOtherwise = before?.hasEarlierRules && !compared.some(({ isRevision }) => isRevision);
   return compared.flatMap((found, variable): Finding[] => {
     const { table } = prepared.plain[variable];

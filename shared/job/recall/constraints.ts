@@ -13,7 +13,7 @@ export interface Recalled extends Constraints {
   readonly draws: Uint8Array;
 }
 
-/** A float's error in a change, as a share of it, and what rounding a true value to six decimals can hide. */
+/** Tolerances for a change: relative for floating-point error, and absolute for true values rounded to six decimals. */
 const NOISE = { relative: 1e-12, absolute: 1e-6 };
 
 /** The steps that would make this change, or NaN if it would take the cell off today's grid. */
@@ -89,8 +89,8 @@ function lastDraw(values: readonly EarlierValue[]): number {
 }
 
 /**
- * A value from a `cells.csv` that meets the smaller of a cell's two levels was made with symmetric ones. The level of its
- * side differs from that by an amount that a reader does not know, so the cell can keep its share of the margin.
+ * A value from a `cells.csv` that meets the smaller of a cell's two levels is taken to have been made with symmetric levels.
+ * Today's level on that side differs by an amount that a reader does not know, so the cell needs no new draw of the margin.
  */
 function metSymmetricLevel({ lpl, upl, scale }: Table, cell: number, { change, draw }: EarlierValue): boolean {
   return draw === DRAW_UNKNOWN && Math.abs(change) >= toFloat(smaller(lpl[cell], upl[cell]), scale);

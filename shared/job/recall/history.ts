@@ -8,11 +8,11 @@ import type { PreviousCells } from './previous.ts';
 
 /** What has been published of one value column's cells, under any of the names that they may have had. */
 export class History {
-  /** Under the names of its dimensions and, where those differ, under the names of their columns. */
+  /** The histories under the dimensions' names and, where those differ, under the names of their columns. */
   readonly #current: CellHistory[];
-  /** Those, and then under the names that the value column had in this job's earlier tables, which are not added to. */
+  /** `#current`, then the histories under the value column's former names in this job, which are only read. */
   readonly #currentAndFormer: CellHistory[];
-  /** Without their period, which is how a table of a single period has the same cells. */
+  /** The history of the cells without their period, so that they match those of a table that has no period dimension. */
   readonly #overPeriods: CellHistory[];
   readonly #previous?: PreviousCells;
   readonly #size: number;
@@ -84,7 +84,7 @@ export class History {
     return same.sort((a, b) => isRevised(a) - isRevised(b));
   }
 
-  /** The rows that record a table, after those for what `previous` says of the same true values. */
+  /** The log's rows for a table. Before them come rows for the cells that `previous` gives with today's true values. */
   rowsFor(valueAt: (cell: number) => CellValue | undefined, ownTables: ReadonlySet<number>): TopicRows[] {
     const stated = (cell: number): CellValue | undefined => {
       const own = this.#previous?.get(cell);

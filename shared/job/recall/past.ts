@@ -19,7 +19,7 @@ export interface Past {
   readonly ownTables: ReadonlySet<number>;
   /** For each value column, what was published of its cells by any job. */
   readonly histories: readonly History[];
-  /** For each value column, the sides that it had under this job's name, or else in the file that `previous` names. */
+  /** For each value column, the sides that it had under this job's name. If `previous` is set, it decides instead. */
   readonly ownSides: readonly Int8Array[];
 }
 

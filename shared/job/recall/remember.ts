@@ -7,7 +7,7 @@ import type { Proposal } from '../propose.ts';
 import type { Past } from './past.ts';
 import { termsOf } from './same-table.ts';
 
-/** What a table makes of each cell of one value column. */
+/** How the chosen table publishes each cell of one value column. */
 function valuesOf({ id, columns }: Choice, v: number): (cell: number) => CellValue | undefined {
   const { model, changes, draws } = columns[v];
   const { status } = model.table;
@@ -17,7 +17,7 @@ function valuesOf({ id, columns }: Choice, v: number): (cell: number) => CellVal
       : { change: changes[cell], sensitive: status[cell] === Status.sensitive, draw: draws[cell], table: id };
 }
 
-/** How a table's value of a cell can stand to a value that another job has entered since the table was made. */
+/** Two tests of a conflict between a cell's value in this table and one that another job has logged since it was made. */
 export const CLASHES = {
   /** The other gives the same true value another published value, or moves the sensitive cell the other way. */
   disagrees: (own: CellValue, other: EarlierValue): boolean =>

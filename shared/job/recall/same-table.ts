@@ -23,8 +23,8 @@ export interface SameTable {
 }
 
 /**
- * A digest of what a job asks of its table, which does not depend on the order of the cells. Safety does not rest on it: with
- * other terms the search runs, and is still held to the earlier value of each cell.
+ * A digest of what a job asks of its table, which does not depend on the order of the cells. Safety does not rest on it:
+ * if the digest differs, a new search runs, and each cell's earlier value still constrains it.
  */
 export function termsOf(secret: Secret, { input, plain }: Prepared): string {
   const { preserve, margin, placement } = input.settings;
@@ -60,11 +60,11 @@ export async function findSameTable({ memory, fingerprint }: Past, today: Prepar
       }),
     });
     const release = onGridOf(today);
-    // An open union is a concern and no fault. But the earlier rules had no unions, so there it is a shortfall.
+    // An open union normally passes the audit. The earlier rules had no unions, so in their tables it counts as a shortfall.
     const shortfalls = failingCells(today, release, Boolean(hasEarlierRules));
     if (isEmpty(shortfalls)) return { id, release, prepared: today, shortfalls };
 
-    // Its values are public, and a second table would give more away. So it stands if it meets the rules of its time.
+    // The old table is public, and a second would give more away. So it is reused if it meets the rules of its time.
     const then = hasEarlierRules ? prepareAsThen(today) : undefined;
     if (then && isEmpty(failingCells(then, onGridOf(then), false)))
       return { id, release: onGridOf(then), prepared: then, shortfalls };
