@@ -79,7 +79,7 @@ async function fail(
   });
   await dropHeld(reports, gate).catch(unlessFailure);
   const faults = [...undoFaults, ...failure.faults()].slice(0, MOST_FAULTS);
-  const more = failure.faults().length - faults.length;
+  const more = undoFaults.length + failure.faults().length - faults.length;
   const kept = earlierRelease ? [await whatRemains(reports, start.key, earlierRelease.publishedAt)] : [];
   const lines = faults.map((fault) => describeFault(fault, true));
   if (more > 0) lines.push(`And ${more} more.`);

@@ -61,6 +61,16 @@ describe('one result per input', () => {
     expect(second.cells.map(({ adjusted }) => adjusted)).toEqual(first.cells.map(({ adjusted }) => adjusted));
   });
 
+  it('keeps the values, and not the bound, when two cells swap their costs', async () => {
+    const table = (first, second) => ({
+      't.csv': `a,value,protection,cost\nx,40,5,1\ny,50,0,${first}\nz,70,0,${second}\n`,
+    });
+    const { store, cells } = await protect(table(0.5, 9));
+    const second = await protect(table(9, 0.5), { store });
+    expect(second.cells).toEqual(cells);
+    expect(second.report).toMatchObject({ release: { reused: false }, cost: 50, lowerBound: 50 });
+  });
+
   it('adds nothing to the log when a job runs again', async () => {
     const { store } = await protect({ 'a.csv': MANY_WAYS });
     const before = await store.reports.listAll('.cta/log/');

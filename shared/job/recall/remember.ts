@@ -82,6 +82,6 @@ export async function remember({ past, choice, cleared }: Proposal): Promise<boo
     outputs: cleared.files.map(({ key }) => key),
   };
   const postings: Record<string, JobPosting | FiguresPosting> = { [jobTopic(memory.secret, jobName)]: job };
-  if (!isReused) postings[fingerprint.topic] = { terms: termsOf(memory.secret, prepared) };
+  if (!isReused) postings[fingerprint.topic] = { terms: termsOf(past, prepared) };
   return commit(memory, { body, rows, postings }, () => fitsLaterEntries(past, choice, logLength));
 }

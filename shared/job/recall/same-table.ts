@@ -1,12 +1,11 @@
+import { createHmac } from 'node:crypto';
 import { auditTable } from '../../audit/audit.ts';
 import { auditColumnSums } from '../../audit/column-sums.ts';
 import { Findings } from '../../audit/findings.ts';
 import type { FiguresPosting, Publication, SolvedTable } from '../../memory/publication.ts';
-import { keyedHash, type Secret } from '../../memory/secret.ts';
 import { underEarlierRules } from '../../migrate/earlier-rules.ts';
 import { toFloat } from '../../table/decimal.ts';
 import { unlessFailure } from '../../table/failure.ts';
-import { Status } from '../../table/table.ts';
 import { applySteps, sidesOf } from '../adjust/table-model.ts';
 import { type Prepared, prepare } from '../prepare.ts';
 import { stepsOf } from './constraints.ts';
@@ -26,27 +25,30 @@ export interface SameTable {
  * A digest of what a job asks of its table, which does not depend on the order of the cells. Safety does not rest on it:
  * if the digest differs, a new search runs, and each cell's earlier value still constrains it.
  */
-export function termsOf(secret: Secret, { input, plain }: Prepared): string {
+export function termsOf({ memory, fingerprint }: Past, { input, plain }: Prepared): string {
   const { preserve, margin, placement } = input.settings;
-  const columns = plain.map(({ table }) => {
-    const { cost, lpl, upl, lower, upper, status, decimals, step, unions, series, scale } = table;
-    const sums = [lpl, upl, lower, upper].map((amounts) => toFloat(sum(amounts), scale));
-    const rounded = [...sums, cost.reduce((all, own) => all + own, 0)].map((amount) => amount.toPrecision(9));
-    const fixed = status.filter((own) => own === Status.fixed).length;
-    return [...rounded, fixed, decimals, step, unions.length, series.length].join();
-  });
-  const aims = [preserve.toSorted(), margin, placement, input.sums.length].join();
-  return keyedHash(secret, 'terms', aims, ...columns).toString('base64url');
-}
-
-function sum(amounts: readonly (bigint | undefined)[]): bigint {
-  return amounts.reduce<bigint>((all, amount) => (amount ? all + amount : all), 0n);
+  const hash = createHmac('sha256', memory.secret.key);
+  hash.update(['terms', preserve.toSorted(), margin, placement, input.sums.length].join());
+  const floats = new Float64Array(fingerprint.order.length);
+  const addForEachCell = (of: (cell: number) => number): void => {
+    for (let at = 0; at < floats.length; at++) floats[at] = of(fingerprint.order[at]);
+    hash.update(floats);
+  };
+  for (const { table } of plain) {
+    const { cost, status, lpl, upl, lower, upper, scale, decimals, step, relations, unions, series } = table;
+    hash.update([decimals, step, relations.rhs.length, unions.length, series.length].join());
+    for (const numbers of [cost, status]) addForEachCell((cell) => numbers[cell]);
+    for (const amounts of [lpl, upl, lower, upper])
+      addForEachCell((cell) => (amounts[cell] === undefined ? Infinity : toFloat(amounts[cell], scale)));
+  }
+  return hash.digest('base64url');
 }
 
 /** One input has one result: the first table that these figures were given on the same terms, and that passes the audit. */
-export async function findSameTable({ memory, fingerprint }: Past, today: Prepared): Promise<SameTable | undefined> {
+export async function findSameTable(past: Past, today: Prepared): Promise<SameTable | undefined> {
+  const { memory, fingerprint } = past;
   const postings = await memory.log.postings<FiguresPosting>(fingerprint.topic);
-  const terms = postings.length > 0 ? termsOf(memory.secret, today) : undefined;
+  const terms = postings.length > 0 ? termsOf(past, today) : undefined;
   for (const { number } of postings.filter((posting) => (posting.terms ?? terms) === terms)) {
     const { body } = await memory.log.entry<Publication>(number);
     if (!body?.release) continue;
