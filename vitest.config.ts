@@ -5,6 +5,8 @@ const onBundle = ['test/functions/**/*.test.ts', 'test/e2e/aws/**/*.test.ts', 't
 
 export default defineConfig({
   test: {
+    // Vitest would leave one core idle, which on a machine of two makes the run a quarter longer.
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [
