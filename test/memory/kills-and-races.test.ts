@@ -1,12 +1,11 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { JobFailure, StoreError } from '../../shared/index.ts';
 import { reportFailure } from '../../shared/job/run-job.ts';
 import { Random } from '../../shared/solver/random.ts';
 import { v1, v2 } from '../promises/fixture.ts';
-import { failing, memoryStore, protect, watched } from '../support/job.ts';
+import { failing, memoryStore, protect, seededStore, watched } from '../support/job.ts';
 
 /**
  * Two jobs that share a table, and each have one of their own. Their levels make opposite sides cheap, so that left to
@@ -37,12 +36,8 @@ function jobsOf(seed) {
 
 /** A store that notes every value that has ever stood in its protected place, by the cell's codes. */
 function observed() {
-  const store = memoryStore();
   // The secret decides which topics share a record of the index, and so how many writes a job makes.
-  store.reports.files.set(
-    '.cta/secret.json.gz',
-    gzipSync(JSON.stringify({ formatVersion: 0, content: '5e'.repeat(32) })),
-  );
+  const store = seededStore();
   const values = new Map();
   const { put } = store.protected;
   store.protected.put = (key, bytes, condition) => {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import * as fc from 'fast-check';
 import { runJob, StoreError } from '../../shared/index.ts';
@@ -22,6 +23,14 @@ export function memoryPlace() {
 
 export function memoryStore() {
   return { protected: memoryPlace(), reports: memoryPlace() };
+}
+
+/** An empty store whose secret is always the same, for a test whose outcome depends on it. */
+export function seededStore() {
+  const store = memoryStore();
+  const secret = { formatVersion: 0, content: '5e'.repeat(32) };
+  store.reports.files.set('.cta/secret.json.gz', gzipSync(JSON.stringify(secret)));
+  return store;
 }
 
 export function bytesOf(content) {

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { v1 } from '../../promises/fixture.ts';
-import { protect } from '../../support/job.ts';
+import { protect, seededStore } from '../../support/job.ts';
 import { figuresOf, publish, records, times, underP } from '../../support/readers.ts';
 
 /** An upload of format version 1, which had no defence against its reader: as published then, and as published today. */
@@ -22,7 +22,7 @@ describe('the second contributor, who takes their own figure from the cell,', ()
 
   it.each(RULES)('comes near the first when a cell moves down by the upper level of %j', async (rule) => {
     const settings = underP(10, ['trade'], { rules: [rule], symmetricLevels: true, unions: false });
-    expect(withinP(await publish(data, settings))).toBeGreaterThan(4);
+    expect(withinP(await publish(data, settings, { store: seededStore() }))).toBeGreaterThan(4);
   });
 
   it.each(RULES)('never does with a level for each side of %j', async (rule) => {
