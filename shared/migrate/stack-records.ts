@@ -24,5 +24,5 @@ function fromVersion1(stored: { inputs: [string, string][] }): object {
 /** The jobs that format version 1 listed as depending on a file. It went by the base name alone, and kept no digest. */
 export async function dependantsInOldIndex(reports: Bucket, file: string): Promise<string[]> {
   const folder = `${RECORDS}watchers/${digest(fold(baseName(file)))}/`;
-  return (await reports.list(folder, { deep: true })).map((key) => key.slice(folder.length));
+  return (await reports.listAll(folder)).map((key) => key.slice(folder.length));
 }

@@ -103,7 +103,7 @@ class SheetReader implements XmlVisitor {
   }
 }
 
-export function columnLetters(column: number): string {
+function columnLetters(column: number): string {
   return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : '') + String.fromCharCode(65 + (column % 26));
 }
 

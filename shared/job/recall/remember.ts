@@ -54,27 +54,32 @@ export async function fitsLaterEntries(
   return true;
 }
 
+/** The table as the log stores it: with changes in place of steps, and its cells in `order`. */
+function wholeTable({ release, columns }: Choice, order: Int32Array): Publication['release'] {
+  const adjustments = release.adjustments.map(({ steps: _, ...search }, v) => ({
+    ...search,
+    changes: Array.from(order, (cell) => columns[v].changes[cell]),
+  }));
+  return { ...release, adjustments };
+}
+
 /**
  * Enters a table in the log, after which it binds every later job. Resolves to false, having entered nothing, if another job
  * has meanwhile entered a table that this one does not agree with.
  */
 export async function remember({ past, choice, cleared }: Proposal): Promise<boolean> {
   const { memory, jobName, fingerprint, histories, own, ownTables, logLength } = past;
-  const { id, isReused, prepared, release, columns } = choice;
+  const { id, isReused, prepared, columns } = choice;
   const tables = columns.map(({ model }) => model.table);
   const rows = histories.flatMap((history, v) => history.rowsFor(valuesOf(choice, v), new Set([...ownTables, id])));
   if (own.at(-1)?.tables.at(-1) === id && rows.every(([, { tag }]) => tag.length === 0)) return true;
 
-  const adjustments = release.adjustments.map(({ steps: _, ...search }, v) => ({
-    ...search,
-    changes: isReused ? [] : Array.from(fingerprint.order, (cell) => columns[v].changes[cell]),
-  }));
   const body: Publication = {
     job: jobName,
     at: new Date().toISOString(),
     table: id,
     codes: listCodes(memory.secret, tables[0], tables.flatMap(sensitiveCellsOf)),
-    release: isReused ? undefined : { ...release, adjustments },
+    release: isReused ? undefined : wholeTable(choice, fingerprint.order),
   };
   const job: JobPosting = {
     tables: [id],

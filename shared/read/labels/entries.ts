@@ -117,7 +117,7 @@ export function figuresOf(
 }
 
 /** A label's depth: the spaces, and the dots or dashes before a word, that it starts with. */
-export function indentOf(label: string): number {
+function indentOf(label: string): number {
   return /^\s*(?:[.·•>–-][\s.·•>–-]*(?=\p{L}))?/u.exec(label)?.[0].replaceAll('\t', '  ').length ?? 0;
 }
 
