@@ -35,6 +35,19 @@ const FOREIGN = [
     fix: 'Export it from SAS as CSV: PROC EXPORT with DBMS=CSV.',
   },
   { extensions: ['rds', 'rdata'], start: /^(RDX\d\n)?X\n\0\0\0/, name: 'an R data file', fix: FROM_R },
+  {
+    extensions: ['px'],
+    start: /^(\xef\xbb\xbf)?\s*(CHARSET|AXIS-VERSION|CODEPAGE|MATRIX)="/,
+    name: 'a PX (PC-Axis) file',
+    fix: 'Open it in PxWin, PxEdit or PxWeb, and save the table as CSV or xlsx.',
+  },
+  {
+    extensions: ['jsonstat', 'json-stat'],
+    start: /^(\xef\xbb\xbf)?\s*\{.*("class"\s*:\s*"(dataset|collection)"|"dimension"\s*:\s*\{)/s,
+    name: 'a JSON-stat file',
+    fix: 'Export the table as CSV from its source, or convert it with rjstat in R or pyjstat in Python.',
+  },
+  { extensions: ['json'], name: 'JSON, such as JSON-stat', fix: 'Export the table as CSV, with a row for each cell.' },
 ];
 
 /** What a file is and how to export it, if its extension or its first bytes show a format that is not read. */
@@ -42,6 +55,6 @@ export function foreignFormat(
   extension: string,
   start: Uint8Array = new Uint8Array(),
 ): { name: string; fix: string } | undefined {
-  const text = Buffer.from(start.subarray(0, 100)).toString('latin1');
+  const text = Buffer.from(start.subarray(0, 2000)).toString('latin1');
   return FOREIGN.find((format) => format.extensions.includes(extension) || format.start?.test(text));
 }

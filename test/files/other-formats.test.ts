@@ -41,6 +41,10 @@ describe('Parquet', () => {
 describe('a format that is not read', () => {
   it.each([
     ['t.sav', 'x', 'SPSS'],
+    ['t.px', 'x', 'PC-Axis'],
+    ['t.txt', 'CHARSET="ANSI";\nAXIS-VERSION="2010";', 'PC-Axis'],
+    ['t.json', '{}', 'JSON-stat'],
+    ['t.csv', '{"version": "2.0", "class": "dataset"}', 'JSON-stat'],
     ['t.dta', 'x', 'Stata'],
     ['t.sas7bdat', 'x', 'SAS'],
     ['t.rds', 'x', 'write.csv'],
