@@ -20,6 +20,8 @@ export interface Rda {
   readonly variables: readonly RdaVariable[];
 }
 
+/** A tag, or a word, which may stand in either kind of quotes. */
+const WORD = /<(\w+)>|"([^"]*)"|'([^']*)'(?!\S)|[^\s"<]+/g;
 const FILE_TAGS = ['SEPARATOR', 'NAMESINFRONT', 'SAFE', 'UNSAFE', 'PROTECT'];
 const VARIABLE_TAGS = [
   ...['RECODEABLE', 'TOTCODE', 'HIERARCHICAL', 'HIERLEVELS', 'HIERCODELIST', 'HIERLEADSTRING', 'CODELIST', 'DISTANCE'],
@@ -41,9 +43,9 @@ export async function readRda(text: TextFile, isMicrodata: boolean, { faults, wa
     if (/^\s*(\/\/|$)/.test(written)) return;
     let words: string[] = [];
     if (!/^\s*</.test(written)) checkLimit('columns', declared.push({ words, tags: new Map(), line }), file);
-    for (const [token, spelt, quoted] of written.matchAll(/<(\w+)>|"([^"]*)"|[^\s"<]+/g)) {
+    for (const [token, spelt, quoted, singlyQuoted] of written.matchAll(WORD)) {
       if (spelt === undefined) {
-        words.push(quoted ?? token);
+        words.push(quoted ?? singlyQuoted ?? token);
         continue;
       }
       const tag = SYNONYMS.get(spelt.toUpperCase()) ?? spelt.toUpperCase();
