@@ -12,6 +12,8 @@ export type ValueGrid = Pick<ValueColumn, 'decimals' | 'step'>;
 
 const SAMPLE = 2000;
 const STRAY_SHARE = 0.1;
+/** Rounding to the grid may change a figure by one part in this many. */
+const MOST_CHANGE = 10n;
 /** Steps that are not powers of ten. Estimated figures often fall on them, so they need twice the log odds. */
 const MULTIPLES = [50n, 25n, 20n, 5n, 3n, 2n];
 
@@ -20,8 +22,7 @@ export function gridOfDecimals(decimals: number): ValueGrid {
 }
 
 /** A sample of distinct inner figures, in units of the last decimal and without floating-point noise. */
-function sampleOf(values: Amounts, inner: Uint8Array, scale: number, decimals: number): bigint[] {
-  const figures = values.filter((value, cell) => inner[cell] && value) as bigint[];
+function sampleOf(figures: readonly bigint[], scale: number, decimals: number): bigint[] {
   const sample = new Set<bigint>();
   for (let at = 0; at < figures.length; at += Math.ceil(figures.length / SAMPLE)) {
     const size = abs(figures[at]);
@@ -31,15 +32,22 @@ function sampleOf(values: Amounts, inner: Uint8Array, scale: number, decimals: n
   return [...sample].filter(Boolean);
 }
 
-/** The coarsest grid that holds all the inner figures but a few strays, if that is beyond chance. */
+/** The coarsest grid that holds all the inner figures but a few large strays, if that is beyond chance. */
 export function findGrid(values: Amounts, inner: Uint8Array, scale: number, decimals: number): ValueGrid {
-  const sample = sampleOf(values, inner, scale, decimals);
+  const figures = values.filter((value, cell) => inner[cell] && value) as bigint[];
+  const sample = sampleOf(figures, scale, decimals);
+  const harmsStray = (step: bigint): boolean => {
+    const size = step * powerOfTen(scale - decimals);
+    const change = (figure: bigint): bigint => abs(figure - divideNearest(figure, size) * size);
+    return figures.some((figure) => abs(figure) < MOST_CHANGE * size && MOST_CHANGE * change(figure) > abs(figure));
+  };
   const holds = (step: bigint, finer: bigint, isDecimal: boolean): boolean => {
     const strays = sample.filter((figure) => figure % step !== 0n).length;
     if (strays > Math.max(1, STRAY_SHARE * sample.length) || (strays > 0 && sample.length < 4)) return false;
     const logOdds = (sample.length - strays) * Math.log10(Number(step / finer)) - log10Choose(sample.length, strays);
     // Rounding a stray to the decimals of the rest is harmless, and rounding it to thousands is not.
-    return logOdds > (isDecimal && (strays === 0 || step <= powerOfTen(decimals)) ? 1 : 2) * BEYOND_CHANCE;
+    const needed = (isDecimal && (strays === 0 || step <= powerOfTen(decimals)) ? 1 : 2) * BEYOND_CHANCE;
+    return logOdds > needed && !harmsStray(step);
   };
   const isWhole = (step: bigint): boolean => sample.every((figure) => figure % step === 0n);
   let step = 1n;
