@@ -34,6 +34,8 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
     // A total of microdata is the sum of as many rounded figures as it has records.
     const figures = facts.reduce((sum, { roundings, count }) => sum + (roundings[cell] || count[cell] || 0), 0);
     holds[cell] = Number(roundingExplains(excess, figures, abs(own), rounding));
+    // Two columns that are equal in most cells are a whole and its part, and no sum with a mistake in it.
+    if (parts.length === 1 && (rounding.noisy ? !holds[cell] : abs(excess) >= rounding.unit)) return undefined;
     if (!inner[cell] || (own === 0n && excess === 0n)) continue;
     tested++;
     if (!holds[cell] && ++failing > Math.max(20, 2 * MOST_FAILING * tested)) return undefined;
