@@ -1,9 +1,9 @@
+import { UNREAD_TOPS } from '../read/apply/long-table.ts';
+import { guessColumns } from '../read/infer/guess-columns.ts';
 import { JobFiles } from '../read/job-files.ts';
 import type { JobInput } from '../read/job-input.ts';
 import { readSettings } from '../read/job-settings.ts';
-import { guessColumns } from '../read/layouts/guess-columns.ts';
-import { UNREAD_TOPS } from '../read/layouts/long-table.ts';
-import { openGrids, TEXT_EXTENSIONS } from '../read/layouts/open-grids.ts';
+import { openGrids, TEXT_EXTENSIONS } from '../read/open-grids.ts';
 import { readJob } from '../read/read-job.ts';
 import { findSettings } from '../settings/find.ts';
 import type { Settings } from '../settings/schema.ts';

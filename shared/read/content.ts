@@ -5,22 +5,22 @@ import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
 import type { Dialect, FileLayout } from '../table/layout.ts';
+import { blankNotes } from './apply/records.ts';
 import { readJj } from './argus/jj.ts';
-import { readTables } from './drafts.ts';
+import type { Draft, Options } from './draft.ts';
+import { readTables } from './infer/infer.ts';
 import type { JobFiles } from './job-files.ts';
 import type { JobInput } from './job-input.ts';
-import type { Draft, Plan } from './layouts/draft.ts';
-import { TEXT_EXTENSIONS } from './layouts/open-grids.ts';
-import { indexLayout } from './layouts/output-layout.ts';
-import { blankNotes } from './layouts/records.ts';
+import { TEXT_EXTENSIONS } from './open-grids.ts';
 import { assemble } from './structure/assemble.ts';
+import { indexLayout } from './structure/output-layout.ts';
 
 type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
 
 const PLAIN_CSV: Dialect = { ...PLAIN_TEXT, separator: ',', mark: '.' };
 
-async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
-  const { settings } = plan;
+async function readProblem(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
+  const { settings } = options;
   const [key, other] = keys.filter((member) => extensionOf(member) !== 'txt');
   const apriori = (await files.namesakesOf(key)).find(
     (beside) => extensionOf(beside) === 'hst' && (files.isFolder || stemOf(beside) === stemOf(key)),
@@ -39,7 +39,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, plan: Plan)
     });
   const leftOut = keys.filter((member) => member !== key);
   const warnings = new Set(leftOut.map((member) => `${member} was left out: the job is a JJ problem.`));
-  const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), plan, warnings);
+  const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), options, warnings);
   const name = stemOf(key);
   const suffix = files.isFolder ? `/${name}.csv` : '.csv';
   const dialect = { ...PLAIN_CSV, trimsZeros: settings.decimals === undefined };
@@ -60,13 +60,13 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
   return { ...text.file.style, separator: text.separator, mark, statedEncoding: encoding };
 }
 
-async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
-  const { settings } = plan;
+async function readLabelled(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
+  const { settings } = options;
   const notes = blankNotes();
-  const read = await readTables(keys, files, plan, notes);
-  const context = { ...plan, ...notes, files, isMicrodata: read.isMicrodata };
+  const read = await readTables(keys, files, options, notes);
+  const context = { ...options, ...notes, files, isMicrodata: read.isMicrodata };
   const { tables, unjudged, ...understood } = await assemble(read, context);
-  if (unjudged.length > 0 && !plan.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
+  if (unjudged.length > 0 && !options.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
   const isAlone = !files.isFolder && !settings.tables;
   const layouts: FileLayout[] =
     isAlone && /\.xlsx$/i.test(keys[0])
@@ -78,7 +78,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
             const suffix = !isOwnName ? `/${name}.parquet` : /\.gz$/i.test(keys[0]) ? '.parquet' : '';
             return { format: 'parquet', suffix, layout, wholeColumns: draft.wholeColumns };
           }
-          const suffix = !isOwnName ? `/${name}.csv` : /\.[ct]sv$/i.test(keys[0]) && !plan.batch ? '' : '.csv';
+          const suffix = !isOwnName ? `/${name}.csv` : /\.[ct]sv$/i.test(keys[0]) && !options.batch ? '' : '.csv';
           return { format: 'csv', suffix, layout, dialect: dialectOf(draft, settings) };
         });
   return {
@@ -92,13 +92,13 @@ async function readLabelled(keys: readonly string[], files: JobFiles, plan: Plan
 }
 
 /** If no number shows the decimal mark, tries both, and accepts one if only it fits the totals and the levels. */
-async function readWithEitherMark(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
+async function readWithEitherMark(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
   try {
-    return await readLabelled(keys, files, plan);
+    return await readLabelled(keys, files, options);
   } catch (ambiguity) {
-    if (!(ambiguity instanceof AmbiguousNumbers) || plan.settings.microdata) throw ambiguity;
-    const attempt = (lastResort: Plan['lastResort']): Promise<Content | JobFailure> =>
-      readLabelled(keys, files, { ...plan, lastResort }).catch((error) =>
+    if (!(ambiguity instanceof AmbiguousNumbers) || options.settings.microdata) throw ambiguity;
+    const attempt = (lastResort: Options['lastResort']): Promise<Content | JobFailure> =>
+      readLabelled(keys, files, { ...options, lastResort }).catch((error) =>
         error instanceof JobFailure ? error : Promise.reject(error),
       );
     const outcomes = [await attempt('.'), await attempt(',')];
@@ -115,7 +115,7 @@ async function readWithEitherMark(keys: readonly string[], files: JobFiles, plan
 }
 
 /** Turns a job's data files into its cells, and the layouts of the files that will hold them. */
-export function readContent(keys: readonly string[], files: JobFiles, plan: Plan): Promise<Content> {
+export function readContent(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
   const isProblem = keys.some((key) => extensionOf(key) === 'jj');
-  return isProblem ? readProblem(keys, files, plan) : readWithEitherMark(keys, files, plan);
+  return isProblem ? readProblem(keys, files, options) : readWithEitherMark(keys, files, options);
 }

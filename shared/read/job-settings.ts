@@ -1,7 +1,7 @@
 import { parseSettings } from '../settings/parse.ts';
 import { type Settings, settingsSchema } from '../settings/schema.ts';
+import { axesOf } from './draft.ts';
 import type { JobFiles } from './job-files.ts';
-import { axesOf } from './layouts/draft.ts';
 
 export async function readSettings(files: JobFiles, key: string | undefined): Promise<Settings> {
   if (key === undefined) return settingsSchema.parse({});

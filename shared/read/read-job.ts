@@ -6,25 +6,25 @@ import type { JobSource } from '../storage/inbox.ts';
 import { classifyKey, extensionOf } from '../storage/keys.ts';
 import { fail } from '../table/fault-list.ts';
 import { checkLimit } from '../table/limits.ts';
-import { type Planned, readBatch } from './argus/batch.ts';
+import { type DataFiles, readBatch } from './argus/batch.ts';
 import { readContent } from './content.ts';
-import { TAU_EXTENSIONS } from './drafts.ts';
+import { axesOf, type Options } from './draft.ts';
+import { TAU_EXTENSIONS } from './infer/infer.ts';
 import { JobFiles } from './job-files.ts';
 import type { JobInput } from './job-input.ts';
 import { namedFiles, readSettings } from './job-settings.ts';
-import { axesOf, type Plan } from './layouts/draft.ts';
-import { refuseForeign, TEXT_EXTENSIONS } from './layouts/open-grids.ts';
+import { refuseForeign, TEXT_EXTENSIONS } from './open-grids.ts';
 
 const DATA_EXTENSIONS = [...TEXT_EXTENSIONS, 'xlsx', 'parquet', 'jj', 'arb', ...TAU_EXTENSIONS];
 
-export interface ReadOptions extends Pick<Plan, 'needsNoSensitivity' | 'onCellsRead'> {
+export interface ReadOptions extends Pick<Options, 'needsNoSensitivity' | 'onCellsRead'> {
   onProgress?(message: string): void;
   /** Is called with the settings in force, before any table is read. */
   onSettings?(settingsKey: string | undefined, settings: Settings): void;
 }
 
 /** The files that may hold tables. The others in a folder are named in `warnings`. */
-async function dataKeys({ key }: JobSource, files: JobFiles, plan: Plan, warnings: string[]): Promise<string[]> {
+async function dataKeys({ key }: JobSource, files: JobFiles, options: Options, warnings: string[]): Promise<string[]> {
   const isData = (candidate: string): boolean => DATA_EXTENSIONS.includes(extensionOf(candidate));
   const fix = `Use ${DATA_EXTENSIONS.map((extension) => `.${extension}`).join(', ')}, any of them gzipped, or a .zip of them.`;
   if (!files.isFolder) {
@@ -33,7 +33,7 @@ async function dataKeys({ key }: JobSource, files: JobFiles, plan: Plan, warning
       fail('bad-input', { file: key, problem: 'By its name, this is not a kind of file that holds a table.', fix });
     return [key];
   }
-  const named = await namedFiles(plan.settings, plan.settingsKey ?? key, files);
+  const named = await namedFiles(options.settings, options.settingsKey ?? key, files);
   const members = (await files.list()).filter((member) => !named.has(member));
   checkLimit('filesInJob', members.length, key);
   for (const member of members) {
@@ -47,7 +47,12 @@ async function dataKeys({ key }: JobSource, files: JobFiles, plan: Plan, warning
 }
 
 /** The data files to read, and how: as a batch file says, if the job has one. */
-async function planJob(source: JobSource, files: JobFiles, given: Plan, warnings: string[]): Promise<Planned> {
+async function findDataFiles(
+  source: JobSource,
+  files: JobFiles,
+  given: Options,
+  warnings: string[],
+): Promise<DataFiles> {
   const left: string[] = [];
   const keys = await dataKeys(source, files, given, left);
   const [batch, another] = keys.filter((key) => extensionOf(key) === 'arb');
@@ -55,15 +60,13 @@ async function planJob(source: JobSource, files: JobFiles, given: Plan, warnings
     const problem = `A job has one batch file, and this one also has ${batch}.`;
     fail('bad-input', { file: another, problem, fix: 'Keep one.' });
   }
-  const planned = batch ? await readBatch(batch, files, given, warnings) : { keys, plan: given };
-  const unopened = keys.filter(
-    (key) => key !== batch && !planned.keys.includes(key) && !planned.plan.apriori?.has(key),
-  );
+  const found = batch ? await readBatch(batch, files, given, warnings) : { keys, options: given };
+  const unopened = keys.filter((key) => key !== batch && !found.keys.includes(key) && !found.options.apriori?.has(key));
   warnings.push(
-    ...left.filter((warning) => !planned.keys.some((key) => warning.startsWith(`${key} `))),
+    ...left.filter((warning) => !found.keys.some((key) => warning.startsWith(`${key} `))),
     ...unopened.map((key) => `${key} was left out: the batch file does not open it.`),
   );
-  return planned;
+  return found;
 }
 
 /** A hierarchy that came with a job and was not read is likely to be a setting that was forgotten. */
@@ -74,25 +77,25 @@ async function unusedSideFiles(files: JobFiles): Promise<string[]> {
 }
 
 /** Reads and checks all of a job's files. It throws a `JobFailure`, or whatever the inbox throws. */
-export async function readJob(source: JobSource, options: ReadOptions = {}): Promise<JobInput> {
+export async function readJob(source: JobSource, hooks: ReadOptions = {}): Promise<JobInput> {
   const files = await JobFiles.of(source);
   const settingsKey = await findSettings(source, files);
   const settings = await readSettings(files, settingsKey);
-  options.onSettings?.(settingsKey, settings);
-  const { needsNoSensitivity, onCellsRead } = options;
+  hooks.onSettings?.(settingsKey, settings);
+  const { needsNoSensitivity, onCellsRead } = hooks;
   const axes = axesOf(settings, settingsKey);
   const given = { settings, settingsKey, axes, amongOthers: false, needsNoSensitivity, onCellsRead };
   const warnings: string[] = [];
-  const { keys, plan } = await planJob(source, files, given, warnings);
+  const { keys, options } = await findDataFiles(source, files, given, warnings);
   const earlier = settings.previous
     ? await files.open(await files.require(settings.previous, settingsKey ?? source.key), 'archiveBytes')
     : undefined;
 
-  files.onProgress = options.onProgress;
-  const content = await readContent(keys, files, plan);
+  files.onProgress = hooks.onProgress;
+  const content = await readContent(keys, files, options);
   return {
     ...content,
-    settings: plan.settings,
+    settings: options.settings,
     settingsKey,
     previous: earlier && { file: earlier.name, bytes: await readAll(earlier) },
     sourceKeys: files.sourceKeys,

@@ -2,9 +2,9 @@ import type { TextFile } from '../../files/text-file.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
+import { blankNotes } from '../apply/records.ts';
+import { axesOf, type Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
-import { axesOf, type Plan } from '../layouts/draft.ts';
-import { blankNotes } from '../layouts/records.ts';
 import { readSafety, type Safety } from './batch-rules.ts';
 import { readRda } from './rda.ts';
 
@@ -35,9 +35,9 @@ interface Batch {
 }
 
 /** A job's data files, and how to read them. */
-export interface Planned {
+export interface DataFiles {
   readonly keys: string[];
-  readonly plan: Plan;
+  readonly options: Options;
 }
 
 async function commandsOf(text: TextFile): Promise<Command[]> {
@@ -99,10 +99,15 @@ async function weightOf(rda: string, files: JobFiles, { encoding }: Settings): P
   fail('bad-input', { file: rda, problem, fix: 'Tag one, or remove WGT(1).' });
 }
 
-/** Reads a tau-Argus batch file as the data files and the settings that it stands for. Its rules add to those of `plan`. */
-export async function readBatch(file: string, files: JobFiles, plan: Plan, warnings: string[]): Promise<Planned> {
+/** Reads a tau-Argus batch file as the data files and the settings that it stands for. Its rules add to those of `options`. */
+export async function readBatch(
+  file: string,
+  files: JobFiles,
+  options: Options,
+  warnings: string[],
+): Promise<DataFiles> {
   const batch: Batch = { data: [], tables: [], apriori: new Map() };
-  const text = await files.openText(file, 'sideFileBytes', plan.settings.encoding);
+  const text = await files.openText(file, 'sideFileBytes', options.settings.encoding);
   for (const command of await commandsOf(text)) await applyCommand(command, batch, files, warnings);
   const { data, tables, apriori } = batch;
   const refuse = (problem: string, fix: string): never => fail('bad-input', { file, problem, fix });
@@ -125,7 +130,7 @@ export async function readBatch(file: string, files: JobFiles, plan: Plan, warni
   // Batch files state MAN even when no cell is marked by hand, so keep it only if a cell can be marked.
   const rules = [...stated.values()].filter(({ rule }) => rule !== 'manual' || apriori.size > 0 || !isMicrodata);
   const named = tables.map(({ dimensions }) => [dimensions.join('-'), dimensions] as const);
-  const given = plan.settings;
+  const given = options.settings;
   const settings: Settings = {
     ...given,
     microdata: isMicrodata,
@@ -138,6 +143,6 @@ export async function readBatch(file: string, files: JobFiles, plan: Plan, warni
   };
   return {
     keys: data.map(({ key }) => key),
-    plan: { ...plan, settings, axes: axesOf(settings, plan.settingsKey), batch: new Map(described), apriori },
+    options: { ...options, settings, axes: axesOf(settings, options.settingsKey), batch: new Map(described), apriori },
   };
 }

@@ -4,10 +4,10 @@ import type { TextFile } from '../../files/text-file.ts';
 import { extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
+import { needsNoValue, valueNames } from '../apply/columns.ts';
+import { findHeader, type Notes, type Records, recordsOf } from '../apply/records.ts';
+import { type AxisSpec, hasStatedHierarchy, type Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
-import { needsNoValue, valueNames } from '../layouts/columns.ts';
-import { type AxisSpec, hasStatedHierarchy, type Plan } from '../layouts/draft.ts';
-import { findHeader, type Notes, type Records, recordsOf } from '../layouts/records.ts';
 import { type Rda, type RdaVariable, readRda } from './rda.ts';
 
 const ROLE_TAGS = { count: 'FREQUENCY', status: 'STATUS', cost: 'COST', lpl: 'LOWERPL', upl: 'UPPERPL' };
@@ -34,8 +34,8 @@ async function findRda(key: string, files: JobFiles): Promise<string> {
 }
 
 /** Whether a text file has no header that names its values, and an `.rda` of its name describes it. */
-export async function isDescribed(grid: Grid | undefined, files: JobFiles, plan: Plan): Promise<boolean> {
-  if (!grid?.text || findHeader(grid, valueNames(plan.settings), [])) return false;
+export async function isDescribed(grid: Grid | undefined, files: JobFiles, options: Options): Promise<boolean> {
+  if (!grid?.text || findHeader(grid, valueNames(options.settings), [])) return false;
   return (await namesakeRda(grid.file, files)) !== undefined;
 }
 
@@ -57,8 +57,8 @@ function withMetadata(spec: AxisSpec, { file, variables }: Rda): AxisSpec {
   fail('bad-input', { file, problem, fix: 'Give it <HIERLEVELS> or <HIERCODELIST>.' });
 }
 
-function planFor(rda: Rda, isMicrodata: boolean, plan: Plan): Plan {
-  const { settings } = plan;
+function optionsFor(rda: Rda, isMicrodata: boolean, options: Options): Options {
+  const { settings } = options;
   const tagged = (tag: string): string[] => rda.variables.filter(({ tags }) => tags.has(tag)).map(({ name }) => name);
   const amounts = tagged('NUMERIC').filter((name) => !NOT_A_VALUE.some((tag) => tagged(tag).includes(name)));
   const offered = amounts.length > 0 ? amounts : tagged('FREQUENCY');
@@ -74,9 +74,9 @@ function planFor(rda: Rda, isMicrodata: boolean, plan: Plan): Plan {
     ...tagged('MAXSCORE').map((name, rank) => [`top${rank + 1}`, name]),
   ];
   const columns = isMicrodata ? {} : Object.fromEntries(roles.filter(([, name]) => name !== undefined));
-  const axes = plan.axes ?? tagged('RECODEABLE').map((name) => ({ name, columns: [name] }));
+  const axes = options.axes ?? tagged('RECODEABLE').map((name) => ({ name, columns: [name] }));
   return {
-    ...plan,
+    ...options,
     axes: axes.length > 0 ? axes.map((spec) => withMetadata(spec, rda)) : undefined,
     settings: {
       ...settings,
@@ -108,7 +108,7 @@ function fixedWidthGrid(text: TextFile, variables: readonly RdaVariable[]): Grid
 }
 
 /** Converts a row's tau-Argus totals, missing values and statuses to those that a long table uses. */
-function translator(rda: Rda, { settings, axes = [] }: Plan): (fields: readonly string[]) => string[] {
+function translator(rda: Rda, { settings, axes = [] }: Options): (fields: readonly string[]) => string[] {
   const columnOf = (name = ''): number => rda.variables.findIndex((variable) => fold(variable.name) === fold(name));
   const codes = settings.microdata
     ? []
@@ -134,20 +134,20 @@ function translator(rda: Rda, { settings, axes = [] }: Plan): (fields: readonly 
   };
 }
 
-/** A file's records, and the plan with what the file itself adds to it. */
+/** A file's records, and the options with what the file itself adds to it. */
 export interface Source {
   readonly records: Records;
-  readonly plan: Plan;
+  readonly options: Options;
 }
 
 /** Opens tau-Argus microdata (`.asc`) or a table (`.tab`) by its `.rda` metadata. */
-export async function openTau(key: string, files: JobFiles, given: Plan, notes: Notes): Promise<Source> {
+export async function openTau(key: string, files: JobFiles, given: Options, notes: Notes): Promise<Source> {
   const { encoding, microdata } = given.settings;
   const inBatch = given.batch?.get(key);
   const isMicrodata = inBatch?.isMicrodata ?? (microdata || extensionOf(key) === 'asc');
   const metadata = await files.openText(inBatch?.rda ?? (await findRda(key, files)), 'sideFileBytes', encoding);
   const rda = await readRda(metadata, isMicrodata, notes);
-  const plan = planFor(rda, isMicrodata, given);
+  const options = optionsFor(rda, isMicrodata, given);
   if (rda.variables.some(({ tags }) => tags.has('REQUEST'))) {
     notes.warnings.add(`${rda.file}: no rule reads the <REQUEST> variable. Mark such cells in a .hst file.`);
   }
@@ -159,9 +159,9 @@ export async function openTau(key: string, files: JobFiles, given: Plan, notes: 
   const names = rda.variables.map(({ name }) => name);
   const hasNames = names.every((name, at) => fold(name) === fold(grid.head[0]?.fields[at] ?? ''));
   const header = { fields: names, line: Number(rda.tags.has('NAMESINFRONT') || hasNames) };
-  const values = valueNames(plan.settings).map(fold);
+  const values = valueNames(options.settings).map(fold);
   const records = recordsOf(grid, header, (column) => values.includes(fold(names[column])), notes);
-  const translate = translator(rda, plan);
+  const translate = translator(rda, options);
   const scan: Records['scan'] = (visit) => records.scan((fields, line) => visit(translate(fields), line));
-  return { records: { ...records, scan }, plan };
+  return { records: { ...records, scan }, options };
 }

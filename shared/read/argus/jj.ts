@@ -6,7 +6,7 @@ import { counted, FaultList } from '../../table/fault-list.ts';
 import { innerCells, totalOf } from '../../table/frame.ts';
 import { Mark, type RawTable } from '../../table/raw-table.ts';
 import type { Relations } from '../../table/table.ts';
-import type { Plan } from '../layouts/draft.ts';
+import type { Options } from '../draft.ts';
 import { gridOfDecimals } from '../structure/value-grid.ts';
 import { JjParser } from './jj-parser.ts';
 
@@ -38,7 +38,7 @@ function describeExcess(relations: Relations, relation: number, excess: bigint, 
 /** Reads a JJ problem. `withheld` are its `w` cells, which are never published. */
 export async function readJj(
   text: TextFile,
-  { settings, onCellsRead }: Plan,
+  { settings, onCellsRead }: Options,
   warnings: Set<string>,
 ): Promise<{ raw: RawTable; withheld: number[] }> {
   const file = text.name;

@@ -1,7 +1,7 @@
 import type { FaultList } from '../../table/fault-list.ts';
 import type { Tree } from '../../table/hierarchy.ts';
 import { fold, quote } from '../../table/words.ts';
-import { type AxisSpec, DEFAULT_TOTAL, type Subtotal } from '../layouts/draft.ts';
+import { type AxisSpec, DEFAULT_TOTAL, type Subtotal } from '../draft.ts';
 import type { HierarchyFile } from './hierarchy-file.ts';
 
 /** A dimension's codes, of which the first is its total, and how they are grouped. */

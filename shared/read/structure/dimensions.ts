@@ -4,8 +4,7 @@ import { checkLimit } from '../../table/limits.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold, quote } from '../../table/words.ts';
-import type { JobFiles } from '../job-files.ts';
-import { groupCodes } from '../labels/entries.ts';
+import type { Notes } from '../apply/records.ts';
 import {
   type Axis,
   type AxisSpec,
@@ -13,12 +12,13 @@ import {
   type Draft,
   hasStatedHierarchy,
   isTotalOf,
-  type Plan,
-} from '../layouts/draft.ts';
-import type { Notes } from '../layouts/records.ts';
+  type Options,
+} from '../draft.ts';
+import { groupCodes } from '../entries.ts';
+import { looksLikePeriod } from '../infer/periods.ts';
+import type { JobFiles } from '../job-files.ts';
 import { type CodeList, listFromFiles, listFromPaths, treesOf } from './code-lists.ts';
 import { readHierarchy } from './hierarchy-file.ts';
-import { looksLikePeriod } from './periods.ts';
 
 /** A dimension of the job, and where the entries of each file lie on it. */
 export interface PlacedDimension {
@@ -33,7 +33,7 @@ export interface PlacedDimension {
 }
 
 /** What is at hand while a job's tables are put together. */
-export interface Context extends Pick<Plan, 'settings' | 'apriori' | 'onCellsRead'>, Notes {
+export interface Context extends Pick<Options, 'settings' | 'apriori' | 'onCellsRead'>, Notes {
   readonly files: JobFiles;
   readonly isMicrodata: boolean;
 }

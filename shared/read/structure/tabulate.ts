@@ -9,7 +9,7 @@ import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import type { Tally } from '../../table/tally.ts';
 import { groupRows } from '../../table/tuple-index.ts';
-import { AMOUNT_COLUMNS, type Axis, type CellColumns, type Draft } from '../layouts/draft.ts';
+import { AMOUNT_COLUMNS, type Axis, type CellColumns, type Draft } from '../draft.ts';
 import type { Context, PlacedDimension } from './dimensions.ts';
 
 /** What the tables of one job have in common. */

@@ -1,15 +1,15 @@
-import { openCsv } from '../../files/csv.ts';
-import { foreignFormat } from '../../files/foreign.ts';
-import type { Grid } from '../../files/grid.ts';
-import type { InputFile } from '../../files/input-file.ts';
-import { openParquet } from '../../files/parquet.ts';
-import { TextFile } from '../../files/text-file.ts';
-import { openWorkbook } from '../../files/xlsx/read-workbook.ts';
-import { extensionOf } from '../../storage/keys.ts';
-import { fail } from '../../table/fault-list.ts';
-import type { JobFiles } from '../job-files.ts';
-import { otherNames, valueNames } from './columns.ts';
-import type { Plan } from './draft.ts';
+import { openCsv } from '../files/csv.ts';
+import { foreignFormat } from '../files/foreign.ts';
+import type { Grid } from '../files/grid.ts';
+import type { InputFile } from '../files/input-file.ts';
+import { openParquet } from '../files/parquet.ts';
+import { TextFile } from '../files/text-file.ts';
+import { openWorkbook } from '../files/xlsx/read-workbook.ts';
+import { extensionOf } from '../storage/keys.ts';
+import { fail } from '../table/fault-list.ts';
+import { otherNames, valueNames } from './apply/columns.ts';
+import type { Options } from './draft.ts';
+import type { JobFiles } from './job-files.ts';
 
 export const TEXT_EXTENSIONS = ['csv', 'tsv', 'txt'];
 
@@ -35,12 +35,12 @@ function refusingForeign(file: InputFile): InputFile {
 }
 
 /** A data file's grids: one, or one for each sheet. */
-export async function openGrids(key: string, files: JobFiles, plan: Plan): Promise<Grid[]> {
+export async function openGrids(key: string, files: JobFiles, options: Options): Promise<Grid[]> {
   const extension = extensionOf(key);
   const limit = ['xlsx', 'parquet'].includes(extension) ? 'archiveBytes' : 'fileBytes';
   const file = refusingForeign(await files.open(key, limit));
-  if (extension === 'xlsx') return openWorkbook(file, plan.onCellsRead);
+  if (extension === 'xlsx') return openWorkbook(file, options.onCellsRead);
   if (extension === 'parquet') return [await openParquet(file)];
-  const headers = [...valueNames(plan.settings), ...otherNames(plan)];
-  return [await openCsv(new TextFile(file, plan.settings.encoding), headers)];
+  const headers = [...valueNames(options.settings), ...otherNames(options)];
+  return [await openCsv(new TextFile(file, options.settings.encoding), headers)];
 }

@@ -1,10 +1,10 @@
 import { fail } from '../../table/fault-list.ts';
 import { fold, quote } from '../../table/words.ts';
+import { titleOf } from '../apply/records.ts';
 import { EVIDENT } from '../arithmetic/chance.ts';
-import { floatsOf, recode } from '../labels/entries.ts';
-import { type Axis, type CellColumns, type Draft, isTotalOf } from '../layouts/draft.ts';
-import { titleOf } from '../layouts/records.ts';
-import type { AxisUse } from './dimensions.ts';
+import { type Axis, type CellColumns, type Draft, isTotalOf } from '../draft.ts';
+import { floatsOf, recode } from '../entries.ts';
+import type { AxisUse } from '../structure/dimensions.ts';
 
 // If two tables spell a shared dimension differently, their common totals would be adjusted separately, and one table
 // might publish a true value that the other protects. So dimensions are also matched by their marginal totals.

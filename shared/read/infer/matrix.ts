@@ -3,11 +3,11 @@ import { isNumber, missingTest } from '../../files/numbers.ts';
 import { fail } from '../../table/fault-list.ts';
 import { checkCells } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
+import { asSeen } from '../apply/as-seen.ts';
+import { noteIgnored, specWith } from '../apply/columns.ts';
+import { type Notes, type Records, recordsOf, titleOf } from '../apply/records.ts';
 import { isYear } from '../arithmetic/names.ts';
-import { asSeen } from './as-seen.ts';
-import { noteIgnored, specWith } from './columns.ts';
-import { missingMarks, type Plan } from './draft.ts';
-import { type Notes, type Records, recordsOf, titleOf } from './records.ts';
+import { missingMarks, type Options } from '../draft.ts';
 
 /** The first row that spans the table. */
 export function wideHeader({ head }: Grid): Row | undefined {
@@ -97,7 +97,7 @@ function headerRows({ head }: Grid, spanning: Row, holdsWords: boolean): Row[] {
   return areDistinct() ? head.slice(first, last + 1) : single;
 }
 
-export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hints): Promise<Matrix> {
+export async function readMatrix(grid: Grid, options: Options, notes: Notes, hints: Hints): Promise<Matrix> {
   const { knownCodes, table, holdsWords = false } = hints;
   const spanning = wideHeader(grid);
   if (!spanning)
@@ -107,7 +107,7 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
       fix: 'Give it a header row of codes.',
     });
   const top = headerRows(grid, spanning, holdsWords);
-  const isMissing = missingTest(missingMarks(plan));
+  const isMissing = missingTest(missingMarks(options));
   const [next, ...later] = grid.head.filter(({ line }) => line > top[top.length - 1].line);
   // R's ftable and pandas name the labels across the top beside them, and those down the side in a row of their own.
   const start = top[top.length - 1].fields.findIndex((field) => !isBlank(field));
@@ -134,14 +134,14 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const body = grid.head.filter(({ line, fields }) => line > last.line && filled(fields) > 1);
   const fieldsIn = (column: number): string[] =>
     body.map(({ fields }) => fields[column] ?? '').filter((field) => !isMissing(field));
-  const ignored = plan.settings.ignore.map(fold);
+  const ignored = options.settings.ignore.map(fold);
   const names = last.fields.map(fold);
   const isIgnored = (at: number): boolean => labelsOver[at].some((label) => label && ignored.includes(fold(label)));
   const columns = [...names.keys()].filter((at) => (names[at] || fieldsIn(at).length > 0) && !isIgnored(at));
   const isCode = (column: number): boolean =>
     CODE_HEADER.test(names[column]) || Boolean(hints.isRepeated?.(names[column], fieldsIn(column)));
   const isStub = (column: number): boolean =>
-    specWith(plan.axes, last.fields[column]) !== undefined ||
+    specWith(options.axes, last.fields[column]) !== undefined ||
     (fieldsIn(column).length > 0 && !holdsWords && (!fieldsIn(column).some(isNumber) || isCode(column))) ||
     (isFtable && column <= start) ||
     (hasNamesRow && column < extent(next.fields));
@@ -152,11 +152,11 @@ export async function readMatrix(grid: Grid, plan: Plan, notes: Notes, hints: Hi
   const split = shared === undefined ? Math.max(1, firstValue) : shared > 0 ? shared : (table as Matrix).stubs.length;
   const stubs = columns.slice(0, split);
   const isValue = (column: number): boolean => column > stubs[stubs.length - 1];
-  const seen = asSeen(grid, last, plan, (column) => table !== undefined && isValue(column), notes);
+  const seen = asSeen(grid, last, options, (column) => table !== undefined && isValue(column), notes);
   const records = recordsOf(seen, { ...last, rows: header.length }, isValue, notes, knownCodes);
   const rows: Row[] = [];
   await records.scan((fields, line) =>
-    checkCells(rows.push({ fields, line }) * (columns.length - split), plan.onCellsRead, grid.file),
+    checkCells(rows.push({ fields, line }) * (columns.length - split), options.onCellsRead, grid.file),
   );
   const isRemark = (column: number): boolean =>
     !holdsWords &&

@@ -1,8 +1,8 @@
 import { joined } from '../../table/stack.ts';
 import { findDerived, leftOutWarning } from '../arithmetic/derived.ts';
 import { Figures } from '../arithmetic/figures.ts';
-import { floatsOf } from '../labels/entries.ts';
-import type { CellColumns, Draft } from '../layouts/draft.ts';
+import type { CellColumns, Draft } from '../draft.ts';
+import { floatsOf } from '../entries.ts';
 
 const QUOTIENTS = ['share', 'ratio', 'rate of change', 'mean'];
 

@@ -2,7 +2,7 @@ import { extent, filled, type Grid, isBlank, type Merge, type Row } from '../../
 import { isNumber } from '../../files/numbers.ts';
 import { counted } from '../../table/fault-list.ts';
 import { fold, tidy } from '../../table/words.ts';
-import type { Plan } from './draft.ts';
+import type { Options } from '../draft.ts';
 import { type Notes, titleOf } from './records.ts';
 
 /** The text of each merged cell in the other cells that it covers, by their rows. */
@@ -35,13 +35,19 @@ function mergedTexts(
  * The rows below `header` as their sender sees them. Rows that `ignore` names are left out, and merged cells are filled
  * in for the columns that `spreads` selects. A hidden row or column is refused: it may be part of a total, or secret.
  */
-export function asSeen(grid: Grid, header: Row, plan: Plan, spreads: (column: number) => boolean, notes: Notes): Grid {
+export function asSeen(
+  grid: Grid,
+  header: Row,
+  options: Options,
+  spreads: (column: number) => boolean,
+  notes: Notes,
+): Grid {
   const { formatting } = grid;
   const headers = header.fields.map(fold);
-  const listed = plan.settings.ignore.map(fold);
-  const ignored = listed.filter((name) => !headers.includes(name) && !plan.sheets?.includes(name));
+  const listed = options.settings.ignore.map(fold);
+  const ignored = listed.filter((name) => !headers.includes(name) && !options.sheets?.includes(name));
   // Looking through every record of microdata for a name would slow its reading by half.
-  const labels = plan.settings.microdata ? [] : ignored;
+  const labels = options.settings.microdata ? [] : ignored;
   if (!formatting && labels.length === 0) return grid;
   const fault = (problem: string, fix: string, line: number, column?: number): void =>
     notes.faults.add({ file: grid.file, place: grid.place(line, column), problem, fix });

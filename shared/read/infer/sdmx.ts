@@ -1,11 +1,11 @@
 import { type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { fold, tidy } from '../../table/words.ts';
-import { follows, withoutAliases } from '../labels/choose-columns.ts';
-import { columnLike, recode, textAt } from '../labels/entries.ts';
-import { noteIgnored, otherNames, specWith } from './columns.ts';
-import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
-import { readLongTable } from './long-table.ts';
-import { type Notes, type Records, recordsOf } from './records.ts';
+import { noteIgnored, otherNames, specWith } from '../apply/columns.ts';
+import { readLongTable } from '../apply/long-table.ts';
+import { type Notes, type Records, recordsOf } from '../apply/records.ts';
+import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Options } from '../draft.ts';
+import { columnLike, recode, textAt } from '../entries.ts';
+import { follows, withoutAliases } from './labels/choose-columns.ts';
 
 /** Primary confidentiality. `D` and `S` are secondary suppressions, which are safe here. */
 const STATUSES = {
@@ -36,15 +36,15 @@ export function sdmxHeader({ head }: Grid): Row | undefined {
 }
 
 /** Reads SDMX-CSV as the long table that it is. It comes back with its own rows, and with every status free. */
-export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Notes): Promise<Draft<CellColumns>> {
-  const { settings } = plan;
+export async function readSdmx(grid: Grid, written: Row, options: Options, notes: Notes): Promise<Draft<CellColumns>> {
+  const { settings } = options;
   const ids = written.fields.map(nameOf);
   const value = ids.indexOf('OBS_VALUE');
   const status = ids.findIndex((id) => id === 'CONF_STATUS' || id === 'OBS_CONF');
   const own = recordsOf(grid, { ...written, fields: ids }, (column) => column === value, notes);
   const statuses = { ...STATUSES, ...settings.statuses };
   const isFigure = (column: number): boolean =>
-    column === value || (otherNames(plan).map(fold).includes(fold(ids[column])) && column > value);
+    column === value || (otherNames(options).map(fold).includes(fold(ids[column])) && column > value);
   const labels = [...ids.keys()].filter((column) => ids[column] !== '' && !isFigure(column) && column !== status);
   // SDMX-CSV 2 may give a code's name in the next column. A status's name would reveal a sensitive cell too.
   const statusName = status >= 0 && /[a-z]/.test(ids[status + 1] ?? '') && !isFigure(status + 1) ? status + 1 : -1;
@@ -71,9 +71,9 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
   let attributes: number[] = [];
   const choose = (columns: readonly CodeColumn[]): CodeColumn[] => {
     const isNamed = ({ header }: CodeColumn): boolean =>
-      plan.axes ? specWith(plan.axes, header) !== undefined : header === 'TIME_PERIOD';
+      options.axes ? specWith(options.axes, header) !== undefined : header === 'TIME_PERIOD';
     const before = columns.filter(({ position, header }) => position < value && !STRUCTURAL.test(header));
-    const codes = withoutAliases(before, isNamed).filter((column) => !plan.axes || isNamed(column));
+    const codes = withoutAliases(before, isNamed).filter((column) => !options.axes || isNamed(column));
     const size = columns[0].ids.length;
     // Keep only attributes that are constant or follow one dimension. Others may reveal a true value or a status.
     const isOfCodes = (column: CodeColumn): boolean =>
@@ -85,7 +85,7 @@ export async function readSdmx(grid: Grid, written: Row, plan: Plan, notes: Note
     return codes.map((column) => recode(column, idOf));
   };
   const columns = status < 0 ? settings.columns : { ...settings.columns, status: ids[status] };
-  const asLong = { ...plan, settings: { ...settings, value: 'OBS_VALUE', columns, statuses } };
+  const asLong = { ...options, settings: { ...settings, value: 'OBS_VALUE', columns, statuses } };
   const draft = await readLongTable(records, asLong, notes, { labels, choose });
   noteIgnored(records, attributes, notes);
   const freeText = isLabelled ? `${FREE.id}: ${FREE.name}` : FREE.id;

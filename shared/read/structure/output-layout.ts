@@ -3,10 +3,10 @@ import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold } from '../../table/words.ts';
-import { columnAt, textAt } from '../labels/entries.ts';
-import type { LinkedTable } from '../structure/link.ts';
-import type { Shared, Tabulated } from '../structure/tabulate.ts';
-import type { CodeColumn, Heading, Presentation } from './draft.ts';
+import type { CodeColumn, Heading, Presentation } from '../draft.ts';
+import { columnAt, textAt } from '../entries.ts';
+import type { LinkedTable } from './link.ts';
+import type { Shared, Tabulated } from './tabulate.ts';
 
 function slotOf(table: Tabulated, variable: number, cell: number): number {
   if (cell < 0 || cell >= table.inputCells) return Slot.added;

@@ -1,5 +1,5 @@
-import { fail } from '../../table/fault-list.ts';
-import { quote, tidy } from '../../table/words.ts';
+import { fail } from '../../../table/fault-list.ts';
+import { quote, tidy } from '../../../table/words.ts';
 import {
   type Axis,
   type CodeColumn,
@@ -7,9 +7,9 @@ import {
   hasStatedHierarchy,
   type Presentation,
   type Subtotal,
-} from '../layouts/draft.ts';
+} from '../../draft.ts';
+import { columnAt, type Entries, nameOf, recode } from '../../entries.ts';
 import { distinctRows, groupLevels } from './choose-columns.ts';
-import { columnAt, type Entries, nameOf, recode } from './entries.ts';
 import { type ColumnTotals, findTotals, type TableInfo, withoutDerived } from './find-totals.ts';
 import { type Outline, splitOutline } from './outline.ts';
 import { addRest } from './rests.ts';

@@ -2,11 +2,11 @@ import { filled, type Grid, isBlank } from '../../files/grid.ts';
 import type { Fault } from '../../table/failure.ts';
 import { fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
-import { distinctRows, withoutAliases } from '../labels/choose-columns.ts';
+import { type AxisSpec, type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Options } from '../draft.ts';
+import { distinctRows, withoutAliases } from '../infer/labels/choose-columns.ts';
+import { labelsAcross, type Matrix, readMatrix, wideHeader } from '../infer/matrix.ts';
 import { MARKING_COLUMNS, specWith, valueNames } from './columns.ts';
-import { type AxisSpec, type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Plan } from './draft.ts';
 import { readLongTable } from './long-table.ts';
-import { labelsAcross, type Matrix, readMatrix, wideHeader } from './matrix.ts';
 import { type Notes, type Records, titleOf } from './records.ts';
 
 /** Names for dimensions that no header names. Linked cross-tabs share such a dimension when they share its codes. */
@@ -49,13 +49,17 @@ function writtenNames({ stubs, top, header, hasNamesRow }: Matrix): string[] {
 }
 
 /** A name for each column and row of labels, and the dimensions that the settings give them. */
-function nameLabels(table: Matrix, plan: Plan, unnamed: UnnamedDimensions): { names: string[]; axes?: AxisSpec[] } {
+function nameLabels(
+  table: Matrix,
+  options: Options,
+  unnamed: UnnamedDimensions,
+): { names: string[]; axes?: AxisSpec[] } {
   const names = writtenNames(table);
   const { down, across } = table.lines;
   const acrossFrom = table.stubs.length;
   const labelsOf = (at: number): string[] =>
     at < acrossFrom ? down.map((labels) => labels[at]) : across.map((labels) => labels[at - acrossFrom]);
-  const specs = plan.axes;
+  const specs = options.axes;
   const specOf = (name: string): AxisSpec | undefined => specWith(specs, name);
   const spare = specs?.filter((spec) => !names.some((name) => specOf(name) === spec)) ?? [];
   const follows = (at: number, other: number): boolean =>
@@ -138,7 +142,7 @@ function melt(layers: readonly Layer[], header: readonly string[]): Records {
 export async function readWideTable(
   grid: Grid,
   companions: ReadonlyMap<string, Grid>,
-  plan: Plan,
+  options: Options,
   unnamed: UnnamedDimensions,
   notes: Notes,
 ): Promise<Draft<CellColumns>> {
@@ -154,13 +158,13 @@ export async function readWideTable(
       const theirs = new Set(other.head.map((row) => tidy(row.fields[column] ?? '')));
       return MARKING_COLUMNS.includes(role) && fields.every((field) => theirs.has(tidy(field)));
     });
-  const table = await readMatrix(grid, plan, notes, { knownCodes, isRepeated });
+  const table = await readMatrix(grid, options, notes, { knownCodes, isRepeated });
   const { lines } = table;
-  const { names, axes } = nameLabels(table, plan, unnamed);
+  const { names, axes } = nameLabels(table, options, unnamed);
   const layers: Layer[] = [{ matrix: table, rows: [...table.rows.keys()], columns: [...table.across.keys()] }];
   for (const [role, companion] of companions) {
     const hints = { table, knownCodes: new Set(lines.down.flat().map(fold)), holdsWords: role === 'status' };
-    const matrix = await readMatrix(companion, plan, notes, hints);
+    const matrix = await readMatrix(companion, options, notes, hints);
     const onStray = (codes: string[]): void =>
       notes.faults.add(mismatch(matrix, table, codes, 'has a code that the table lacks, or has it twice'));
     layers.push({
@@ -171,7 +175,7 @@ export async function readWideTable(
   }
   notes.faults.check();
 
-  const [value] = valueNames(plan.settings);
+  const [value] = valueNames(options.settings);
   const acrossFrom = table.stubs.length;
   const isNamed = ({ header }: CodeColumn): boolean => specWith(axes, header) !== undefined;
   const choose = (labels: readonly CodeColumn[]): CodeColumn[] => {
@@ -194,7 +198,11 @@ export async function readWideTable(
   };
   const draft = await readLongTable(
     melt(layers, [...names, value, ...companions.keys()]),
-    { ...plan, axes, settings: { ...plan.settings, value: plan.settings.value ?? value, columns: {}, ignore: [] } },
+    {
+      ...options,
+      axes,
+      settings: { ...options.settings, value: options.settings.value ?? value, columns: {}, ignore: [] },
+    },
     notes,
     { labels: [...names.keys()], acrossFrom, choose },
   );

@@ -2,12 +2,12 @@ import { withNumbers } from '../../files/numbers.ts';
 import { needsOf } from '../../rules/catalogue.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
 import { tidy } from '../../table/words.ts';
-import { chooseColumns } from '../labels/choose-columns.ts';
-import { columnAt } from '../labels/entries.ts';
-import { interpretLabels, type LabelOptions } from '../labels/interpret-labels.ts';
+import { AMOUNT_COLUMNS, type CellColumns, CodeColumn, type Draft, numberStyleOf, type Options } from '../draft.ts';
+import { columnAt } from '../entries.ts';
+import { chooseColumns } from '../infer/labels/choose-columns.ts';
+import { interpretLabels, type LabelOptions } from '../infer/labels/interpret-labels.ts';
 import { cellReader } from './cell-reader.ts';
 import { Columns, MARKING_COLUMNS, valueNames } from './columns.ts';
-import { AMOUNT_COLUMNS, type CellColumns, CodeColumn, type Draft, numberStyleOf, type Plan } from './draft.ts';
 import { type Notes, originOf, type Records, titleOf } from './records.ts';
 import { findRoles, type Roles } from './roles.ts';
 import { applyFlags, applyStatuses, MOST_MARKS } from './statuses.ts';
@@ -31,18 +31,18 @@ async function readRows(
   records: Records,
   columns: Record<'labels' | 'statuses' | 'spare', readonly CodeColumn[]>,
   roles: readonly Roles[],
-  plan: Plan,
+  options: Options,
   notes: Notes,
 ) {
-  const { ranks } = needsOf(plan.settings);
+  const { ranks } = needsOf(options.settings);
   const wanted = [...columns.labels, ...columns.statuses];
-  const { result, mark } = await withNumbers(records, numberStyleOf(plan), notes.faults, async (numbers) => {
+  const { result, mark } = await withNumbers(records, numberStyleOf(options), notes.faults, async (numbers) => {
     const cellReaders = roles.map((own) => cellReader(records, own, ranks, numbers, notes));
     const lines: number[] = [];
     for (const column of [...wanted, ...columns.spare]) column.ids = [];
     await records.scan((fields, line) => {
       const entry = lines.push(line) - 1;
-      checkCells(lines.length, plan.onCellsRead, records.file);
+      checkCells(lines.length, options.onCellsRead, records.file);
       for (const column of wanted) column.ids[entry] = column.idOf(fields[column.position]);
       for (const column of columns.spare)
         if (column.texts.length <= MOST_MARKS) column.ids[entry] = column.idOf(fields[column.position]);
@@ -57,18 +57,18 @@ async function readRows(
 /** Reads a table that has one row for each cell. */
 export async function readLongTable(
   records: Records,
-  plan: Plan,
+  options: Options,
   notes: Notes,
   shape?: LabelLayout,
 ): Promise<Draft<CellColumns>> {
   const { file, header } = records;
   const title = titleOf(records);
-  const columns = new Columns(records, plan);
-  const values = valueNames(plan.settings).map((name) => columns.take(name, 'value'));
-  const named = plan.axes && columns.takeAxes(plan.axes);
+  const columns = new Columns(records, options);
+  const values = valueNames(options.settings).map((name) => columns.take(name, 'value'));
+  const named = options.axes && columns.takeAxes(options.axes);
   if (named?.length === 0) columns.fault('The table has none of the columns that "dimensions" names.', 'Correct them.');
   columns.check();
-  const roles = findRoles(columns, records, plan, values);
+  const roles = findRoles(columns, records, options, values);
   columns.check();
   if (!named) checkLimit('unnamedColumns', columns.spare.length, file);
   const stated = named?.flatMap((axis) => axis.columns.map(({ position }) => position));
@@ -77,26 +77,34 @@ export async function readLongTable(
   const statusPositions = new Set(roles.map(({ status }) => status).filter((at) => at >= 0));
   const statuses = Array.from(statusPositions, (at) => new CodeColumn(header[at], at));
   const spare = columns.spare.filter((at) => !positions.includes(at)).map((at) => new CodeColumn(header[at], at));
-  const { cellReaders, lines, mark } = await readRows(records, { labels, statuses, spare }, roles, plan, notes);
+  const { cellReaders, lines, mark } = await readRows(records, { labels, statuses, spare }, roles, options, notes);
   const bodies = cellReaders.map(({ body }) => body);
   for (const [v, reader] of cellReaders.entries()) {
     const read = { ...reader, title, locate: (entry: number, column?: number) => records.locate(lines[entry], column) };
-    applyStatuses(columnAt(statuses, roles[v].status), read, plan, notes);
+    applyStatuses(columnAt(statuses, roles[v].status), read, options, notes);
   }
 
   let flags: CodeColumn[] = [];
   const choose = (all: readonly CodeColumn[]): CodeColumn[] => {
     const codes = shape ? shape.choose(all) : named ? [...all] : chooseColumns(all, lines.length, values[0], { file });
     const unused = [...(shape ? [] : labels.filter(({ position }) => !columnAt(codes, position))), ...spare];
-    flags = applyFlags(unused, codes, bodies, plan, (problem, fix) => columns.fault(problem, fix));
+    flags = applyFlags(unused, codes, bodies, options, (problem, fix) => columns.fault(problem, fix));
     const leftOut = unused.filter((column) => !flags.includes(column)).map(({ position }) => position);
     columns.refuseNearMisses(leftOut, (role) => `Rename it ${role}, name it in "columns", or list it in "ignore".`);
     columns.check();
     return codes;
   };
-  const options = { ...shape, file, title, named, choose, warnings: notes.warnings, keepsLabels: shape !== undefined };
+  const labelling = {
+    ...shape,
+    file,
+    title,
+    named,
+    choose,
+    warnings: notes.warnings,
+    keepsLabels: shape !== undefined,
+  };
   const written = { size: lines.length, codes: [], labels, bodies, lines };
-  const { entries, axes, presentation } = interpretLabels(written, values[0], options);
+  const { entries, axes, presentation } = interpretLabels(written, values[0], labelling);
   const isEmpty = (at: number): boolean =>
     [...labels, ...spare].some(({ position, texts }) => position === at && !texts.some(Boolean));
   const used = [...presentation.labels, ...flags].map(({ position }) => position);

@@ -1,12 +1,12 @@
-import type { Origin } from '../../files/grid.ts';
-import type { DecimalMark, NumberStyle } from '../../files/numbers.ts';
-import type { Settings } from '../../settings/schema.ts';
-import type { DecimalColumn } from '../../table/decimal-column.ts';
-import type { Fault } from '../../table/failure.ts';
-import type { Where } from '../../table/fault-list.ts';
-import type { OnCellsRead } from '../../table/limits.ts';
-import type { Dimension } from '../../table/table.ts';
-import { detach, fold, tidy } from '../../table/words.ts';
+import type { Origin } from '../files/grid.ts';
+import type { DecimalMark, NumberStyle } from '../files/numbers.ts';
+import type { Settings } from '../settings/schema.ts';
+import type { DecimalColumn } from '../table/decimal-column.ts';
+import type { Fault } from '../table/failure.ts';
+import type { Where } from '../table/fault-list.ts';
+import type { OnCellsRead } from '../table/limits.ts';
+import type { Dimension } from '../table/table.ts';
+import { detach, fold, tidy } from '../table/words.ts';
 
 export const DEFAULT_TOTAL = 'Total';
 
@@ -36,7 +36,7 @@ export interface AxisSpec {
 }
 
 /** How to read one file: the settings, with what its own metadata adds. */
-export interface Plan {
+export interface Options {
   readonly settings: Settings;
   readonly settingsKey?: string;
   /** Absent when the dimensions are to be inferred. */
@@ -193,12 +193,12 @@ export interface Draft<Body> extends Origin {
 const MISSING = ['NA', 'N/A', 'NaN', 'NULL', '.'];
 
 /** What stands for no value, no level or no holding, besides a blank. */
-export function missingMarks({ settings }: Plan): readonly string[] {
+export function missingMarks({ settings }: Options): readonly string[] {
   return settings.missing ?? MISSING;
 }
 
-export function numberStyleOf(plan: Plan): NumberStyle {
-  return { stated: plan.settings.decimalMark, lastResort: plan.lastResort, missing: missingMarks(plan) };
+export function numberStyleOf(options: Options): NumberStyle {
+  return { stated: options.settings.decimalMark, lastResort: options.lastResort, missing: missingMarks(options) };
 }
 
 export function isTotalOf({ total = DEFAULT_TOTAL }: AxisSpec, code: string): boolean {

@@ -1,9 +1,9 @@
-import { roundingOf } from '../../table/additivity.ts';
-import { shortest, toFloat } from '../../table/decimal.ts';
-import { DecimalColumn } from '../../table/decimal-column.ts';
-import { groupRows } from '../../table/tuple-index.ts';
-import { Figures, type Floats, type Line } from '../arithmetic/figures.ts';
-import { type CellColumns, CodeColumn } from '../layouts/draft.ts';
+import { roundingOf } from '../table/additivity.ts';
+import { shortest, toFloat } from '../table/decimal.ts';
+import { DecimalColumn } from '../table/decimal-column.ts';
+import { groupRows } from '../table/tuple-index.ts';
+import { Figures, type Floats, type Line } from './arithmetic/figures.ts';
+import { type CellColumns, CodeColumn } from './draft.ts';
 
 /** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
 export interface Entries {

@@ -1,8 +1,8 @@
-import { isNumber } from '../../files/numbers.ts';
-import { fail, type Where } from '../../table/fault-list.ts';
-import { groupRows } from '../../table/tuple-index.ts';
-import { fold } from '../../table/words.ts';
-import { type CodeColumn, DEFAULT_TOTAL } from '../layouts/draft.ts';
+import { isNumber } from '../../../files/numbers.ts';
+import { fail, type Where } from '../../../table/fault-list.ts';
+import { groupRows } from '../../../table/tuple-index.ts';
+import { fold } from '../../../table/words.ts';
+import { type CodeColumn, DEFAULT_TOTAL } from '../../draft.ts';
 
 interface Candidate {
   readonly column: CodeColumn;

@@ -1,5 +1,5 @@
-import type { CodeColumn } from '../layouts/draft.ts';
-import { columnLike, recode, textAt } from './entries.ts';
+import type { CodeColumn } from '../../draft.ts';
+import { columnLike, recode, textAt } from '../../entries.ts';
 
 /** Whether a column's blanks must mean "as above": it starts with a label, and no label is in two adjacent rows. */
 function isWrittenOnce({ ids, texts }: CodeColumn): boolean {

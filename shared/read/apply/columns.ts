@@ -1,7 +1,7 @@
 import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { FaultList } from '../../table/fault-list.ts';
 import { fold, nearest, suggest } from '../../table/words.ts';
-import { type Axis, type AxisSpec, CodeColumn, type Plan } from './draft.ts';
+import { type Axis, type AxisSpec, CodeColumn, type Options } from '../draft.ts';
 import { headerName, type Notes, type Records, titleOf } from './records.ts';
 
 /** Each of these says which cells are sensitive. */
@@ -17,7 +17,7 @@ export function needsNoValue({ microdata, counts, value, columns }: Settings): b
 }
 
 /** The names, besides the values, that a header row may hold. */
-export function otherNames({ settings, axes = [] }: Pick<Plan, 'settings' | 'axes'>): string[] {
+export function otherNames({ settings, axes = [] }: Pick<Options, 'settings' | 'axes'>): string[] {
   return [...KNOWN_COLUMNS.map((role) => settings.columns[role] ?? role), ...axes.flatMap(({ columns }) => columns)];
 }
 
@@ -45,15 +45,15 @@ function intendedRole(header: string): string | undefined {
 /** Assigns the columns of a header to their uses, by the settings and the known names, and tracks which are left. */
 export class Columns {
   readonly #records: Records;
-  readonly #plan: Plan;
+  readonly #options: Options;
   readonly #folded: string[];
   readonly #taken = new Set<number>();
   readonly #roles = new Set<string>();
   readonly #faults = new FaultList('bad-settings');
 
-  constructor(records: Records, plan: Plan) {
+  constructor(records: Records, options: Options) {
     this.#records = records;
-    this.#plan = plan;
+    this.#options = options;
     this.#folded = records.header.map(fold);
   }
 
@@ -63,7 +63,7 @@ export class Columns {
   }
 
   #isIgnored(column: number): boolean {
-    return this.#plan.settings.ignore.some((name) => fold(name) === this.#folded[column]);
+    return this.#options.settings.ignore.some((name) => fold(name) === this.#folded[column]);
   }
 
   #find(name: string): number {
@@ -91,7 +91,7 @@ export class Columns {
   takeAxes(specs: readonly AxisSpec[]): Axis[] {
     return specs.flatMap((spec) => {
       const present = spec.columns.findLastIndex((name) => this.#folded.includes(fold(name))) + 1;
-      const columns = (this.#plan.amongOthers ? spec.columns.slice(0, present) : spec.columns).map((name) => {
+      const columns = (this.#options.amongOthers ? spec.columns.slice(0, present) : spec.columns).map((name) => {
         const position = this.take(name, 'dimensions');
         return new CodeColumn(this.#records.header[position] ?? name, position);
       });
@@ -101,7 +101,7 @@ export class Columns {
 
   /** The known column for one value column: `<value>_<role>`, else the one for all of them. -1 if there is none. */
   role(role: string, variable: string, claimed: ReadonlySet<number>): number {
-    const named = this.#plan.settings.columns[role];
+    const named = this.#options.settings.columns[role];
     const own = Math.max(this.#find(`${variable}_${role}`), this.#find(`${variable} ${role}`));
     let column = own >= 0 && !claimed.has(own) && !this.#isIgnored(own) && !named ? own : this.#find(named ?? role);
     if (named && column < 0) this.take(named, `columns.${role}`);

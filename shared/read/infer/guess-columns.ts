@@ -3,11 +3,11 @@ import { isNumber } from '../../files/numbers.ts';
 import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { LIMITS } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
+import { headerName } from '../apply/records.ts';
 import { isNamedTotal, isYear } from '../arithmetic/names.ts';
-import { distinctRows, follows } from '../labels/choose-columns.ts';
-import { CodeColumn } from './draft.ts';
+import { CodeColumn } from '../draft.ts';
+import { distinctRows, follows } from './labels/choose-columns.ts';
 import { wideHeader } from './matrix.ts';
-import { headerName } from './records.ts';
 
 const SAMPLE = 20_000;
 const MOST_DIMENSIONS = 4;

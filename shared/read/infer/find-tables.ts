@@ -4,13 +4,13 @@ import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { classifyKey, extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold, foldName, nearest, quote, suggest, tidy } from '../../table/words.ts';
+import { MARKING_COLUMNS, needsNoValue, otherNames, valueNames } from '../apply/columns.ts';
+import { findHeader, headerName, titleOf } from '../apply/records.ts';
 import { isYear } from '../arithmetic/names.ts';
+import { missingMarks, type Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
-import { MARKING_COLUMNS, needsNoValue, otherNames, valueNames } from './columns.ts';
-import { missingMarks, type Plan } from './draft.ts';
+import { openGrids, TEXT_EXTENSIONS } from '../open-grids.ts';
 import { wideHeader } from './matrix.ts';
-import { openGrids, TEXT_EXTENSIONS } from './open-grids.ts';
-import { findHeader, headerName, titleOf } from './records.ts';
 import { sdmxHeader } from './sdmx.ts';
 
 /** A long table or microdata with its header, or a cross-tab with its companions: grids of levels, statuses etc. */
@@ -51,18 +51,18 @@ export function companionOwner(key: string, settings: Pick<Settings, 'columns'> 
  * Opens the files beside a lone cross-tab that are named after it, or that the settings name. A long table cannot use a
  * file of levels, but one that is named as such is opened too, so that it is refused and not overlooked.
  */
-async function companionsBeside(grid: Grid, isWide: boolean, files: JobFiles, plan: Plan): Promise<Grid[]> {
+async function companionsBeside(grid: Grid, isWide: boolean, files: JobFiles, options: Options): Promise<Grid[]> {
   const own = nameOf({ file: grid.file });
-  const before = isWide ? companionNames(plan.settings).map(({ alias }) => `${alias} ${own}.`) : [];
+  const before = isWide ? companionNames(options.settings).map(({ alias }) => `${alias} ${own}.`) : [];
   const keys = (await files.list([`${own}.`, ...before])).filter(
-    (key) => (isWide || classifyKey(key) === 'side') && companionOwner(key, plan.settings) === own,
+    (key) => (isWide || classifyKey(key) === 'side') && companionOwner(key, options.settings) === own,
   );
-  for (const name of isWide ? Object.values(plan.settings.columns) : []) {
+  for (const name of isWide ? Object.values(options.settings.columns) : []) {
     if (name && TEXT_EXTENSIONS.includes(extensionOf(name)))
-      keys.push(await files.require(name, plan.settingsKey ?? grid.file));
+      keys.push(await files.require(name, options.settingsKey ?? grid.file));
   }
   const grids: Grid[] = [];
-  for (const key of new Set(keys)) if (key !== grid.file) grids.push(...(await openGrids(key, files, plan)));
+  for (const key of new Set(keys)) if (key !== grid.file) grids.push(...(await openGrids(key, files, options)));
   return grids;
 }
 
@@ -71,8 +71,8 @@ function shareColumnCodes(a: Grid, b: Grid): boolean {
   return first.some((code) => code !== '' && code !== 'total' && second.includes(code));
 }
 
-function refuseHeaderless(grid: Grid, plan: Plan): never {
-  const [value] = valueNames(plan.settings);
+function refuseHeaderless(grid: Grid, options: Options): never {
+  const [value] = valueNames(options.settings);
   const first = grid.head.find(({ fields }) => filled(fields) > 1) ?? grid.head.at(0);
   if (!first) fail('bad-input', { file: grid.file, problem: 'The file is empty.', fix: 'Export it again.' });
   const words = first.fields.filter((field) => !isNumber(field));
@@ -89,7 +89,7 @@ function refuseHeaderless(grid: Grid, plan: Plan): never {
 /**
  * Leaves out ignored and hidden sheets. A hidden sheet that is named like a companion, such as `levels`, is refused.
  */
-function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<string>): Grid[] {
+function visible(grids: readonly Grid[], { settings }: Options, warnings: Set<string>): Grid[] {
   return grids.filter((grid) => {
     const { sheet, formatting } = grid;
     if (sheet !== undefined && settings.ignore.map(fold).includes(fold(sheet))) return false;
@@ -107,13 +107,13 @@ function visible(grids: readonly Grid[], { settings }: Plan, warnings: Set<strin
 }
 
 /** Recognises a long table without a `value` header: it has one column of figures, and known columns or `counts`. */
-function withNamedValue(grid: Grid, plan: Plan): FoundTable | undefined {
-  const { settings } = plan;
+function withNamedValue(grid: Grid, options: Options): FoundTable | undefined {
+  const { settings } = options;
   if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
-  const known = otherNames(plan).map(fold);
+  const known = otherNames(options).map(fold);
   const header = findHeader(grid, otherNames({ settings }), known) ?? (settings.counts ? wideHeader(grid) : undefined);
   const body = grid.head.filter(({ line, fields }) => header && line > header.line && filled(fields) > 1);
-  const isMissing = missingTest(missingMarks(plan));
+  const isMissing = missingTest(missingMarks(options));
   const figures = (header?.fields ?? []).filter((name, column) => {
     const fields = body.map((row) => tidy(row.fields[column] ?? '')).filter((field) => !isMissing(field));
     const isTaken = [...known, ...settings.ignore.map(fold), ''].includes(headerName(name));
@@ -133,17 +133,17 @@ export async function findTables(
   all: readonly Grid[],
   hasOtherTables: boolean,
   files: JobFiles,
-  plan: Plan,
+  options: Options,
   warnings: Set<string>,
 ): Promise<FoundTable[]> {
-  const { settings } = plan;
-  const own = visible(all, plan, warnings);
-  const codes = needsNoValue(settings) ? (plan.axes ?? []).flatMap(({ columns }) => columns) : [];
+  const { settings } = options;
+  const own = visible(all, options, warnings);
+  const codes = needsNoValue(settings) ? (options.axes ?? []).flatMap(({ columns }) => columns) : [];
   const headerOf = (grid: Grid): Row | undefined =>
     sdmxHeader(grid) ??
-    findHeader(grid, [...valueNames(settings), ...codes], otherNames(plan), codes.length === 1 ? 1 : 2);
+    findHeader(grid, [...valueNames(settings), ...codes], otherNames(options), codes.length === 1 ? 1 : 2);
   const beside =
-    files.isFolder || own.length === 0 ? [] : await companionsBeside(own[0], !own.some(headerOf), files, plan);
+    files.isFolder || own.length === 0 ? [] : await companionsBeside(own[0], !own.some(headerOf), files, options);
   const others = [...own.filter((grid) => !headerOf(grid)), ...beside];
   const marksCells = (grid: Grid): boolean =>
     MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
@@ -162,7 +162,7 @@ export async function findTables(
       if (other === grid || !role || !belongs) continue;
       if (!companions.has(role) || table === nameOf(grid)) companions.set(role, other);
     }
-    const long = companions.size === 0 && !marksCells(grid) ? withNamedValue(grid, plan) : undefined;
+    const long = companions.size === 0 && !marksCells(grid) ? withNamedValue(grid, options) : undefined;
     // A cross-tab of counts needs nothing beside it but a rule.
     const standsAlone =
       settings.counts && !marksCells(grid) && grid.head.some(({ fields }) => fields.filter(isNumber).length > 1);
@@ -182,9 +182,9 @@ export async function findTables(
     }
     // An empty file, or one with levels and no values, is a broken table and not an unrelated file, so it is refused.
     const isBroken = grid.head.length === 0 || (!marks && findHeader(grid, MARKING_COLUMNS, []));
-    if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt') refuseHeaderless(grid, plan);
+    if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt') refuseHeaderless(grid, options);
     warnings.add(`${titleOf(grid)} was left out: it has no column ${valueNames(settings)[0]}, and no matching levels.`);
   }
-  if (tables.length === 0 && own.length > 0 && !hasOtherTables) refuseHeaderless(own[0], plan);
+  if (tables.length === 0 && own.length > 0 && !hasOtherTables) refuseHeaderless(own[0], options);
   return tables;
 }

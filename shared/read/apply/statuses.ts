@@ -3,9 +3,9 @@ import { isNumber, missingTest } from '../../files/numbers.ts';
 import { counted, type Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { fold, quote } from '../../table/words.ts';
-import { follows } from '../labels/choose-columns.ts';
-import { textAt } from '../labels/entries.ts';
-import { type CellColumns, type CodeColumn, missingMarks, type Plan } from './draft.ts';
+import { type CellColumns, type CodeColumn, missingMarks, type Options } from '../draft.ts';
+import { textAt } from '../entries.ts';
+import { follows } from '../infer/labels/choose-columns.ts';
 import type { Notes } from './records.ts';
 
 const marks = (mark: number, words: string): [string, number][] => words.split(' ').map((word) => [word, mark]);
@@ -27,9 +27,9 @@ const SAYS_OTHER =
 export const MOST_MARKS = 8;
 
 /** The mark that each text of a column stands for, or `undefined` where it is not known. */
-function meaningsOf({ header, texts }: CodeColumn, plan: Plan): (number | undefined)[] {
-  const isMissing = missingTest(missingMarks(plan));
-  const statuses = Object.entries(plan.settings.statuses ?? {});
+function meaningsOf({ header, texts }: CodeColumn, options: Options): (number | undefined)[] {
+  const isMissing = missingTest(missingMarks(options));
+  const statuses = Object.entries(options.settings.statuses ?? {});
   const stated = new Map(statuses.map(([word, status]) => [fold(word), KNOWN.get(status)]));
   const words = texts.map(fold);
   // In tau-Argus the status 1 means safe, so a column of nothing but 1 is not read as true and false.
@@ -58,10 +58,10 @@ interface ParsedColumn {
 export function applyStatuses(
   column: CodeColumn | undefined,
   { body, blanks, title, locate }: ParsedColumn,
-  plan: Plan,
+  options: Options,
   notes: Notes,
 ): void {
-  const meanings = column ? meaningsOf(column, plan) : [];
+  const meanings = column ? meaningsOf(column, options) : [];
   let [empty, overruled] = [0, 0];
   for (let entry = 0; entry < body.mark.length; entry++) {
     const mark = column ? meanings[column.ids[entry]] : Mark.none;
@@ -96,8 +96,8 @@ export function applyStatuses(
     notes.warnings.add(`${title}: a protection level makes ${counted(overruled, 'cell')} of status safe sensitive.`);
 
   const p = column?.texts.findIndex((text) => fold(text) === 'p') ?? -1;
-  const isExplained = Object.keys(plan.settings.statuses ?? {}).some((word) => fold(word) === 'p');
-  const hasRules = plan.settings.rules.some(({ rule }) => rule !== 'manual');
+  const isExplained = Object.keys(options.settings.statuses ?? {}).some((word) => fold(word) === 'p');
+  const hasRules = options.settings.rules.some(({ rule }) => rule !== 'manual');
   if (column && p >= 0 && !isExplained && !hasRules && !body.mark.some((_, entry) => isMarked(body, entry))) {
     notes.faults.add({
       ...locate(column.ids.indexOf(p), column.position),
@@ -116,7 +116,7 @@ export function applyFlags(
   spare: readonly CodeColumn[],
   codes: readonly CodeColumn[],
   bodies: readonly CellColumns[],
-  plan: Plan,
+  options: Options,
   refuse: (problem: string, fix: string) => void,
 ): CodeColumn[] {
   const isKnown = (entry: number): boolean => bodies.some((body) => isMarked(body, entry));
@@ -125,7 +125,7 @@ export function applyFlags(
     const { header, texts, ids } = column;
     const name = fold(header);
     if (texts.length > MOST_MARKS || (SAYS_OTHER.test(name) && !SAYS_SECRET.test(name))) return false;
-    const meanings = meaningsOf(column, plan);
+    const meanings = meaningsOf(column, options);
     const isRecognised = !meanings.includes(undefined);
     const known = new Set([...ids.keys()].filter(isKnown).map((entry) => ids[entry]));
     const { value: usual } = commonest([...ids.slice(0, 10_000)]);

@@ -4,8 +4,8 @@ import { DecimalColumn } from '../../table/decimal-column.ts';
 import type { Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { quote } from '../../table/words.ts';
+import type { CellColumns } from '../draft.ts';
 import { MARKING_COLUMNS } from './columns.ts';
-import type { CellColumns } from './draft.ts';
 import type { Notes, Records } from './records.ts';
 import type { Roles } from './roles.ts';
 

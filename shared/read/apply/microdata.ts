@@ -6,30 +6,30 @@ import { checkCells, checkLimit } from '../../table/limits.ts';
 import { Tally } from '../../table/tally.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 import { detach, fold, quote } from '../../table/words.ts';
+import { type Draft, numberStyleOf, type Options } from '../draft.ts';
 import { Columns, needsNoValue, valueNames } from './columns.ts';
-import { type Draft, numberStyleOf, type Plan } from './draft.ts';
 import { type Notes, originOf, type Records, titleOf } from './records.ts';
 
 const ONE: Decimal = { units: 1n, scale: 0 };
 
 /** Streams contributors' records into one entry for each combination of codes. */
-export async function readMicrodata(records: Records, plan: Plan, notes: Notes): Promise<Draft<Tally>> {
-  const { settings } = plan;
+export async function readMicrodata(records: Records, options: Options, notes: Notes): Promise<Draft<Tally>> {
+  const { settings } = options;
   const { file, header } = records;
-  if (!plan.axes) {
+  if (!options.axes) {
     fail('bad-settings', {
-      file: plan.settingsKey ?? file,
+      file: options.settingsKey ?? file,
       place: 'dimensions',
       problem: 'Microdata needs its dimensions named, since any column could identify a contributor.',
       fix: 'List them, such as "dimensions": ["region", "size"].',
     });
   }
-  const columns = new Columns(records, plan);
+  const columns = new Columns(records, options);
   const names = valueNames(settings);
   // With no column to sum, each record counts for one.
   const countsRecords = needsNoValue(settings) && !header.some((name) => fold(name) === names[0]);
   const values = countsRecords ? [-1] : names.map((name) => columns.take(name, 'value'));
-  const axes = columns.takeAxes(plan.axes);
+  const axes = columns.takeAxes(options.axes);
   const holding = settings.holding === undefined ? -1 : columns.take(settings.holding, 'holding');
   const weight = settings.weight === undefined ? -1 : columns.take(settings.weight, 'weight');
   for (const role of Object.keys(settings.columns).filter((name) => name !== 'value')) {
@@ -47,7 +47,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
   columns.reportIgnored([], () => true, notes);
   const codes = axes.flatMap((axis) => axis.columns);
 
-  const { result, mark } = await withNumbers(records, numberStyleOf(plan), notes.faults, async (numbers) => {
+  const { result, mark } = await withNumbers(records, numberStyleOf(options), notes.faults, async (numbers) => {
     const entries = new TupleIndex(codes.length);
     const tuple = new Int32Array(codes.length);
     const { ranks, units } = needsOf(settings);
@@ -86,7 +86,7 @@ export async function readMicrodata(records: Records, plan: Plan, notes: Notes):
         if (entry < 0) {
           for (let c = 0; c < codes.length; c++) tuple[c] = codes[c].idOf(fields[codes[c].position]);
           entry = entries.add(tuple);
-          if (entry === lines.length) checkCells(lines.push(line), plan.onCellsRead, file);
+          if (entry === lines.length) checkCells(lines.push(line), options.onCellsRead, file);
         }
         written[v] = Math.max(written[v], amount.scale);
         tallies[v].add(entry, amount, copies, holding < 0 ? -1 : holdingOf(fields[holding]));

@@ -1,15 +1,15 @@
 import { needsOf } from '../../rules/catalogue.ts';
 import { KNOWN_COLUMNS } from '../../settings/schema.ts';
 import { fold } from '../../table/words.ts';
+import type { Options } from '../draft.ts';
 import { type Columns, MARKING_COLUMNS } from './columns.ts';
-import type { Plan } from './draft.ts';
 import type { Records } from './records.ts';
 
 /** The position of each known column, or -1. */
 export type Roles = Record<string, number>;
 
-export function findRoles(columns: Columns, records: Records, plan: Plan, values: readonly number[]): Roles[] {
-  const { settings } = plan;
+export function findRoles(columns: Columns, records: Records, options: Options, values: readonly number[]): Roles[] {
+  const { settings } = options;
   const needs = needsOf(settings);
   const claimed = columns.taken;
   const others = KNOWN_COLUMNS.filter((role) => role !== 'value');

@@ -1,13 +1,13 @@
-import { fail } from '../../table/fault-list.ts';
-import { Mark } from '../../table/raw-table.ts';
-import { fold, quote } from '../../table/words.ts';
-import { DOUBTFUL, EVIDENT } from '../arithmetic/chance.ts';
-import { findDerived, leftOutWarning } from '../arithmetic/derived.ts';
-import { holds, nameBonus } from '../arithmetic/forest.ts';
-import { isNamedTotal, mentionsTotal } from '../arithmetic/names.ts';
-import { findSums } from '../arithmetic/sums.ts';
-import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, hasStatedHierarchy, type Subtotal } from '../layouts/draft.ts';
-import { type Entries, figuresAlong, figuresOf, nameOf, pickEntries, textAt } from './entries.ts';
+import { fail } from '../../../table/fault-list.ts';
+import { Mark } from '../../../table/raw-table.ts';
+import { fold, quote } from '../../../table/words.ts';
+import { DOUBTFUL, EVIDENT } from '../../arithmetic/chance.ts';
+import { findDerived, leftOutWarning } from '../../arithmetic/derived.ts';
+import { holds, nameBonus } from '../../arithmetic/forest.ts';
+import { isNamedTotal, mentionsTotal } from '../../arithmetic/names.ts';
+import { findSums } from '../../arithmetic/sums.ts';
+import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, hasStatedHierarchy, type Subtotal } from '../../draft.ts';
+import { type Entries, figuresAlong, figuresOf, nameOf, pickEntries, textAt } from '../../entries.ts';
 
 /** What the figures have shown of one column of codes. */
 export interface ColumnTotals {

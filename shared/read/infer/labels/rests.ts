@@ -1,8 +1,8 @@
-import { type Decimal, difference, larger, shortest } from '../../table/decimal.ts';
-import { Mark } from '../../table/raw-table.ts';
-import { joined } from '../../table/stack.ts';
-import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn, type Subtotal } from '../layouts/draft.ts';
-import { columnAt, columnLike, type Entries, groupCodes, textAt } from './entries.ts';
+import { type Decimal, difference, larger, shortest } from '../../../table/decimal.ts';
+import { Mark } from '../../../table/raw-table.ts';
+import { joined } from '../../../table/stack.ts';
+import { AMOUNT_COLUMNS, type CellColumns, type CodeColumn, type Subtotal } from '../../draft.ts';
+import { columnAt, columnLike, type Entries, groupCodes, textAt } from '../../entries.ts';
 
 /** Appends an entry for the rest: the value, count and largest contributions of `whole`, less those of `parts`. */
 function pushRest(body: CellColumns, whole: number, parts: readonly number[]): void {
