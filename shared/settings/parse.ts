@@ -77,6 +77,10 @@ function checkTogether(settings: Settings, file: string): void {
   const values = [settings.value ?? []].flat().map(fold);
   if (new Set(values).size < values.length) add('value', 'A column is listed twice.', 'List it once.');
   if (settings.value && settings.columns.value) add('columns.value', 'It repeats "value".', 'Keep one of them.');
+  for (const key of settings.unconfirmed?.filter((own) => !(own in settingsSchema.shape)) ?? []) {
+    const fix = `${suggest(key, Object.keys(settingsSchema.shape))}List only the keys that are still to be checked.`;
+    add('unconfirmed', `There is no setting ${quote(key)}.`, fix);
+  }
   const names = Object.keys(settings.tables ?? {});
   if (settings.tables && names.length === 0) add('tables', 'It names no table.', 'Name one, or remove the setting.');
   for (const [at, name] of names.entries()) {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { policySchema } from '../rules/parameters.ts';
 import { LIMITS } from '../table/limits.ts';
+import { parseRange } from '../table/range.ts';
 
 const name = z.string().trim().min(1);
 
@@ -29,6 +30,24 @@ const dimension = z.union([
   z.strictObject({ name, levels: z.array(name).min(1).describe('Columns, coarse to fine.'), total, period }),
 ]);
 
+const place = z.strictObject({
+  file: name.optional().describe('Which file of a folder or a zip. Default: each.'),
+  sheet: name.optional().describe('Which sheet. Default: each.'),
+  range: z
+    .string()
+    .refine(parseRange, 'It must be a range of cells such as "A4:F20", or "A4:" to run to the end')
+    .optional()
+    .describe('The table with its header, as in a spreadsheet: A4:F20, or A4: to run to the end.'),
+  headerRows: z.int().min(0).max(LIMITS.hierarchyDepth).optional().describe('How many of its rows are headers.'),
+  labelColumns: z.int().min(1).optional().describe('How many of its columns are labels.'),
+  beside: z
+    .array(name)
+    .optional()
+    .describe('In a cross-tab, what the columns after each column of values hold, such as ["status"].'),
+  sheets: name.optional().describe('The name of one more dimension, whose codes are the sheets, files or ranges.'),
+  name: name.optional().describe("The table's name, or its code under sheets. Default: that of its sheet or file."),
+});
+
 /** The headers that mean something without settings. */
 export const KNOWN_COLUMNS = [
   'value',
@@ -46,6 +65,10 @@ export const KNOWN_COLUMNS = [
 export const settingsSchema = z
   .strictObject({
     $schema: z.string().optional(),
+    layout: z
+      .union([place, z.array(place).min(1)])
+      .optional()
+      .describe('Where the table stands, or a list of such places for several tables. Default: inferred.'),
     dimensions: z.array(dimension).min(1).optional().describe('The columns that identify a cell. Default: inferred.'),
     value: z
       .union([name, z.array(name).min(1).max(LIMITS.dimensions)])
@@ -64,6 +87,13 @@ export const settingsSchema = z
       .record(z.string(), z.enum(['safe', 'sensitive', 'fixed', 'empty']))
       .optional()
       .describe("The file's own status codes."),
+    blankCode: name
+      .optional()
+      .describe('The category of a record or row whose code is blank and is no total. Default: Unknown.'),
+    unconfirmed: z
+      .array(name)
+      .optional()
+      .describe('The keys that cta init guessed and that bear on safety. Check them, and delete this line.'),
     microdata: z.boolean().default(false).describe('Each row is a contributor, not a cell.'),
     counts: z
       .boolean()
@@ -100,3 +130,5 @@ export const settingsSchema = z
   .meta({ title: 'Settings for controlled tabular adjustment' });
 
 export type Settings = z.output<typeof settingsSchema>;
+/** One entry of `layout`. */
+export type Place = z.output<typeof place>;

@@ -8,6 +8,8 @@ export interface Fault {
   readonly fix: string;
   /** The values involved. Confidential: only a report may hold it. */
   readonly detail?: string;
+  /** Settings for the likeliest reading of the file, to be added to its own. They hold no true value. */
+  readonly settings?: Readonly<Record<string, unknown>>;
 }
 
 /** Why a job published nothing, and the exit status that says so. */

@@ -1,4 +1,5 @@
 import { checkCells, checkLimit, LIMITS, type OnCellsRead } from '../../table/limits.ts';
+import { addressOf, columnLetters } from '../../table/range.ts';
 import { extent, type Grid, HEAD_ROWS, type Merge, type Row } from '../grid.ts';
 import type { ZipMember } from '../zip.ts';
 import { INDENT, numberText, PLAIN, RichText, type Style } from './cell-text.ts';
@@ -13,13 +14,6 @@ export interface Book {
   /** Whether raised footnote marks were left out of `strings`. */
   readonly hadFootnotes: boolean;
   readonly onCellsRead?: OnCellsRead;
-}
-
-/** A cell's row from 1, and its column from 0. */
-function addressOf(reference: string): { line: number; column: number } {
-  let [column, at] = [0, 0];
-  for (; reference[at] >= 'A'; at++) column = column * 26 + reference.charCodeAt(at) - 64;
-  return { line: Number(reference.slice(at)), column: column - 1 };
 }
 
 /** Appends a space to text that starts like a number, so that the text `1.234` differs from the number 1.234. */
@@ -101,10 +95,6 @@ class SheetReader implements XmlVisitor {
     this.rows[this.#line - 1] ??= [];
     this.rows[this.#line - 1][this.#column] = INDENT.repeat(depth) + field;
   }
-}
-
-function columnLetters(column: number): string {
-  return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : '') + String.fromCharCode(65 + (column % 26));
 }
 
 /** Reads a sheet as a grid. Its indents and outline levels become spaces before the labels. */
