@@ -1,3 +1,4 @@
+import type { Range } from '../table/range.ts';
 import type { TextFile } from './text-file.ts';
 
 export interface Row {
@@ -30,6 +31,8 @@ export interface Origin {
   readonly sheet?: string;
   /** The columns of a Parquet file that hold whole numbers. */
   readonly wholeColumns?: readonly string[];
+  /** In Eurostat's TSV, how many labels the first field of each line holds. They have been split into columns. */
+  readonly joinedLabels?: number;
   /** Absent for a sheet and for Parquet, whose numbers have a decimal point. */
   readonly text?: { readonly file: TextFile; readonly separator: string };
 }
@@ -56,6 +59,33 @@ export function extent(fields: readonly string[]): number {
 
 export function filled(fields: readonly string[]): number {
   return fields.filter((field) => !isBlank(field)).length;
+}
+
+/** A row's fields in some columns. Those to the left become blanks, so that each field keeps its position. */
+export function fieldsWithin(fields: readonly string[], { left, right }: Pick<Range, 'left' | 'right'>) {
+  if (left === 0 && right === undefined) return fields;
+  return Array.from({ length: (right ?? fields.length - 1) + 1 }, (_, at) => (at < left ? '' : (fields[at] ?? '')));
+}
+
+/** Thrown to end a scan once the sample is full. */
+class SampleComplete extends Error {}
+
+/** The rows that are not blank, up to some 200,000 fields, and whether those are all. */
+export async function sampleOf(grid: Grid): Promise<{ rows: Row[]; isWhole: boolean }> {
+  const rows: Row[] = [];
+  let size = 0;
+  const isWhole = await grid
+    .scan((fields, line) => {
+      if (extent(fields) === 0) return;
+      rows.push({ fields, line });
+      size += Math.max(10, fields.length);
+      if (size > 200_000 && rows.length >= HEAD_ROWS) throw new SampleComplete();
+    })
+    .then(
+      () => true,
+      (error) => (error instanceof SampleComplete ? false : Promise.reject(error)),
+    );
+  return { rows, isWhole };
 }
 
 /** The most frequent number, the larger winning a tie. */

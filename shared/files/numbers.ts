@@ -44,8 +44,24 @@ function stripSymbols(text: string): { field: string; sign?: string } {
 
 /** Whether a field is a number under either decimal mark. */
 export function isNumber(text: string | undefined): boolean {
-  const { field } = stripSymbols(text ?? '');
+  if (!text || !/\p{N}/u.test(text)) return false;
+  if (text.length <= LIMITS.digits && PLAIN.whole.test(text)) return true;
+  const { field } = stripSymbols(text);
   return /\d/.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
+}
+
+const MARK = /[*#!‡]{1,3}|[[(][a-z]{1,3}[\])]|[a-z]{0,3}@[a-z]|[a-z]{1,3}/.source;
+const MARKED = new RegExp(`^(?:(.*[\\d:])\\s*(${MARK})|(\\*+)\\s*(-?\\d.*))$`, 'i');
+
+/** Splits a figure from a mark that may say something of its cell, as in `123*`, `123 c` and Eurostat's `: c`. */
+export function splitMark(text: string): { figure: string; mark: string } | undefined {
+  if (/^-?[\d.,]*$/.test(text) || text.length > 3 * LIMITS.digits) return undefined;
+  const [, before, last, first, after] = MARKED.exec(text.trim()) ?? [];
+  const [figure, mark] = [before ?? after, last ?? first];
+  // A currency is no mark, and nor is a footnote that a number may have.
+  const isSplit = figure !== undefined && (figure === ':' || isNumber(figure)) && !isNumber(`1${mark}`);
+  // The space keeps what a sheet's text `1.234` has, which tells it from the number.
+  return isSplit ? { figure: text.endsWith(' ') ? `${figure} ` : figure, mark } : undefined;
 }
 
 /** A blank, or the dash that published tables put in an empty cell. */
@@ -81,20 +97,25 @@ export class NumberReader {
   readonly isMissing: (text: string) => boolean;
   readonly #isSheet: boolean;
   readonly #faults: FaultList;
+  readonly #missing: readonly string[];
   readonly #hasNumericMissing: boolean;
   /** The currency of each column that has one. */
   readonly #currencies = new Map<string, string>();
 
-  constructor(grid: Pick<Grid, 'text'>, faults: FaultList, { stated, missing }: NumberStyle) {
+  constructor(grid: Pick<Grid, 'text'>, faults: FaultList, { stated, missing = [] }: NumberStyle) {
     this.#isSheet = !grid.text;
     this.#faults = faults;
     this.mark = stated;
     this.isMissing = missingTest(missing);
-    this.#hasNumericMissing = missing?.some(isNumber) ?? false;
+    this.#hasNumericMissing = missing.some(isNumber);
+    this.#missing = missing;
   }
 
-  /** Returns `undefined` for a missing value, and also for text that is not a number, which it reports as a fault. */
-  read(text: string, column: string, locate: () => Where): Figure | undefined {
+  /**
+   * Returns `undefined` for a missing value, and also for text that is not a number, which it reports as a fault. That
+   * proposes the text as a mark for no value only if it `isValue`: in place of a level, a word may mean "sensitive".
+   */
+  read(text: string, column: string, locate: () => Where, isValue = false): Figure | undefined {
     if (this.#hasNumericMissing && this.isMissing(text)) return undefined;
     if (text.length <= LIMITS.digits) {
       if (PLAIN.whole.test(text)) return parseDecimal(text);
@@ -111,7 +132,22 @@ export class NumberReader {
       if (isNothing(field)) return undefined;
       this.#checkCurrency(sign, column, locate);
     }
-    return this.#readDigits(field, text, sign !== undefined, column, locate);
+    const decimal = this.#readDigits(field, text, sign !== undefined, locate);
+    if (decimal) return decimal;
+    const mixes = readAs(field, '.') ?? readAs(field, ',');
+    const isMark = isValue && /^[^\d#]{1,6}$/.test(text.trim());
+    this.#faults.add({
+      ...locate(),
+      problem: mixes
+        ? `A number in column ${column} does not use the decimal mark "${this.mark}", as the rest must.`
+        : `A field in column ${column} is not a number.`,
+      fix: mixes
+        ? 'Use one decimal mark throughout, and name it in the "decimalMark" setting.'
+        : `Write a plain number of at most ${LIMITS.digits} digits. Remove any row of notes, and list a mark for no value in "missing".`,
+      detail: quote(text),
+      settings: isMark ? { missing: [...this.#missing, text.trim()] } : undefined,
+    });
+    return undefined;
   }
 
   #checkCurrency(sign: string, column: string, locate: () => Where): void {
@@ -122,7 +158,7 @@ export class NumberReader {
     this.#currencies.set(column, sign);
   }
 
-  #readDigits(field: string, text: string, isMoney: boolean, column: string, locate: () => Where): Decimal | undefined {
+  #readDigits(field: string, text: string, isMoney: boolean, locate: () => Where): Decimal | undefined {
     const withPoint = readAs(field, '.');
     // A sheet's number cells always use a point. One that is padded on the left only is an indented number cell.
     if (this.#isSheet && withPoint && (/e/.test(field) || /^ +-?[\d.]+$/.test(text))) return withPoint;
@@ -133,20 +169,7 @@ export class NumberReader {
     else if (!this.mark && (field.includes(',') ? !this.guessed?.text.includes(',') : !this.guessed)) {
       if (/[.,]/.test(field)) this.guessed = { text: field, where: locate() };
     }
-    const decimal = this.mark === ',' ? withComma : withPoint;
-    if (decimal) return decimal;
-    const mixes = withPoint || withComma;
-    this.#faults.add({
-      ...locate(),
-      problem: mixes
-        ? `A number in column ${column} does not use the decimal mark "${this.mark}", as the rest must.`
-        : `A field in column ${column} is not a number.`,
-      fix: mixes
-        ? 'Use one decimal mark throughout, and name it in the "decimalMark" setting.'
-        : `Write a plain number of at most ${LIMITS.digits} digits. Remove any footnote letter and any row of notes, and list a mark for no value in "missing".`,
-      detail: quote(text),
-    });
-    return undefined;
+    return this.mark === ',' ? withComma : withPoint;
   }
 }
 
@@ -169,7 +192,11 @@ export async function withNumbers<Result>(
     faults.check();
     const problem = 'A number is ambiguous: its comma or point may be the decimal mark or a thousands separator.';
     const fix = 'Say which is the decimal mark in the settings: "decimalMark": "." or "decimalMark": ",".';
-    throw new AmbiguousNumbers('bad-input', [{ ...guessed.where, problem, fix, detail: quote(guessed.text) }]);
+    // Three digits after a mark are more often thousands than decimals.
+    const settings = { decimalMark: guessed.text.includes(',') ? '.' : ',' };
+    throw new AmbiguousNumbers('bad-input', [
+      { ...guessed.where, problem, fix, detail: quote(guessed.text), settings },
+    ]);
   }
   const mark = numbers.mark ?? (inDoubt ? marks.lastResort : undefined) ?? '.';
   if (!guessed || mark === '.') return { result, mark };
