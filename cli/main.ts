@@ -47,7 +47,7 @@ program
   .command('init')
   .description('write <file>.cta.json from what is understood of a job')
   .argument('<file>', 'a table, microdata, or a folder or zip of linked files')
-  .option('--force', 'replace the settings if they exist')
+  .option('--force', 'write the settings again if they exist, and keep what they say')
   .action((file: string, options: InitOptions) =>
     guarded(file, {}, async () =>
       (await import('./commands/init.ts')).initFile(file, options, require.resolve('../settings.schema.json')),
@@ -96,7 +96,11 @@ for (const [name, description] of [
 
 jobCommand('check', 'show what was understood of a job, without solving it')
   .option('--all', 'list every code of a long dimension')
-  .action(async (files: string[], options: CheckOptions & { details?: boolean }) => {
+  .option('--html <page>', 'write a confidential page that shows how the job was read')
+  .action(async (files: string[], options: CheckOptions & { details?: boolean }, command: Command) => {
+    if (options.html !== undefined && files.length > 1) command.error('error: --html shows one job. Give one file.');
+    if (options.html !== undefined && !/\.html?$/i.test(options.html))
+      command.error('error: --html names the page to write, which must end in .html.');
     const { checkFile } = await import('./commands/check.ts');
     for (const file of files) await guarded(file, options, () => checkFile(file, options));
   });

@@ -19,3 +19,4 @@ export type { Inbox, JobSource } from './storage/inbox.ts';
 export { reportKey } from './storage/keys.ts';
 export { type Condition, type Place, type Store, type StoredFile, StoreError } from './storage/store.ts';
 export { type FailureCode, type Fault, JobFailure } from './table/failure.ts';
+export type { FieldRole, GridPicture } from './table/grid-picture.ts';

@@ -1,22 +1,58 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { type CellCounts, type CodeTree, checkJob, type JobDescription } from '../../shared/job/check-job.ts';
 import { figure } from '../../shared/report/page/markup.ts';
+import { renderCheck } from '../../shared/report/page/page.ts';
 import { localSource } from '../../shared/storage/folder/inbox.ts';
+import { JobFailure } from '../../shared/table/failure.ts';
 import { counted } from '../../shared/table/fault-list.ts';
-import { print, tellWarnings, withProgress } from '../terminal.ts';
+import type { GridPicture } from '../../shared/table/grid-picture.ts';
+import { showGrids } from '../show-grid.ts';
+import { print, tell, tellWarnings, withProgress } from '../terminal.ts';
 
 const MOST_SIBLINGS = 25;
 
 export interface CheckOptions {
   readonly settings?: string;
   readonly all?: boolean;
+  readonly html?: string;
 }
 
-export async function checkFile(file: string, { settings, all }: CheckOptions): Promise<number> {
+export async function checkFile(file: string, { settings, all, html }: CheckOptions): Promise<number> {
   const source = localSource(file, settings);
-  const description = await withProgress(source.key, (progress) => checkJob(source, progress));
-  show(source.key, description, all ? Infinity : MOST_SIBLINGS);
-  tellWarnings(description.warnings);
+  const { key } = source;
+  const started = new Date();
+  const pictures: GridPicture[] = [];
+  const outcome = await withProgress(key, (progress) =>
+    checkJob(source, progress, (own) => void pictures.push(...own)),
+  ).catch((error) => (error instanceof JobFailure ? error : Promise.reject(error)));
+  const [job, failure] = outcome instanceof JobFailure ? [undefined, outcome] : [outcome, undefined];
+  if (job) show(key, job, all ? Infinity : MOST_SIBLINGS);
+  showGrids(job ? print : tell, pictures);
+  const { decisions = [], warnings = [], concerns: [concern] = [] } = job ?? {};
+  if (decisions.length > 0) print();
+  for (const { ground, says } of decisions.filter((own) => !warnings.includes(own.says)))
+    print(`By what is ${ground}: ${says}`);
+  tellWarnings(warnings);
+  if (concern) print(`Concern (${concern.code}): ${concern.message} ${concern.fix}`);
+  if (html !== undefined) {
+    const times = { startedAt: started.toISOString(), seconds: (Date.now() - started.getTime()) / 1000 };
+    if (!writePage(html, renderCheck({ key, ...times, pictures, decisions, warnings, concern, failure }))) return 1;
+  }
+  if (failure) throw failure;
   return 0;
+}
+
+function writePage(file: string, page: string): boolean {
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, page, { mode: 0o600 });
+  } catch (error) {
+    tell(`${file} cannot be written (${(error as NodeJS.ErrnoException).code}).`);
+    return false;
+  }
+  print(`Confidential: ${file}`);
+  return true;
 }
 
 function show(key: string, job: JobDescription, mostSiblings: number): void {

@@ -1,15 +1,14 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { createInterface } from 'node:readline/promises';
-import { type Suggestion, suggestSettings } from '../../shared/job/suggest-settings.ts';
+import { suggestSettings } from '../../shared/job/reading/suggest-settings.ts';
 import { localSource } from '../../shared/storage/folder/inbox.ts';
+import { askGuesses, askRules, openDialogue } from '../questions.ts';
+import { showGrids } from '../show-grid.ts';
 import { print, tell, tellWarnings, withProgress } from '../terminal.ts';
 
 export interface InitOptions {
   readonly force?: boolean;
 }
-
-type Rules = NonNullable<Suggestion['settings']['rules']>;
 
 const EXAMPLES = {
   'p-percent': '{"rule": "p-percent", "p": P}, where no contributor may be estimated to within P percent',
@@ -18,52 +17,28 @@ const EXAMPLES = {
   'small-count': '{"rule": "min-count", "count": N}, where no count below N is published',
 };
 
-/** Asks for the agency's thresholds. It suggests none, because a default could be mistaken for the agency's policy. */
-async function askRules(possible: Suggestion['possibleRules']): Promise<Rules> {
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  const lines = terminal[Symbol.asyncIterator]();
-  const ask = async (question: string, isValid: (answer: number) => boolean): Promise<number | undefined> => {
-    for (;;) {
-      terminal.setPrompt(`${question} `);
-      terminal.prompt();
-      const answer: string = (await lines.next()).value?.trim().replace(/%$/, '') ?? '';
-      if (answer === '' || isValid(Number(answer))) return answer === '' ? undefined : Number(answer);
-    }
-  };
-  const isPercent = (answer: number): boolean => answer > 0 && answer <= 100;
-  const rules: Rules = [];
-  tell("Nothing says which cells are sensitive. Give your agency's rules, or press Enter to skip one.");
-  const p =
-    possible.includes('p-percent') &&
-    (await ask('The p% rule: to within how many percent must no contributor be estimated?', isPercent));
-  if (p) rules.push({ rule: 'p-percent', p });
-  const count =
-    possible.some((rule) => rule !== 'p-percent') &&
-    (await ask('The least number of contributors to a safe cell?', (answer) => Number.isInteger(answer) && answer > 1));
-  const range =
-    count && possible.includes('min-count')
-      ? await ask('By how many percent must a cell with fewer move?', isPercent)
-      : undefined;
-  if (count && (range || possible.includes('small-count'))) rules.push({ rule: 'min-count', count, range });
-  terminal.close();
-  return rules;
-}
-
 /** Writes the settings of a job from what is understood of it. `schema` is the path of settings.schema.json. */
 export async function initFile(file: string, { force }: InitOptions, schema: string): Promise<number> {
   const target = `${file.replace(/[/\\]+$/, '')}.cta.json`;
   if (existsSync(target) && !force) {
-    tell(`${target} exists. Add --force to replace it.`);
+    tell(`${target} exists. Add --force to write it again, with its own settings kept.`);
     return 1;
   }
   const source = localSource(file);
-  const { settings, warnings, possibleRules, isJudged } = await withProgress(source.key, () =>
-    suggestSettings(source, path.basename(target)),
-  );
-  const canAsk = possibleRules.length > 0 && process.stdin.isTTY && process.stderr.isTTY;
-  const asked = !isJudged && canAsk ? await askRules(possibleRules) : [];
+  const suggestion = await withProgress(source.key, () => suggestSettings(source, path.basename(target)));
+  const { warnings, possibleRules, isJudged } = suggestion;
+  let { settings, guesses } = suggestion;
+  const needsRules = !isJudged && possibleRules.length > 0;
+  if (process.stdin.isTTY && process.stderr.isTTY && (needsRules || guesses.length > 0)) {
+    const dialogue = openDialogue();
+    if (guesses.length > 0) showGrids(tell, suggestion.pictures);
+    ({ settings, guesses } = await askGuesses(dialogue, suggestion));
+    const rules = needsRules ? await askRules(dialogue, possibleRules) : [];
+    if (rules.length > 0) settings = { ...settings, rules };
+    dialogue.close();
+  }
   const $schema = path.relative(path.dirname(path.resolve(target)), schema).replaceAll(path.sep, '/');
-  const json = JSON.stringify({ $schema, ...settings, ...(asked.length > 0 && { rules: asked }) }, null, 2);
+  const json = JSON.stringify({ $schema, ...settings }, null, 2);
   try {
     writeFileSync(target, `${json}\n`, { flag: force ? 'w' : 'wx' });
   } catch (error) {
@@ -74,11 +49,15 @@ export async function initFile(file: string, { force }: InitOptions, schema: str
   for (const [name, value] of Object.entries(settings))
     print(`  ${name}: ${JSON.stringify(value).replace(/(?<=^.{200}).+/, '…')}`);
   tellWarnings(warnings);
+  for (const { says, otherwise } of guesses) print(`Guessed: ${says} ${otherwise}`);
+  if (settings.unconfirmed)
+    print('Check the keys under "unconfirmed", and then delete that line. Until then no verdict is ready.');
   const undecided = 'Nothing says yet which cells are sensitive.';
-  if (isJudged || asked.length > 0) print(`Check it with cta check ${file}, and then run cta protect ${file} --hold.`);
+  if (isJudged || settings.rules?.length)
+    print(`Check it with cta check ${file}, and then run cta protect ${file} --hold.`);
   else if (possibleRules.length === 0)
     print(
-      `${undecided} Add a column protection (how far each cell must move, 0 if it is safe) or status to the table.`,
+      `${undecided} Add a column protection (how far each cell must move, 0 if it is safe) or status to the table, or give a cross-tab its levels. If the values are counts, add "counts": true and "rules".`,
     );
   else {
     print(`${undecided} Add "rules": [...] to it, with your agency's own figures in any of:`);

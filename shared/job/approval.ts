@@ -76,8 +76,9 @@ async function checkUnchanged(reports: Place, table: HeldTable, judged: Judged, 
   const agrees = choice.isReused
     ? choice.release.adjustments.every(hasHeldSteps)
     : await fitsLaterEntries(past, choice, table.logLength ?? past.logLength, CLASHES.overlaps);
+  // The reading is not new, since the files must be the ones that were reviewed, even if it is now known for a guess.
   const isKnown = ({ code }: Concern): boolean =>
-    reviewed?.status !== 'held' || reviewed.concerns.some((one) => one.code === code);
+    code === 'unconfirmed-reading' || reviewed?.status !== 'held' || reviewed.concerns.some((one) => one.code === code);
   if (!agrees || !results.concerns.every(isKnown))
     refuse(table.source.key, 'Another release has published some of its cells since it was held.', RUN_AGAIN);
   for (const [at, { bytes }] of cleared.files.entries()) {

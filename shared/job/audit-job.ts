@@ -3,13 +3,13 @@ import { auditColumnSums } from '../audit/column-sums.ts';
 import { deriveAbsentCells } from '../audit/derive.ts';
 import { type AuditCheck, Findings } from '../audit/findings.ts';
 import { withoutFloatNoise } from '../audit/float-noise.ts';
-import { readJob } from '../read/read-job.ts';
 import { applyRules } from '../rules/apply.ts';
 import type { JobSource } from '../storage/inbox.ts';
 import type { Fault } from '../table/failure.ts';
 import { cellName } from '../table/table.ts';
 import { outputsOf } from '../write/render.ts';
 import { type Column, type ProtectedFile, readPublished } from './published-columns.ts';
+import { readOrPropose } from './reading/likeliest.ts';
 import { readPrevious, sidesFrom } from './recall/previous.ts';
 
 export interface Verdict {
@@ -28,7 +28,7 @@ export type FindProtected = (suffix: string, count: number) => Promise<{ name: s
  * are the rules' own. Throws a `JobFailure` if the job itself cannot be read.
  */
 export async function auditJob(source: JobSource, find: FindProtected): Promise<Verdict> {
-  const input = await readJob(source);
+  const input = await readOrPropose(source, {});
   const warnings = [...input.warnings];
   let { settings } = input;
   if (settings.placement === 'at-limit' && settings.margin > 0 && settings.rules.length > 0) {

@@ -1,8 +1,12 @@
 import type { JobInput, TableView } from '../read/job-input.ts';
-import { readJob } from '../read/read-job.ts';
+import type { Ground } from '../read/plan/reading-plan.ts';
+import type { Concern } from '../report/verdict.ts';
 import { applyRules } from '../rules/apply.ts';
 import type { JobSource } from '../storage/inbox.ts';
-import { type Dimension, precisionOf, Status, type Table } from '../table/table.ts';
+import type { GridPicture } from '../table/grid-picture.ts';
+import { type Dimension, precisionOf, Status, sensitiveCellsOf, type Table } from '../table/table.ts';
+import { readingConcern } from './reading/doubts.ts';
+import { readOrPropose } from './reading/likeliest.ts';
 
 /** A code and the codes that add up to it. */
 export interface CodeTree {
@@ -46,6 +50,10 @@ export interface JobDescription {
   }[];
   readonly ignoredColumns: readonly string[];
   readonly warnings: readonly string[];
+  /** What was decided about the files, each with its ground. */
+  readonly decisions: readonly { readonly ground: Ground; readonly says: string }[];
+  /** The concern `unconfirmed-reading`, if the job would have it. */
+  readonly concerns: readonly Concern[];
 }
 
 function treesOf({ codes, total, splits }: Dimension, used: ReadonlySet<number>): CodeTree[] {
@@ -80,14 +88,25 @@ function countCells(table: Table, view?: TableView): CellCounts {
   };
 }
 
-/** What is understood of a job, with no solving. Throws a `JobFailure` if it cannot be read. */
-export async function checkJob(source: JobSource, onProgress?: (message: string) => void): Promise<JobDescription> {
-  return describeJob(await readJob(source, { onProgress }));
+/**
+ * What is understood of a job, with no solving. Throws a `JobFailure` if it cannot be read. Either way `onRead` gets the
+ * top of each file with the role of each field, which holds true values.
+ */
+export async function checkJob(
+  source: JobSource,
+  onProgress?: (message: string) => void,
+  onRead?: (pictures: readonly GridPicture[]) => void,
+): Promise<JobDescription> {
+  const input = await readOrPropose(source, { onProgress }, onRead);
+  onRead?.(input.pictures);
+  return describeJob(input);
 }
 
 export function describeJob(input: JobInput): JobDescription {
   const applied = input.variables.map((raw) => applyRules(raw, input.settings));
   const [{ dimensions, codes, relations }] = input.variables;
+  const sensitive = applied.reduce((sum, { table }) => sum + sensitiveCellsOf(table).length, 0);
+  const concern = readingConcern(input, sensitive, applied.length * input.variables[0].size);
   return {
     settingsKey: input.settingsKey,
     sourceKeys: input.sourceKeys,
@@ -110,6 +129,8 @@ export function describeJob(input: JobInput): JobDescription {
       variables: applied.map(({ table }) => countCells(table, view)),
     })),
     ignoredColumns: input.ignoredColumns,
+    decisions: [...new Map(input.plan.decisions.map(({ ground, says }) => [says, { ground, says }])).values()],
+    concerns: concern ? [concern] : [],
     warnings: [...new Set([...input.warnings, ...applied.flatMap(({ warnings }) => warnings)])],
   };
 }

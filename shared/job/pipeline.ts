@@ -3,20 +3,22 @@ import type { HeldTable } from '../memory/held.ts';
 import { Log } from '../memory/log.ts';
 import { loadSecret } from '../memory/secret.ts';
 import { holdsRecords } from '../migrate/migrate.ts';
-import { readJob } from '../read/read-job.ts';
+import type { ReadOptions } from '../read/read-job.ts';
 import { compare } from '../report/measures/statistics.ts';
 import type { Evidence } from '../report/page/evidence.ts';
 import type { ReportBase, TableReport } from '../report/report.ts';
 import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import type { Place } from '../storage/store.ts';
-import { sensitiveCellsOf } from '../table/table.ts';
+import type { GridPicture } from '../table/grid-picture.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
 import type { Gate } from './gate.ts';
-import { prepare } from './prepare.ts';
+import { countSensitive, prepare } from './prepare.ts';
 import { type Proposal, propose } from './propose.ts';
+import { readingConcern } from './reading/doubts.ts';
+import { readOrPropose } from './reading/likeliest.ts';
 import type { JobProgress, JobRequest } from './request.ts';
 import { findDamage, measure, warningsOf } from './results.ts';
 
@@ -32,6 +34,8 @@ export interface Context {
   /** A time of `performance.now()`. */
   readonly startedAt: number;
   say(stage: JobProgress['stage'], message: string): void;
+  /** Is given the pictures of the input, whether it was read or refused. */
+  onRead?(pictures: readonly GridPicture[]): void;
 }
 
 export type Results = Omit<TableReport, Exclude<keyof ReportBase, 'cells' | 'sensitiveCells'>>;
@@ -51,11 +55,13 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   const { gate, reports, facts, say } = context;
   say('reading', 'Reading the input');
   warmWorker();
-  const input = await readJob(request.source, {
+  const hooks: ReadOptions = {
     onCellsRead: request.onCellsRead,
     onProgress: (message) => say('reading', message),
     onSettings: (settingsKey, settings) => Object.assign(facts, { settingsKey: settingsKey ?? null, settings }),
-  });
+  };
+  const input = await readOrPropose(request.source, hooks, context.onRead);
+  context.onRead?.(input.pictures);
   const { settings } = input;
   const [{ size, relations }] = input.variables;
   const cells = input.variables.length * size;
@@ -69,7 +75,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   request.onSize?.({ cells: size, terms: relations.cell.length, valueColumns: input.variables.length });
 
   const prepared = prepare(input);
-  const sensitiveCells = prepared.plain.reduce((sum, { table }) => sum + sensitiveCellsOf(table).length, 0);
+  const sensitiveCells = countSensitive(prepared);
   facts.sensitiveCells = sensitiveCells;
   facts.warnings.push(...new Set(prepared.warnings));
 
@@ -92,9 +98,14 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
     const columns = proposal.choice.columns.map(({ model, published }) => compare(model.table, published));
     const findings = [...proposal.findings, ...findDamage(proposal, columns)];
     const measures = measure(proposal, columns);
-    const results = { ...verdictOn(findings), cells, sensitiveCells, ...measures };
+    const results = {
+      ...verdictOn(findings, readingConcern(input, sensitiveCells, cells)),
+      cells,
+      sensitiveCells,
+      ...measures,
+    };
     const contributions = input.variables.map((raw) => raw.contributions);
-    const evidence = { columns, findings, views: input.tables, contributions };
+    const evidence = { columns, findings, views: input.tables, contributions, pictures: input.pictures };
     return { ...proposal, results, evidence, warnings: warningsOf(proposal, measures) };
   };
 }

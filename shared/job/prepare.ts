@@ -1,5 +1,6 @@
 import type { JobInput } from '../read/job-input.ts';
 import { applyRules } from '../rules/apply.ts';
+import { sensitiveCellsOf } from '../table/table.ts';
 import { buildModel, type TableModel } from './adjust/table-model.ts';
 
 /** A job whose sensitive cells are known, before anything is recalled. */
@@ -8,6 +9,10 @@ export interface Prepared {
   /** Each value column with the rules' own levels: no margin is added, and no cell is held to its limit. */
   readonly plain: readonly TableModel[];
   readonly warnings: readonly string[];
+}
+
+export function countSensitive({ plain }: Prepared): number {
+  return plain.reduce((sum, { table }) => sum + sensitiveCellsOf(table).length, 0);
 }
 
 export function prepare(input: JobInput): Prepared {

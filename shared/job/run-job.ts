@@ -6,6 +6,7 @@ import type { FailedReport, FinalReport, ProtectedReport } from '../report/repor
 import { jobName } from '../storage/keys.ts';
 import { type Place, type Store, StoreError } from '../storage/store.ts';
 import { type Fault, type JobFailure, unlessFailure } from '../table/failure.ts';
+import type { GridPicture } from '../table/grid-picture.ts';
 import { Gate } from './gate.ts';
 import { dropHeld, holdTable } from './hold.ts';
 import { type Context, type Facts, openJob } from './pipeline.ts';
@@ -32,11 +33,13 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
   const facts: Facts = { warnings: [] };
   const say: Context['say'] = (stage, message) =>
     request.onProgress?.({ stage, message, seconds: secondsSince(startedAt) });
+  const pictures: GridPicture[] = [];
+  const onRead: Context['onRead'] = (own) => void pictures.push(...own);
   await saveRunning(reports, key, startedAt);
   try {
     await gate.checkLedger();
     await dropHeld(reports, gate);
-    const judge = await openJob(request, { gate, reports, facts, startedAt, say });
+    const judge = await openJob(request, { gate, reports, facts, startedAt, say, onRead });
     // If two jobs' tables disagree, the one that reaches the log second starts again, constrained by the first.
     const { judged, isHeld } = await untilWritten(async () => {
       const judged = await judge();
@@ -54,7 +57,7 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
     return report;
   } catch (error) {
     if (error instanceof StoreError) throw error;
-    return fail(reports, gate, { ...heading(key, 'failed', startedAt), ...facts }, asFailure(error));
+    return fail(reports, gate, { ...heading(key, 'failed', startedAt), ...facts }, asFailure(error), pictures);
   }
 }
 
@@ -69,6 +72,7 @@ async function fail(
   gate: Gate,
   start: Omit<FailedReport, 'error' | 'outputs'>,
   failure: JobFailure,
+  pictures: readonly GridPicture[] = [],
 ): Promise<FailedReport> {
   // A release that cannot be undone must not keep the job from its report, which says so instead.
   const undoFaults: Fault[] = [];
@@ -90,7 +94,7 @@ async function fail(
     earlierRelease,
     warnings: [...start.warnings, ...kept],
   };
-  await saveReport(reports, report, renderFailure({ ...report, warnings: start.warnings }));
+  await saveReport(reports, report, renderFailure({ ...report, warnings: start.warnings }, pictures));
   return report;
 }
 

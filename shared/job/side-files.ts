@@ -1,8 +1,8 @@
-import { companionOwner } from '../read/infer/find-tables.ts';
-import { TAU_EXTENSIONS } from '../read/infer/infer.ts';
+import { companionOwner } from '../read/infer/companions.ts';
 import { JobFiles } from '../read/job-files.ts';
 import { namedFiles, readSettings } from '../read/job-settings.ts';
 import { TEXT_EXTENSIONS } from '../read/open-grids.ts';
+import { TAU_EXTENSIONS } from '../read/tables.ts';
 import { findSettings } from '../settings/find.ts';
 import type { Inbox, JobSource } from '../storage/inbox.ts';
 import { extensionOf, folderOf, stemOf } from '../storage/keys.ts';

@@ -5,15 +5,17 @@ import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
 import type { Dialect, FileLayout } from '../table/layout.ts';
-import { blankNotes } from './apply/records.ts';
 import { readJj } from './argus/jj.ts';
 import type { Draft, Options } from './draft.ts';
-import { readTables } from './infer/infer.ts';
 import type { JobFiles } from './job-files.ts';
 import type { JobInput } from './job-input.ts';
 import { TEXT_EXTENSIONS } from './open-grids.ts';
+import { warningsOf } from './plan/as-settings.ts';
+import { Notes } from './plan/notes.ts';
 import { assemble } from './structure/assemble.ts';
 import { indexLayout } from './structure/output-layout.ts';
+import { fileName } from './structure/table-specs.ts';
+import { readTables } from './tables.ts';
 
 type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
 
@@ -46,7 +48,9 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
   return {
     variables: [raw],
     sums: [],
-    dimensions: undefined,
+    plan: { tables: [], decisions: [] },
+    pictures: [],
+    isStated: true,
     isJudged: true,
     tables: [{ name, dimensions: [], cells: new Int32Array(raw.size).map((_, cell) => cell) }],
     layouts: [{ format: 'csv', suffix, layout: indexLayout(raw.size, withheld), dialect }],
@@ -62,18 +66,32 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
 
 async function readLabelled(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
   const { settings } = options;
-  const notes = blankNotes();
+  const notes = new Notes();
+  options.onNotes?.(notes);
   const read = await readTables(keys, files, options, notes);
-  const context = { ...options, ...notes, files, isMicrodata: read.isMicrodata };
+  const context = {
+    ...options,
+    notes,
+    faults: notes.faults,
+    warnings: notes.warnings,
+    files,
+    isMicrodata: read.isMicrodata,
+  };
   const { tables, unjudged, ...understood } = await assemble(read, context);
   if (unjudged.length > 0 && !options.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
   const isAlone = !files.isFolder && !settings.tables;
+  const pages = tables.flatMap(({ name, layouts: own }, at) =>
+    own.map((layout) => ({
+      name: own.length > 1 ? fileName(layout.sheet) : name,
+      layout,
+      draft: read.tableSpecs[at].draft,
+    })),
+  );
   const layouts: FileLayout[] =
     isAlone && /\.xlsx$/i.test(keys[0])
-      ? [{ format: 'xlsx', suffix: '', sheets: tables.map(({ layout }) => layout) }]
-      : tables.map(({ name, layout }, at) => {
-          const { draft } = read.tableSpecs[at];
-          const isOwnName = isAlone && tables.length === 1;
+      ? [{ format: 'xlsx', suffix: '', sheets: tables.flatMap((table) => table.layouts) }]
+      : pages.map(({ name, layout, draft }): FileLayout => {
+          const isOwnName = isAlone && pages.length === 1;
           if (draft.wholeColumns) {
             const suffix = !isOwnName ? `/${name}.parquet` : /\.gz$/i.test(keys[0]) ? '.parquet' : '';
             return { format: 'parquet', suffix, layout, wholeColumns: draft.wholeColumns };
@@ -84,10 +102,13 @@ async function readLabelled(keys: readonly string[], files: JobFiles, options: O
   return {
     ...understood,
     isJudged: unjudged.length === 0,
-    tables: tables.map(({ layout: _, ...view }) => view),
+    tables: tables.map(({ layouts: _, ...view }) => view),
     layouts,
     ignoredColumns: [...notes.ignoredColumns],
-    warnings: [...notes.warnings],
+    plan: { tables: read.plans, decisions: notes.decisions },
+    pictures: notes.picture.grids,
+    isStated: read.isStated,
+    warnings: [...new Set([...warningsOf(notes.decisions), ...notes.warnings])],
   };
 }
 
@@ -110,7 +131,13 @@ async function readWithEitherMark(keys: readonly string[], files: JobFiles, opti
     if (!fitting || fitting instanceof JobFailure || !outcomes.some(isUnlikely)) throw ambiguity;
     const mark = fitting === outcomes[0] ? 'point' : 'comma';
     const warning = `The decimal mark was taken to be a ${mark}: only then do the totals and the levels fit the figures.`;
-    return { ...fitting, warnings: [...fitting.warnings, warning] };
+    const decision = {
+      ground: 'proved' as const,
+      says: warning,
+      settings: { decimalMark: fitting === outcomes[0] ? ('.' as const) : (',' as const) },
+    };
+    const plan = { ...fitting.plan, decisions: [...fitting.plan.decisions, decision] };
+    return { ...fitting, plan, warnings: [...fitting.warnings, warning] };
   }
 }
 

@@ -5,10 +5,12 @@ import type { DecimalColumn } from '../table/decimal-column.ts';
 import type { Fault } from '../table/failure.ts';
 import type { Where } from '../table/fault-list.ts';
 import type { OnCellsRead } from '../table/limits.ts';
-import type { Dimension } from '../table/table.ts';
+import { columnLetters } from '../table/range.ts';
 import { detach, fold, tidy } from '../table/words.ts';
+import type { Notes } from './plan/notes.ts';
 
 export const DEFAULT_TOTAL = 'Total';
+export const DEFAULT_BLANK_CODE = 'Unknown';
 
 /** A subtotal by its code, with the codes of its parts. */
 export type Subtotal = readonly [code: string, parts: readonly string[]];
@@ -21,10 +23,16 @@ export interface AxisSpec {
   readonly total?: string;
   /** False if its codes do not add up. Absent for a dimension that no setting lists. */
   readonly addsUp?: boolean;
+  /** Whether no total is to be computed over its codes, which may be years or units. One that the file has is kept. */
+  readonly needsTotal?: boolean;
   readonly period?: boolean;
   readonly digits?: readonly number[];
   /** Each subtotal with its parts. Other codes stand directly under the total, which may be listed for each of several breakdowns. */
   readonly subtotals?: readonly Subtotal[];
+  /** Whether its total or its subtotals were inferred from the figures, and not stated or named `Total`. */
+  readonly hasFoundSums?: boolean;
+  /** The one column of the file that holds it, and perhaps other dimensions, as an outline. */
+  readonly splitFrom?: string;
   readonly hierarchy?: {
     readonly files: readonly string[];
     readonly namedIn: string;
@@ -45,6 +53,8 @@ export interface Options {
   readonly amongOthers: boolean;
   /** The decimal mark to assume if no number shows it. */
   readonly lastResort?: DecimalMark;
+  /** Whether the file's metadata say what its `columns` are, or its format says `fully` how it is read, totals too. */
+  readonly isDescribed?: 'columns' | 'fully';
   /** The names of the job's sheets, folded. */
   readonly sheets?: readonly string[];
   /** What a batch file says of its data files, by their keys. */
@@ -54,6 +64,8 @@ export interface Options {
   /** Read the job even if nothing says which cells are sensitive. */
   readonly needsNoSensitivity?: boolean;
   readonly onCellsRead?: OnCellsRead;
+  /** Is given the notes of each attempt to read the job, as it starts. */
+  onNotes?(notes: Notes): void;
 }
 
 /** The dimensions that the settings list, or else those that their `tables` use. */
@@ -70,25 +82,6 @@ export function axesOf({ dimensions, tables }: Settings, settingsKey = ''): Axis
       return { ...spec, subtotals: Object.entries(hierarchy.subtotals) };
     return { ...spec, hierarchy: { files: [hierarchy].flat(), namedIn: settingsKey } };
   });
-}
-
-/** A dimension as the settings would write it. */
-export function settingOf(
-  { name, columns, total, subtotals, digits, hierarchy }: AxisSpec,
-  { period, splits }: Dimension,
-): NonNullable<Settings['dimensions']>[number] {
-  const sums = {
-    total: splits.some(({ parent }) => parent === 0) ? (total === DEFAULT_TOTAL ? undefined : total) : (false as const),
-    period: period || undefined,
-  };
-  if (columns.length > 1) return { name, levels: [...columns], ...sums };
-  const nesting = subtotals
-    ? { subtotals: Object.fromEntries(subtotals.map(([code, parts]) => [code, [...parts]])) }
-    : digits
-      ? { digits: [...digits] }
-      : hierarchy && [...hierarchy.files];
-  const setting = { column: columns[0], name: name === columns[0] ? undefined : name, ...sums, hierarchy: nesting };
-  return Object.values(setting).filter((value) => value !== undefined).length === 1 ? name : setting;
 }
 
 /** A column of codes, each distinct one stored once. */
@@ -159,8 +152,21 @@ export interface Presentation {
   /** Whether computed totals must not be added as rows, as in a pivot table. */
   readonly hasFixedRows: boolean;
   readonly merges?: boolean;
-  /** For a cross-tab: the position of the first label across the top, and the fields above the labels down the side. */
-  readonly across?: { readonly from: number; readonly corner: readonly (readonly string[])[] };
+  /** For a cross-tab: the position of the first label across the top. */
+  readonly acrossFrom?: number;
+  /** The header of the values as the file wrote it, if that says more than their name. */
+  readonly valueHeader?: string;
+  /** The sheets, files or blocks that the table was read from, and is written to. */
+  readonly pages: readonly PageHeader[];
+  /** If there are several, the position of the column that has their names as its codes. */
+  readonly pageAt?: number;
+}
+
+/** One sheet, file or block of a table. */
+export interface PageHeader {
+  readonly name?: string;
+  /** In a cross-tab, the fields above the labels down the side. In a long table, the one row of its header. */
+  readonly corner: readonly (readonly string[])[];
 }
 
 /** One file's table, before its codes are placed in hierarchies. In microdata, an entry is all records of one cell. */
@@ -170,8 +176,6 @@ export interface Draft<Body> extends Origin {
   readonly axes: readonly Axis[];
   readonly variables: readonly {
     readonly header: string;
-    /** The header as the file wrote it, if that says more. */
-    readonly shownHeader?: string;
     readonly position: number;
     /**
      * `written` is the decimals of the values. `scale` is the most decimals of any amount, such as a level or bound.
@@ -199,6 +203,15 @@ export function missingMarks({ settings }: Options): readonly string[] {
 
 export function numberStyleOf(options: Options): NumberStyle {
   return { stated: options.settings.decimalMark, lastResort: options.lastResort, missing: missingMarks(options) };
+}
+
+/** Whether `name` is a column's position, as in `column 3` or `column C`. */
+export function namesPosition(name: string, column: number): boolean {
+  return [column + 1, columnLetters(column)].some((own) => fold(name) === fold(`column ${own}`));
+}
+
+export function isIgnoredColumn({ ignore }: Settings, header: string, column: number): boolean {
+  return ignore.some((name) => fold(name) === fold(header) || namesPosition(name, column));
 }
 
 export function isTotalOf({ total = DEFAULT_TOTAL }: AxisSpec, code: string): boolean {

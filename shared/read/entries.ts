@@ -1,8 +1,6 @@
-import { roundingOf } from '../table/additivity.ts';
-import { shortest, toFloat } from '../table/decimal.ts';
+import { shortest } from '../table/decimal.ts';
 import { DecimalColumn } from '../table/decimal-column.ts';
 import { groupRows } from '../table/tuple-index.ts';
-import { Figures, type Floats, type Line } from './arithmetic/figures.ts';
 import { type CellColumns, CodeColumn } from './draft.ts';
 
 /** A table's data while its labels are interpreted. An entry is a row of a long table, or a cell of a cross-tab. */
@@ -13,8 +11,8 @@ export interface Entries {
   /** The label columns to write to the protected file, as the input wrote them. */
   readonly labels: readonly CodeColumn[];
   readonly bodies: readonly CellColumns[];
-  /** Where each entry was read. */
-  readonly lines: Int32Array;
+  /** For each entry, its place among the rows that were read. */
+  readonly rows: Int32Array;
 }
 
 export const textAt = (column: CodeColumn, entry: number): string => column.texts[column.ids[entry]];
@@ -59,7 +57,7 @@ function pickAmounts({ units, scale }: DecimalColumn, from: readonly number[]): 
   return picked;
 }
 
-function pickBody(body: CellColumns, from: readonly number[]): CellColumns {
+export function pickBody(body: CellColumns, from: readonly number[]): CellColumns {
   const pick = (numbers: readonly number[]): number[] =>
     numbers.length > 0 ? from.map((entry) => numbers[entry]) : [];
   const amounts = (column: DecimalColumn): DecimalColumn => pickAmounts(column, from);
@@ -78,61 +76,13 @@ function pickBody(body: CellColumns, from: readonly number[]): CellColumns {
 }
 
 /** The entries at `from`, in that order. */
-export function pickEntries({ codes, labels, bodies, lines }: Entries, from: readonly number[]): Entries {
+export function pickEntries({ codes, labels, bodies, rows }: Entries, from: readonly number[]): Entries {
   const pick = (column: CodeColumn): CodeColumn => columnLike(column, from.length, (at) => textAt(column, from[at]));
   return {
     size: from.length,
     codes: codes.map(pick),
     labels: labels.map(pick),
     bodies: bodies.map((body) => pickBody(body, from)),
-    lines: Int32Array.from(from, (entry) => lines[entry]),
+    rows: Int32Array.from(from, (entry) => rows[entry]),
   };
-}
-
-const floats = new WeakMap<DecimalColumn, Floats>();
-
-/** A column's floats, which are worked out again only if it has grown. */
-export function floatsOf(column: DecimalColumn): Floats {
-  const { units, scale } = column;
-  let known = floats.get(column);
-  if (known?.values.length !== units.length) {
-    const values = new Float64Array(units.length);
-    for (let at = 0; at < units.length; at++)
-      values[at] = units[at] === undefined ? Number.NaN : toFloat(units[at] as bigint, scale);
-    known = { values, unit: toFloat(roundingOf(units, scale, scale).unit, scale) };
-    floats.set(column, known);
-  }
-  return known;
-}
-
-/** The figures of the first value column, with `lineOf` for their lines and the codes in `others` for their contexts. */
-export function figuresOf(
-  { size, bodies }: Entries,
-  lineOf: ArrayLike<number>,
-  lines: readonly Line[],
-  others: readonly CodeColumn[],
-): Figures {
-  const contexts = others.length === 1 ? Int32Array.from(others[0].ids) : groupCodes(others, size).ids;
-  return new Figures(lineOf, lines, contexts, floatsOf(bodies[0].value));
-}
-
-/** A label's depth: the spaces, and the dots or dashes before a word, that it starts with. */
-function indentOf(label: string): number {
-  return /^\s*(?:[.·•>–-][\s.·•>–-]*(?=\p{L}))?/u.exec(label)?.[0].replaceAll('\t', '  ').length ?? 0;
-}
-
-/** An entry's code in `column`, with the indent of its label. */
-export function lineAt({ labels }: Entries, column: CodeColumn, entry: number): Line {
-  const written = columnAt(labels, column.position);
-  return { label: textAt(column, entry), indent: written ? indentOf(textAt(written, entry)) : 0 };
-}
-
-/** The figures along a column, with its codes as lines in the order in which they first appear. */
-export function figuresAlong(entries: Entries, column: CodeColumn): Figures {
-  const lines: Line[] = [];
-  for (let entry = 0; lines.length < column.texts.length; entry++) {
-    if (column.ids[entry] === lines.length) lines.push(lineAt(entries, column, entry));
-  }
-  const others = entries.codes.filter((other) => other !== column);
-  return figuresOf(entries, column.ids, lines, others);
 }

@@ -1,7 +1,9 @@
 import type { Settings } from '../settings/schema.ts';
+import type { GridPicture } from '../table/grid-picture.ts';
 import type { FileLayout } from '../table/layout.ts';
 import type { RawTable } from '../table/raw-table.ts';
 import type { ColumnSum } from '../table/table.ts';
+import type { ReadingPlan } from './plan/reading-plan.ts';
 
 /** One of a job's tables, as a part of the structure that they share. */
 export interface TableView {
@@ -19,8 +21,11 @@ export interface JobInput {
   /** One for each value column. They share one structure. */
   readonly variables: RawTable[];
   readonly sums: ColumnSum[];
-  /** The dimensions that were read, in the form of the `dimensions` setting. */
-  readonly dimensions: Settings['dimensions'];
+  readonly plan: ReadingPlan;
+  /** Whether the settings or the files' own metadata say how the tables are laid out. */
+  readonly isStated: boolean;
+  /** The top of each sheet or file, with the role of each field. They hold true values. */
+  readonly pictures: readonly GridPicture[];
   /** Whether anything says which cells are sensitive. It can be false only under `needsNoSensitivity`. */
   readonly isJudged: boolean;
   readonly tables: TableView[];

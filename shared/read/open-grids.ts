@@ -1,4 +1,5 @@
 import { openCsv } from '../files/csv.ts';
+import { withEurostatLabels } from '../files/eurostat.ts';
 import { foreignFormat } from '../files/foreign.ts';
 import type { Grid } from '../files/grid.ts';
 import type { InputFile } from '../files/input-file.ts';
@@ -42,5 +43,5 @@ export async function openGrids(key: string, files: JobFiles, options: Options):
   if (extension === 'xlsx') return openWorkbook(file, options.onCellsRead);
   if (extension === 'parquet') return [await openParquet(file)];
   const headers = [...valueNames(options.settings), ...otherNames(options)];
-  return [await openCsv(new TextFile(file, options.settings.encoding), headers)];
+  return [withEurostatLabels(await openCsv(new TextFile(file, options.settings.encoding), headers))];
 }

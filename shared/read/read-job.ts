@@ -9,15 +9,19 @@ import { checkLimit } from '../table/limits.ts';
 import { type DataFiles, readBatch } from './argus/batch.ts';
 import { readContent } from './content.ts';
 import { axesOf, type Options } from './draft.ts';
-import { TAU_EXTENSIONS } from './infer/infer.ts';
 import { JobFiles } from './job-files.ts';
 import type { JobInput } from './job-input.ts';
 import { namedFiles, readSettings } from './job-settings.ts';
 import { refuseForeign, TEXT_EXTENSIONS } from './open-grids.ts';
+import { spelledOut } from './plan/as-settings.ts';
+import type { Stated } from './plan/reading-plan.ts';
+import { TAU_EXTENSIONS } from './tables.ts';
 
 const DATA_EXTENSIONS = [...TEXT_EXTENSIONS, 'xlsx', 'parquet', 'jj', 'arb', ...TAU_EXTENSIONS];
 
-export interface ReadOptions extends Pick<Options, 'needsNoSensitivity' | 'onCellsRead'> {
+export interface ReadOptions extends Pick<Options, 'needsNoSensitivity' | 'onCellsRead' | 'onNotes'> {
+  /** Settings to read the job with, besides its own. */
+  readonly added?: Stated;
   onProgress?(message: string): void;
   /** Is called with the settings in force, before any table is read. */
   onSettings?(settingsKey: string | undefined, settings: Settings): void;
@@ -80,11 +84,12 @@ async function unusedSideFiles(files: JobFiles): Promise<string[]> {
 export async function readJob(source: JobSource, hooks: ReadOptions = {}): Promise<JobInput> {
   const files = await JobFiles.of(source);
   const settingsKey = await findSettings(source, files);
-  const settings = await readSettings(files, settingsKey);
+  const own = await readSettings(files, settingsKey);
+  const settings = { ...own, ...spelledOut(own, hooks.added ?? {}) } as Settings;
   hooks.onSettings?.(settingsKey, settings);
-  const { needsNoSensitivity, onCellsRead } = hooks;
+  const { needsNoSensitivity, onCellsRead, onNotes } = hooks;
   const axes = axesOf(settings, settingsKey);
-  const given = { settings, settingsKey, axes, amongOthers: false, needsNoSensitivity, onCellsRead };
+  const given = { settings, settingsKey, axes, amongOthers: false, needsNoSensitivity, onCellsRead, onNotes };
   const warnings: string[] = [];
   const { keys, options } = await findDataFiles(source, files, given, warnings);
   const earlier = settings.previous

@@ -1,7 +1,13 @@
 import { counted } from '../table/fault-list.ts';
 
 export type ConcernCode =
-  'second-value' | 'already-published' | 'sides-lost' | 'earlier-release' | 'open-union' | 'damage';
+  | 'unconfirmed-reading'
+  | 'second-value'
+  | 'already-published'
+  | 'sides-lost'
+  | 'earlier-release'
+  | 'open-union'
+  | 'damage';
 
 /** Something that the person who signs must know, although the audit passed. It holds no value and names no cell. */
 export interface Concern {
@@ -10,11 +16,16 @@ export interface Concern {
   readonly fix: string;
   /** How many cells it is about. */
   readonly cells: number;
+  /** For `unconfirmed-reading`, the settings that confirm it. Each key replaces the one in the settings file. */
+  readonly settings?: Readonly<Record<string, unknown>>;
 }
+
+/** The concerns that are about some of a job's cells. */
+type CellConcern = Exclude<ConcernCode, 'unconfirmed-reading'>;
 
 /** A concern's cells in one value column. */
 export interface Finding {
-  readonly code: ConcernCode;
+  readonly code: CellConcern;
   readonly variable: number;
   readonly cells: readonly number[];
   /** In place of the usual wording. */
@@ -22,7 +33,7 @@ export interface Finding {
   readonly fix?: string;
 }
 
-const WORDING: Record<ConcernCode, { message: (cells: string) => string; fix: string }> = {
+const WORDING: Record<CellConcern, { message: (cells: string) => string; fix: string }> = {
   'second-value': {
     message: (cells) =>
       `A second value is published for the same true value of ${cells} that an earlier release protected. Together the two tell a reader more than either.`,
@@ -55,12 +66,17 @@ const WORDING: Record<ConcernCode, { message: (cells: string) => string; fix: st
   },
 };
 
-export function verdictOn(findings: readonly Finding[]): { verdict: 'ready' | 'review'; concerns: Concern[] } {
-  const concerns = (Object.keys(WORDING) as ConcernCode[]).flatMap((code) => {
+/** A concern about the `reading` comes first, since it may be the cause of the others. */
+export function verdictOn(
+  findings: readonly Finding[],
+  reading?: Concern,
+): { verdict: 'ready' | 'review'; concerns: Concern[] } {
+  const ofCells = (Object.keys(WORDING) as CellConcern[]).flatMap((code) => {
     const own = findings.filter((finding) => finding.code === code && finding.cells.length > 0);
     const cells = own.reduce((sum, finding) => sum + finding.cells.length, 0);
     const { message = WORDING[code].message, fix = WORDING[code].fix } = own.find((finding) => finding.fix) ?? {};
     return cells > 0 ? [{ code, message: message(counted(cells, 'cell')), fix, cells }] : [];
   });
+  const concerns = reading ? [reading, ...ofCells] : ofCells;
   return { verdict: concerns.length > 0 ? 'review' : 'ready', concerns };
 }

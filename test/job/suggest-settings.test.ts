@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { readFolder } from '../../scripts/local/folder.ts';
-import { suggestSettings } from '../../shared/job/suggest-settings.ts';
+import { suggestSettings } from '../../shared/job/reading/suggest-settings.ts';
 import { memorySource } from '../support/job.ts';
 import { read } from '../support/read.ts';
 import { times } from '../support/readers.ts';

@@ -1,33 +1,60 @@
-import { UNREAD_TOPS } from '../read/apply/long-table.ts';
-import { guessColumns } from '../read/infer/guess-columns.ts';
-import { JobFiles } from '../read/job-files.ts';
-import type { JobInput } from '../read/job-input.ts';
-import { readSettings } from '../read/job-settings.ts';
-import { openGrids, TEXT_EXTENSIONS } from '../read/open-grids.ts';
-import { readJob } from '../read/read-job.ts';
-import { findSettings } from '../settings/find.ts';
-import type { Settings } from '../settings/schema.ts';
-import type { JobSource } from '../storage/inbox.ts';
-import { extensionOf } from '../storage/keys.ts';
-import { unlessFailure } from '../table/failure.ts';
-import type { RawTable } from '../table/raw-table.ts';
+import { JobFiles } from '../../read/job-files.ts';
+import type { JobInput } from '../../read/job-input.ts';
+import { readSettings } from '../../read/job-settings.ts';
+import { isDoubt, merged, settingsOf, spelledOut, typed } from '../../read/plan/as-settings.ts';
+import type { Decision, Stated } from '../../read/plan/reading-plan.ts';
+import { findSettings } from '../../settings/find.ts';
+import type { Settings } from '../../settings/schema.ts';
+import type { JobSource } from '../../storage/inbox.ts';
+import { JobFailure } from '../../table/failure.ts';
+import type { GridPicture } from '../../table/grid-picture.ts';
+import type { RawTable } from '../../table/raw-table.ts';
+import { countSensitive, prepare } from '../prepare.ts';
+import { doubtsOf, otherwiseOf } from './doubts.ts';
+import { attempt, likeliestReading, readOrPropose } from './likeliest.ts';
 
-type Written = Partial<Settings>;
+/** Something that was guessed and bears on safety. */
+export interface Guess {
+  readonly says: string;
+  /** The keys of the settings that it decides. */
+  readonly keys: readonly string[];
+  /** What it adds to `ignore`. */
+  readonly ignores: readonly string[];
+  /** What to do if it is wrong, and the settings that do it, if settings can. */
+  readonly otherwise: string;
+  readonly instead?: Stated;
+}
 
-/** Settings for a job, from what is understood of it. They hold no true value. */
+/** The plan of a job, written as settings. Only `pictures` hold true values. */
 export interface Suggestion {
-  readonly settings: Written;
+  /** Their `unconfirmed` lists the keys of all `guesses`. */
+  readonly settings: Stated;
+  readonly guesses: readonly Guess[];
+  readonly pictures: readonly GridPicture[];
   readonly warnings: readonly string[];
   /** Whether anything says which cells are sensitive, and which rules the input has the facts for. */
   readonly isJudged: boolean;
   readonly possibleRules: readonly ('p-percent' | 'min-count' | 'small-count')[];
 }
 
+/** The settings once a person has said that some guesses are `right`, and that others are `wrong` and have an alternative. */
+export function answered({ settings, guesses }: Suggestion, right: readonly Guess[], wrong: readonly Guess[]): Stated {
+  const keysOf = (some: readonly Guess[]): string[] => some.flatMap(({ keys }) => keys);
+  const open = keysOf(guesses.filter((guess) => !right.includes(guess) && !wrong.includes(guess)));
+  const unconfirmed = settings.unconfirmed?.filter((key) => open.includes(key) || !keysOf(guesses).includes(key));
+  const ignore = settings.ignore?.filter((name) => !wrong.some(({ ignores }) => ignores.includes(name)));
+  const all = merged(
+    { ...settings, ignore: ignore?.length ? ignore : undefined },
+    ...wrong.map(({ instead }) => instead),
+  );
+  return JSON.parse(JSON.stringify({ ...all, unconfirmed: unconfirmed?.length ? unconfirmed : undefined }));
+}
+
 /** Magnitudes count as skewed if their 99th percentile is over this many times their median. */
 const SKEW = 10;
 
 /** The job as it would be with `settings` in a file called `name` beside it. */
-function under({ inbox, key }: JobSource, name: string, settings: Written): JobSource {
+function under({ inbox, key }: JobSource, name: string, settings: Stated): JobSource {
   const bytes = Buffer.from(JSON.stringify(settings));
   return {
     key,
@@ -43,15 +70,15 @@ function under({ inbox, key }: JobSource, name: string, settings: Written): JobS
 }
 
 /** The settings that govern the job now, as they were written. The new file takes their place, so it must keep them. */
-async function settingsInForce(source: JobSource, files: JobFiles, name: string): Promise<Written> {
-  const own = source.inbox;
-  const inbox = { ...own, size: async (file: string) => (file === name ? undefined : own.size(file)) };
-  const others = (await own.size(name)) === undefined ? files : await JobFiles.of({ ...source, inbox });
-  const key = await findSettings(source, others);
-  const [written, defaults] = [await readSettings(files, key), await readSettings(files, undefined)];
-  const isOwn = ([setting, value]: [string, unknown]): boolean =>
-    setting !== '$schema' && JSON.stringify(value) !== JSON.stringify(defaults[setting as keyof Settings]);
-  return Object.fromEntries(Object.entries(written).filter(isOwn));
+async function settingsInForce(source: JobSource): Promise<Stated> {
+  const files = await JobFiles.of(source);
+  const key = await findSettings(source, files);
+  const checked = await readSettings(files, key);
+  let json = key === undefined ? '{}' : '';
+  if (key !== undefined)
+    for await (const { text } of (await files.openText(key, 'sideFileBytes')).blocks()) json += text;
+  const keys = Object.keys(JSON.parse(json)).filter((own) => own !== '$schema') as (keyof Settings)[];
+  return Object.fromEntries(keys.map((own) => [own, checked[own]]));
 }
 
 function isSkewed({ value, inner, counts, cost }: RawTable): boolean {
@@ -61,50 +88,101 @@ function isSkewed({ value, inner, counts, cost }: RawTable): boolean {
   return !counts && cost.every(Number.isNaN) && largest > SKEW * median;
 }
 
-function shapeOf({ variables: [{ size, relations, dimensions }], layouts }: JobInput): string {
-  return JSON.stringify([size, relations.rhs.length, dimensions.map(({ period }) => period), layouts.length]);
+/** Whether two readings have the same cells, with the same values and marks, in the same relations and files. */
+function readAlike(a: JobInput, b: JobInput): boolean {
+  const shapeOf = ({ variables, layouts }: JobInput): string =>
+    JSON.stringify([
+      variables.map(({ size, relations }) => [size, relations.cell.length]),
+      variables[0].dimensions.map(({ name, period }) => [name, period]).sort(),
+      layouts.length,
+    ]);
+  const isAlike = (own: RawTable, v: number): boolean =>
+    (['value', 'mark', 'lpl', 'upl'] as const).every(
+      (key) => String([...own[key]].sort()) === String([...b.variables[v][key]].sort()),
+    );
+  return shapeOf(a) === shapeOf(b) && a.variables.every(isAlike);
 }
 
-/** Works out settings under which a job is read as it is understood now. `name` is the key that they will have. */
+/** The settings that state a reading, beside the job's `own`. A table that starts in the first cell needs no `layout`. */
+function written(input: JobInput, own: Stated, doubts: readonly Decision[]): Stated {
+  const plan = settingsOf(input.plan.decisions.filter((decision) => !isDoubt(decision)));
+  const isPlain = [plan.layout ?? []]
+    .flat()
+    .every(
+      ({ range, headerRows, labelColumns, sheets }) => range === 'A1:' && headerRows === 1 && !labelColumns && !sheets,
+    );
+  const isDescribed = input.plan.decisions.every(({ settings }) => !settings?.layout);
+  const open = Object.entries(plan).filter(
+    ([key]) =>
+      !(key in own) &&
+      !(key === 'layout' && isPlain) &&
+      !(key === 'dimensions' && isDescribed && input.settings.dimensions),
+  );
+  const base = { ...own, ...Object.fromEntries(open) };
+  const guessed = merged(...doubts.map(({ settings }) => settings));
+  return JSON.parse(JSON.stringify({ ...base, ...spelledOut({ ...plan, ...base }, guessed) }));
+}
+
+/** Reads a job as `cta protect` does, and writes its plan as settings. `name` is the key that they will have. */
 export async function suggestSettings(source: JobSource, name: string): Promise<Suggestion> {
-  const files = await JobFiles.of(source);
-  const read = (settings: Written): Promise<JobInput> =>
-    readJob(under(source, name, settings), { needsNoSensitivity: true });
-  let settings = await settingsInForce(source, files, name);
-  let notes: string[] = [];
-  let input = await read(settings).catch(unlessFailure);
-  const isGrid = !files.isFolder && [...TEXT_EXTENSIONS, 'xlsx', 'parquet'].includes(extensionOf(source.key));
-  if (isGrid && !settings.dimensions && !input?.isJudged && !settings.rules) {
-    const defaults = await readSettings(files, undefined);
-    const [grid] = await openGrids(source.key, files, { settings: defaults, amongOthers: false });
-    const guess = grid && (await guessColumns(grid));
-    if (guess && (!input || guess.settings.microdata))
-      [settings, notes, input] = [{ ...guess.settings, ...settings }, guess.notes, undefined];
+  const own = await settingsInForce(source);
+  const hooks = { needsNoSensitivity: true };
+  const job = under(source, name, own);
+  const first = await attempt(job, {}, hooks);
+  const { outcome: input, added: proposed } = await likeliestReading(job, first);
+  if (input instanceof JobFailure) return readOrPropose(job, hooks).then(() => Promise.reject(input));
+  const added = spelledOut(own, proposed);
+  const doubts = doubtsOf(input, countSensitive(prepare(input)));
+  let settings = written(input, { ...own, ...added }, doubts);
+  // A key is written only if the job reads the same with it. Otherwise `cta protect` infers it again.
+  for (const key of ['dimensions', 'layout', 'ignore', undefined] as const) {
+    const { outcome } = await attempt(under(source, name, settings), {}, hooks);
+    if (!(outcome instanceof JobFailure) && readAlike(outcome, input)) break;
+    settings = key ? { ...settings, [key]: { ...own, ...added }[key] } : { ...own, ...added };
   }
-  input ??= await read(settings);
-
-  const [first] = input.variables;
-  // Each setting is kept only if the job reads the same with it. The dimensions of an outline, say, are not columns.
-  const explicit: Written[] = [
-    { dimensions: input.dimensions },
-    { value: input.variables.length === 1 ? first.variable : undefined },
-    { ignore: input.ignoredColumns.length > 0 && !input.settings.microdata ? input.ignoredColumns : undefined },
-  ];
-  for (const more of first.dimensions.length > 0 ? explicit : []) {
-    if (Object.entries(more).some(([setting, value]) => value === undefined || setting in settings)) continue;
-    const other = await read({ ...settings, ...more }).catch(unlessFailure);
-    if (other && shapeOf(other) === shapeOf(input)) settings = { ...settings, ...more };
+  const guesses = doubts.map((doubt): Guess => {
+    const keys = Object.keys(JSON.parse(JSON.stringify(doubt.settings))).filter(
+      (key) => settings[key as keyof Stated] !== undefined,
+    );
+    return {
+      says: doubt.says,
+      keys,
+      ignores: doubt.settings?.ignore ?? [],
+      otherwise: otherwiseOf(input, doubt),
+      instead: doubt.otherwise?.settings,
+    };
+  });
+  const addedKeys = Object.keys(JSON.parse(JSON.stringify(proposed)));
+  if (addedKeys.length > 0) {
+    const says = added.microdata
+      ? 'Several rows have the same codes, so each was taken for a contributor. Keep only the dimensions that you publish.'
+      : `The file could not be read without a guess at ${typed(added)}.`;
+    guesses.unshift({
+      says,
+      keys: addedKeys,
+      ignores: [],
+      otherwise: `If not, correct ${addedKeys.map((key) => `"${key}"`).join(', ')}.`,
+    });
   }
-  if (first.dimensions.length > 0 && isSkewed(first)) settings = { ...settings, cost: settings.cost ?? 'sqrt' };
+  const unconfirmed = [...new Set([...(own.unconfirmed ?? []), ...guesses.flatMap(({ keys }) => keys)])];
 
-  const { microdata } = input.settings;
-  const hasTops = input.warnings.some((warning) => warning.endsWith(UNREAD_TOPS));
-  const possibleRules: Suggestion['possibleRules'][number][] = first.counts ? ['small-count'] : [];
-  if (!first.counts && (microdata || hasTops)) possibleRules.push('p-percent');
-  if (!first.counts && first.contributions?.count) possibleRules.push('min-count');
+  const [table] = input.variables;
+  const cost = own.cost ?? (table.dimensions.length > 0 && isSkewed(table) ? 'sqrt' : undefined);
+  const hasTops = input.plan.tables.some(({ roles }) => roles[0].top1 >= 0);
+  const possibleRules: Suggestion['possibleRules'][number][] = table.counts ? ['small-count'] : [];
+  if (!table.counts && (input.settings.microdata || hasTops)) possibleRules.push('p-percent');
+  if (!table.counts && table.contributions?.count) possibleRules.push('min-count');
+  const weight = added.microdata && first.notes?.asRecords?.()?.weight;
   return {
-    settings: JSON.parse(JSON.stringify(settings)),
-    warnings: [...notes, ...input.warnings.filter((warning) => !warning.endsWith(UNREAD_TOPS))],
+    settings: JSON.parse(
+      JSON.stringify({ ...settings, cost, unconfirmed: unconfirmed.length > 0 ? unconfirmed : undefined }),
+    ),
+    guesses,
+    pictures: input.pictures,
+    warnings: [
+      ...(weight ? [`If ${weight} holds sampling weights, add "weight": ${JSON.stringify(weight)}.`] : []),
+      ...input.warnings.filter((warning) => !doubts.some(({ says }) => says === warning)),
+    ],
     isJudged: input.isJudged,
     possibleRules,
   };

@@ -1,13 +1,14 @@
-import type { Figure, NumberReader } from '../../files/numbers.ts';
+import { type Figure, type NumberReader, splitMark } from '../../files/numbers.ts';
 import { abs, type Decimal, difference, shortest, toFloat } from '../../table/decimal.ts';
 import { DecimalColumn } from '../../table/decimal-column.ts';
 import type { Where } from '../../table/fault-list.ts';
 import { Mark } from '../../table/raw-table.ts';
 import { quote } from '../../table/words.ts';
-import type { CellColumns } from '../draft.ts';
+import { type CellColumns, CodeColumn } from '../draft.ts';
+import type { Notes } from '../plan/notes.ts';
+import type { Roles } from '../plan/reading-plan.ts';
 import { MARKING_COLUMNS } from './columns.ts';
-import type { Notes, Records } from './records.ts';
-import type { Roles } from './roles.ts';
+import type { Records } from './records.ts';
 
 const NO_BOUND = /^\s*([+-]?inf(inity)?|na)\s*$/i;
 
@@ -34,15 +35,19 @@ export function cellReader(records: Records, roles: Roles, ranks: number, number
   const markedBy = new Set<string>();
   /** The entries whose value is blank, and not a fault. */
   const blanks = new Set<number>();
+  /** The mark on each figure. It has no entries unless some figure has one. */
+  const marks = new CodeColumn(records.header[roles.value], roles.value);
+  const unmarked = marks.idOf('');
   let value: Figure | undefined;
   const marking = MARKING_COLUMNS.filter((role) => roles[role] >= 0);
   let [fields, line, at]: [readonly string[], number, number] = [[], 0, 0];
   const here = (): Where => records.locate(line, at);
   const fault = (position: number, problem: string, fix: string): void =>
     notes.faults.add({ ...records.locate(line, position), problem, fix, detail: quote(fields[position]) });
-  const number = (position: number): Figure | undefined => {
+  const number = (position: number, text = fields[position]): Figure | undefined => {
     at = position;
-    const figure = position < 0 ? undefined : numbers.read(fields[position], records.header[position], here);
+    const figure =
+      position < 0 ? undefined : numbers.read(text, records.header[position], here, position === roles.value);
     // Beside an amount, a level of 20% is a fifth of it.
     if (!figure?.isPercent || position === roles.value || position === roles.cost || value?.isPercent) return figure;
     return shortest({ units: figure.units * abs(value?.units ?? 0n), scale: figure.scale + (value?.scale ?? 0) });
@@ -59,7 +64,13 @@ export function cellReader(records: Records, roles: Roles, ranks: number, number
     fields = row;
     line = rowLine;
     const before = notes.faults.length;
-    value = number(roles.value);
+    const split = splitMark(fields[roles.value]);
+    const marked = split && !numbers.isMissing(fields[roles.value]) ? split : undefined;
+    if (marked || marks.ids.length > 0) {
+      for (let entry = marks.ids.length; entry < body.mark.length; entry++) marks.ids[entry] = unmarked;
+      marks.ids[body.mark.length] = marks.idOf(marked?.mark ?? '');
+    }
+    value = number(roles.value, marked?.figure);
     if (!value && notes.faults.length === before) blanks.add(body.mark.length);
     if (value?.isPercent) body.percents.add(body.mark.length);
     body.mark.push(Mark.none);
@@ -81,5 +92,5 @@ export function cellReader(records: Records, roles: Roles, ranks: number, number
 
     for (const role of marking) if (!markedBy.has(role) && !numbers.isMissing(fields[roles[role]])) markedBy.add(role);
   }
-  return { body, markedBy, blanks, read };
+  return { body, markedBy, blanks, marks, read };
 }

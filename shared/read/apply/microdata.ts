@@ -7,13 +7,27 @@ import { Tally } from '../../table/tally.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 import { detach, fold, quote } from '../../table/words.ts';
 import { type Draft, numberStyleOf, type Options } from '../draft.ts';
-import { Columns, needsNoValue, valueNames } from './columns.ts';
-import { type Notes, originOf, type Records, titleOf } from './records.ts';
+import { titleOf } from '../page.ts';
+import type { Notes } from '../plan/notes.ts';
+import { Columns, needsNoValue, noteIgnored, valueNames } from './columns.ts';
+import { originOf, type Records } from './records.ts';
 
 const ONE: Decimal = { units: 1n, scale: 0 };
 
+/** What looks on while microdata is read, to find faults in it. */
+export interface Watcher {
+  onSpare(columns: Columns): void;
+  /** Is given each record's first amount. */
+  onRecord(amount: Decimal, entry: number, fields: readonly string[], line: number): void;
+}
+
 /** Streams contributors' records into one entry for each combination of codes. */
-export async function readMicrodata(records: Records, options: Options, notes: Notes): Promise<Draft<Tally>> {
+export async function readMicrodata(
+  records: Records,
+  options: Options,
+  watcher: Watcher,
+  notes: Notes,
+): Promise<Draft<Tally>> {
   const { settings } = options;
   const { file, header } = records;
   if (!options.axes) {
@@ -39,12 +53,13 @@ export async function readMicrodata(records: Records, options: Options, notes: N
     const problem = 'A rule judges holdings, and no column names them.';
     columns.fault(problem, 'Name it in "holding", or remove the rule\'s "level".');
   }
-  const fix =
-    'Levels belong to cells: give them in a .hst file or in a table. To do without, list the column in "ignore".';
-  const suspects = columns.spare.filter((column) => fold(header[column]) !== 'status');
-  columns.refuseNearMisses(suspects, () => fix);
+  watcher.onSpare(columns);
   columns.check();
-  columns.reportIgnored([], () => true, notes);
+  noteIgnored(
+    records,
+    [...header.keys()].filter((at) => header[at] && !columns.taken.has(at)),
+    notes,
+  );
   const codes = axes.flatMap((axis) => axis.columns);
 
   const { result, mark } = await withNumbers(records, numberStyleOf(options), notes.faults, async (numbers) => {
@@ -88,6 +103,7 @@ export async function readMicrodata(records: Records, options: Options, notes: N
           entry = entries.add(tuple);
           if (entry === lines.length) checkCells(lines.push(line), options.onCellsRead, file);
         }
+        if (v === 0 && !countsRecords) watcher.onRecord(amount, entry, fields, line);
         written[v] = Math.max(written[v], amount.scale);
         tallies[v].add(entry, amount, copies, holding < 0 ? -1 : holdingOf(fields[holding]));
         checkLimit('holdings', tallies[v].holdingPairs, file);

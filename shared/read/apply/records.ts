@@ -1,8 +1,11 @@
 import { extent, filled, type Grid, isBlank, type Origin, type Row, type RowVisitor } from '../../files/grid.ts';
-import { isNothing, isNumber } from '../../files/numbers.ts';
+import { isNumber, splitMark } from '../../files/numbers.ts';
 import type { Fault } from '../../table/failure.ts';
-import { counted, FaultList, fail, type Where } from '../../table/fault-list.ts';
+import { counted, fail, type Where } from '../../table/fault-list.ts';
 import { fold, quote, tidy } from '../../table/words.ts';
+import { titleOf } from '../page.ts';
+import type { Notes } from '../plan/notes.ts';
+import type { Spot } from '../plan/picture.ts';
 
 /** Rows under a header, without the titles, blank rows and footnotes around them. */
 export interface Records extends Origin {
@@ -14,59 +17,27 @@ export interface Records extends Origin {
   /** Each row has at least as many fields as the header. */
   scan(visit: RowVisitor): Promise<void>;
   locate(line: number, column?: number): Where;
-}
-
-/** The faults, warnings and ignored columns that are collected while a job is read. */
-export interface Notes {
-  readonly faults: FaultList;
-  readonly warnings: Set<string>;
-  readonly ignoredColumns: Set<string>;
-}
-
-export function blankNotes(): Notes {
-  return { faults: new FaultList('bad-input'), warnings: new Set(), ignoredColumns: new Set() };
+  /** Where a field of a row stands in its file, if it does. */
+  spot(line: number, column: number): Spot | undefined;
 }
 
 const NOTE =
   /^\s*([*#†‡`¹²³©]|\(?\w\)\s|\[\w+\]|(notes?|sources?|footnotes?|bron|quelle|fuente|fonte)\b\s*\d*\s*[:.])/i;
 const SENTENCE = /[a-z]{3}: |\S \S+ \S+\.\s*$/i;
-const PIVOT_PREFIX = /^(sum of|sum -|summe von|summe -|somme de|somme -|som van|suma de|somma di|max of|max -) /;
 const MOST_NOTES = 1000;
 
 /** The fields that say which file a table came from, and in what format. */
-export const originOf = ({ file, sheet, text, wholeColumns }: Origin): Origin => ({ file, sheet, text, wholeColumns });
-
-/** `sales.csv`, or `sales.xlsx, sheet North`. */
-export function titleOf({ file, sheet }: Origin): string {
-  return sheet === undefined ? file : `${file}, sheet ${sheet}`;
-}
-
-/** A header, folded, and without the `Sum of` that a pivot table puts before it. */
-export function headerName(header: string): string {
-  return fold(header).replace(PIVOT_PREFIX, '');
-}
-
-/** The row that names a value column, and most of the other known names. */
-export function findHeader(
-  grid: Grid,
-  values: readonly string[],
-  others: readonly string[],
-  leastFields = 2,
-): Row | undefined {
-  const [wanted, known] = [new Set(values.map(headerName)), new Set([...values, ...others].map(headerName))];
-  const scored = grid.head
-    .filter(({ fields }) => filled(fields) >= leastFields && fields.some((field) => wanted.has(headerName(field))))
-    .map((row) => ({ row, score: new Set(row.fields.map(headerName).filter((name) => known.has(name))).size }));
-  return scored.sort((a, b) => b.score - a.score)[0]?.row;
+export function originOf({ file, sheet, text, wholeColumns, joinedLabels }: Origin): Origin {
+  return { file, sheet, text, wholeColumns, joinedLabels };
 }
 
 /**
  * `isValue` selects the columns in which a row of data has numbers. A row with only `knownCodes` (folded) is data too.
- * `header.line` is 0 if the header is not in the file, and is the last line of a header that has several `rows`.
+ * `header.line` is the last line above the rows. Rows without numbers at the end are notes.
  */
 export function recordsOf(
   grid: Grid,
-  header: Row & { readonly rows?: number },
+  header: Row,
   isValue: (column: number) => boolean,
   notes: Notes,
   knownCodes?: ReadonlySet<string>,
@@ -83,14 +54,22 @@ export function recordsOf(
     (knownCodes !== undefined &&
       extent(fields) > 0 &&
       fields.every((field) => isBlank(field) || knownCodes.has(fold(field))));
-  const isData = (fields: readonly string[]): boolean => fits(fields) && hasData(fields);
+  /** Below a gap or a note, a date or a line such as `Updated:,2024` is one more note. */
+  const isFooter = (fields: readonly string[]): boolean =>
+    valueColumns.length > 0 &&
+    filled(fields) > 1 &&
+    (!valueColumns.some((column) => isNumber(splitMark(fields[column] ?? '')?.figure ?? fields[column])) ||
+      (filled(fields) === 2 && /:\s*$/.test(fields[0]) && (width > 2 || /^\s*\d{4}(\d{4})?\s*$/.test(fields[1]))));
   const isMarked = (fields: readonly string[]): boolean => NOTE.test(fields.find((field) => !isBlank(field)) ?? '');
+
+  const isRemark = (fields: readonly string[]): boolean =>
+    filled(fields) === 1 && (isMarked(fields) || fields.some((field) => SENTENCE.test(field)));
 
   /** Whether a row without data would be a footnote, if no data came after it. */
   const mayBeNote = (fields: readonly string[], apart: boolean): boolean => {
     if (isMarked(fields)) return true;
     if (!fits(fields)) return !hasData(fields) && (apart || fields.length === 1 || /\S+ \S+ \S/.test(fields[0]));
-    return filled(fields) === 1 || (apart && valueColumns.every((column) => isNothing(fields[column])));
+    return filled(fields) === 1 || (apart && !hasData(fields));
   };
 
   const misfit = ({ fields, line }: Row): void =>
@@ -108,33 +87,30 @@ export function recordsOf(
 
   async function scan(visit: RowVisitor): Promise<void> {
     let held: (Row & { apart: boolean })[] = [];
-    let [above, rows, apart] = [1 - (header.rows ?? 1), 0, false];
+    let [rows, apart] = [0, false];
     const take = (given: Row, isLast: boolean): void => {
       let row = given;
       // A heading may be written with no separators after it.
       if (row.fields.length === 1 && !isLast) row = { ...row, fields: names.map((_, at) => row.fields[at] ?? '') };
-      const isRemark =
-        filled(row.fields) === 1 && (isMarked(row.fields) || row.fields.some((field) => SENTENCE.test(field)));
-      if (!fits(row.fields) || isRemark) misfit(row);
+      if (!fits(row.fields) || isRemark(row.fields)) misfit(row);
       else {
         rows++;
         visit(row.fields, row.line);
       }
     };
     await grid.scan((fields, line) => {
-      if (line <= header.line) {
-        if (line < header.line && extent(fields) > 0) above++;
-        return;
-      }
-      // A row of units has no codes and no numbers.
-      if (line === header.line + 1 && isBlank(fields[0]) && extent(fields) > 0 && !isValue(0) && !fields.some(isNumber))
-        above++;
-      else if (held.length === 0 && isData(fields)) {
+      if (line <= header.line) return;
+      const isBelowFoot = (apart || held.some((row) => row.apart || isMarked(row.fields))) && isFooter(fields);
+      // A record that is only counted may have just one of its codes.
+      const isLoneCode = (): boolean =>
+        valueColumns.length === 0 && !apart && held.length === 0 && filled(fields) === 1 && !isRemark(fields);
+      const isData = !isBelowFoot && fits(fields) && (hasData(fields) || isLoneCode());
+      if (held.length === 0 && isData) {
         rows++;
         apart = false;
         visit(fields, line);
       } else if (extent(fields) === 0) apart = true;
-      else if (!isData(fields) && held.length < MOST_NOTES && mayBeNote(fields, apart || held.length > 0)) {
+      else if (!isData && held.length < MOST_NOTES && (isBelowFoot || mayBeNote(fields, apart || held.length > 0))) {
         held.push({ fields, line, apart });
       } else {
         for (const row of held) take(row, false);
@@ -151,7 +127,6 @@ export function recordsOf(
     }
     const title = titleOf(grid);
     const { warnings } = notes;
-    if (above > 0) warnings.add(`${title}: left out ${counted(above, 'row')} of titles or units.`);
     if (held.length > 0) warnings.add(`${title}: left out ${counted(held.length, 'row')} of notes below the table.`);
     if (grid.formatting?.hadFootnotes) warnings.add(`${grid.file}: raised footnote marks were left out.`);
     if (grid.text?.file.isGuessed)
@@ -159,5 +134,12 @@ export function recordsOf(
   }
 
   const merges = grid.formatting?.merges.some(({ first, last }) => first.line > header.line && last.line > first.line);
-  return { ...originOf(grid), merges, header: names, scan, locate };
+  return {
+    ...originOf(grid),
+    merges,
+    header: names,
+    scan,
+    locate,
+    spot: (line, column) => ({ origin: grid, line, column }),
+  };
 }

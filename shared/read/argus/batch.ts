@@ -2,9 +2,9 @@ import type { TextFile } from '../../files/text-file.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
-import { blankNotes } from '../apply/records.ts';
 import { axesOf, type Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
+import { Notes } from '../plan/notes.ts';
 import { readSafety, type Safety } from './batch-rules.ts';
 import { readRda } from './rda.ts';
 
@@ -92,7 +92,7 @@ async function applyCommand(command: Command, batch: Batch, files: JobFiles, war
 
 async function weightOf(rda: string, files: JobFiles, { encoding }: Settings): Promise<string> {
   const text = await files.openText(rda, 'sideFileBytes', encoding);
-  const { variables } = await readRda(text, true, blankNotes());
+  const { variables } = await readRda(text, true, new Notes());
   const weight = variables.find(({ tags }) => tags.has('WEIGHT'));
   if (weight) return weight.name;
   const problem = 'The batch file asks for weights, and no variable is a <WEIGHT>.';

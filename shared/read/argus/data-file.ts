@@ -5,9 +5,12 @@ import { extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
 import { needsNoValue, valueNames } from '../apply/columns.ts';
-import { findHeader, type Notes, type Records, recordsOf } from '../apply/records.ts';
+import { type Records, recordsOf } from '../apply/records.ts';
 import { type AxisSpec, hasStatedHierarchy, type Options } from '../draft.ts';
+import { namingRow } from '../infer/layout/blocks.ts';
+import type { Source } from '../infer/source.ts';
 import type { JobFiles } from '../job-files.ts';
+import type { Notes } from '../plan/notes.ts';
 import { type Rda, type RdaVariable, readRda } from './rda.ts';
 
 const ROLE_TAGS = { count: 'FREQUENCY', status: 'STATUS', cost: 'COST', lpl: 'LOWERPL', upl: 'UPPERPL' };
@@ -35,7 +38,7 @@ async function findRda(key: string, files: JobFiles): Promise<string> {
 
 /** Whether a text file has no header that names its values, and an `.rda` of its name describes it. */
 export async function isDescribed(grid: Grid | undefined, files: JobFiles, options: Options): Promise<boolean> {
-  if (!grid?.text || findHeader(grid, valueNames(options.settings), [])) return false;
+  if (!grid?.text || namingRow(grid.head, valueNames(options.settings), [])) return false;
   return (await namesakeRda(grid.file, files)) !== undefined;
 }
 
@@ -77,6 +80,7 @@ function optionsFor(rda: Rda, isMicrodata: boolean, options: Options): Options {
   const axes = options.axes ?? tagged('RECODEABLE').map((name) => ({ name, columns: [name] }));
   return {
     ...options,
+    isDescribed: 'columns',
     axes: axes.length > 0 ? axes.map((spec) => withMetadata(spec, rda)) : undefined,
     settings: {
       ...settings,
@@ -134,12 +138,6 @@ function translator(rda: Rda, { settings, axes = [] }: Options): (fields: readon
   };
 }
 
-/** A file's records, and the options with what the file itself adds to it. */
-export interface Source {
-  readonly records: Records;
-  readonly options: Options;
-}
-
 /** Opens tau-Argus microdata (`.asc`) or a table (`.tab`) by its `.rda` metadata. */
 export async function openTau(key: string, files: JobFiles, given: Options, notes: Notes): Promise<Source> {
   const { encoding, microdata } = given.settings;
@@ -163,5 +161,5 @@ export async function openTau(key: string, files: JobFiles, given: Options, note
   const records = recordsOf(grid, header, (column) => values.includes(fold(names[column])), notes);
   const translate = translator(rda, options);
   const scan: Records['scan'] = (visit) => records.scan((fields, line) => visit(translate(fields), line));
-  return { records: { ...records, scan }, options };
+  return { records: { ...records, scan }, options, blocks: [], pages: [{ corner: [] }] };
 }

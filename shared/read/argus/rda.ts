@@ -2,7 +2,7 @@ import type { TextFile } from '../../files/text-file.ts';
 import { fail } from '../../table/fault-list.ts';
 import { checkLimit } from '../../table/limits.ts';
 import { nearest, quote } from '../../table/words.ts';
-import type { Notes } from '../apply/records.ts';
+import type { Notes } from '../plan/notes.ts';
 
 /** A variable of a tau-Argus metadata file. */
 export interface RdaVariable {

@@ -2,13 +2,29 @@ import { commonest } from '../../files/grid.ts';
 import { BEYOND_CHANCE, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import { holds } from './forest.ts';
-import { isNamedDerived, isNamedPercent, isYear, mentionsTotal } from './names.ts';
+import { isNamedDerived, isNamedPercent, isNamedRate, isYear, mentionsTotal } from './names.ts';
 
 // A share, mean or difference that was computed from the true figures would reveal them, so it is found and left out.
 
 const SAMPLE = 40;
 const MOST_OPERANDS = 24;
 const FACTORS = [1, 100, 1000];
+
+/** What else is known of some lines. */
+export interface Clues {
+  /** The lines that are written with a percent sign, or have that for their unit. */
+  readonly percents?: ReadonlySet<number>;
+  /** The line that is known to be the total. */
+  readonly total?: number;
+  /** For each other dimension, a number for each context, shared by the contexts that differ in that dimension alone. */
+  readonly groupings?: readonly (() => Int32Array)[];
+}
+
+/** What a line is, and whether a formula shows that or only its name. */
+export interface Derived {
+  readonly kind: string;
+  readonly isProved: boolean;
+}
 
 type Vector = readonly number[];
 interface Formula {
@@ -19,7 +35,7 @@ interface Formula {
 }
 
 /** The last decimal of one line's own figures. */
-function unitOf(figures: Figures, line: number): number {
+export function unitOf(figures: Figures, line: number): number {
   const values = figures.valuesOf(line).subarray(0, SAMPLE);
   let unit = 1;
   while (unit > figures.unit * 1.5 && values.some((value) => Math.abs(value / unit - Math.round(value / unit)) > 1e-7))
@@ -55,6 +71,18 @@ function* ratios(operands: readonly Vector[], wholes: readonly Vector[]): Genera
   }
 }
 
+/** A line's shares of its own sums over some groups of contexts, which may or may not include their totals. */
+function sharesWithin(figures: Figures, line: number, own: Vector, contexts: Vector, groupOf: Int32Array): Formula[] {
+  const sums = new Map<number, number>();
+  const values = figures.valuesOf(line);
+  for (const [at, context] of figures.contextsOf(line).entries())
+    sums.set(groupOf[context], (sums.get(groupOf[context]) ?? 0) + values[at]);
+  return [1, 2, 100, 200].map((factor) => ({
+    kind: 'share',
+    at: (at) => (factor * own[at]) / (sums.get(groupOf[contexts[at]]) ?? 0),
+  }));
+}
+
 /** The log odds that `own` is a formula's result, rounded to `unit`. Some may fail, where derived lines cross. */
 function scoreFormula(own: Vector, unit: number, step: number, { at, spread }: Formula): number {
   const seen = new Set<number>();
@@ -71,7 +99,12 @@ function scoreFormula(own: Vector, unit: number, step: number, { at, spread }: F
 }
 
 /** What kind of formula makes `line` from the `base` lines and the `total`, if any does beyond chance. */
-function formulaFor(figures: Figures, line: number, base: readonly number[], total?: number): string | undefined {
+function formulaFor(
+  figures: Figures,
+  line: number,
+  base: readonly number[],
+  { total, groupings = [] }: Clues,
+): string | undefined {
   const { lines } = figures;
   const contexts = [...figures.contextsOf(line).subarray(0, SAMPLE)];
   const vectorOf = (own: number): number[] => contexts.map((context) => figures.at(own, context));
@@ -102,6 +135,9 @@ function formulaFor(figures: Figures, line: number, base: readonly number[], tot
     base.length > 1 ? [...summaries(summarised, sum, base.length, isNamed)] : [],
     differences,
     [...ratios([...vectors, sum], wholes)],
+    operands.flatMap((operand, at) =>
+      groupings.flatMap((groups) => sharesWithin(figures, operand, vectors[at], contexts, groups())),
+    ),
   ];
   const needed = isNamed ? 1 : BEYOND_CHANCE;
   for (const formulas of families) {
@@ -112,14 +148,12 @@ function formulaFor(figures: Figures, line: number, base: readonly number[], tot
   return undefined;
 }
 
-/**
- * The lines that are computed from others, each with what it is. `percents` are written with a percent sign, and `total`
- * is the line that is known to be the total.
- */
-export function findDerived(figures: Figures, percents: ReadonlySet<number>, total?: number): Map<number, string> {
+/** The lines that are computed from others. */
+export function findDerived(figures: Figures, clues: Clues = {}): Map<number, Derived> {
+  const { percents = new Set(), total } = clues;
   const { lines } = figures;
   const all = [...lines.keys()].filter((line) => line !== total && figures.sizes[line] > 0);
-  const derived = new Map<number, string>();
+  const derived = new Map<number, Derived>();
   if (all.length < 2 || (total !== undefined && holds(figures.testSum(total, all)))) return derived;
   const units = new Float64Array(lines.length);
   for (const line of all) units[line] = unitOf(figures, line);
@@ -135,11 +169,12 @@ export function findDerived(figures: Figures, percents: ReadonlySet<number>, tot
     const basis = (isLeftOut: (other: number) => boolean): number[] =>
       all.filter((other) => other !== line && !derived.has(other) && !isLeftOut(other));
     const bases = [basis((other) => suspects.has(other)), ...(suspects.size > 1 ? [basis(isPercent)] : [])];
-    const formula = bases.map((base) => base.length > 0 && formulaFor(figures, line, base, total)).find(Boolean);
+    const formula = bases.map((base) => base.length > 0 && formulaFor(figures, line, base, clues)).find(Boolean);
     // A rate's operands may not be in the table. It then counts as derived only if its name and decimals both say so.
-    const isOtherKind = isNamed(line) && units[line] < finest && plain.length * figures.contextsOf(line).length > 3;
+    const isOtherKind =
+      isNamedRate(lines[line].label) && units[line] < finest && plain.length * figures.contextsOf(line).length > 3;
     const kind = formula || (isPercent(line) ? 'percentage' : isOtherKind ? 'rate or a mean' : undefined);
-    if (kind) derived.set(line, kind);
+    if (kind) derived.set(line, { kind, isProved: Boolean(formula) || percents.has(line) });
   }
   return derived;
 }

@@ -64,11 +64,11 @@ export class Forest {
     return upper === lower || (this.groups.get(upper)?.parts.some((part) => this.#isAbove(part, lower)) ?? false);
   }
 
-  /** Adds the "of which" lines as parts, whatever the figures. Parts that exceed their whole are refused later. */
+  /** Adds the "of which" lines as parts, whatever the figures. A part that exceeds its whole is refused later. */
   addNamedParts(proposals: Proposals): void {
     for (const [line, parts] of proposals) {
-      const { failing, fitsWithin } = this.#figures.testSum(line, parts);
-      this.add({ line, parts, logOdds: EVIDENT, hasRest: failing > 0 && fitsWithin });
+      const eachFits = parts.every((part) => this.#figures.testSum(line, [part]).fitsWithin);
+      this.add({ line, parts, logOdds: EVIDENT, hasRest: this.#figures.testSum(line, parts).failing > 0 && eachFits });
     }
   }
 

@@ -24,13 +24,17 @@ const DERIVED = new RegExp(
   ].join('|')})(?!\\p{L})|%`,
   'u',
 );
+/** The names of derived figures that no category is likely to have, unless in a compound such as `flat-rate`. */
+const RATE =
+  /(?<![\p{L}-])(means?|averages?|avg|median|per ?cent(age)?|pct|ratio|rate|per|share|index|gemiddelde?|aandeel|procent|durchschnitt|mittelwert|anteil|prozent|moyenne|taux|pourcentage|promedio|porcentaje)(?![\p{L}-])/u;
 
 /** `Totaal`, `Grand Total`. */
 export const isNamedTotal = (label: string): boolean => ONLY_TOTAL.test(fold(label));
 /** Whether a label contains a word for a total, as `All regions` and `Subtotal North` do. */
 export const mentionsTotal = (label: string): boolean => WITH_TOTAL.test(fold(label));
 export const isNamedPart = (label: string): boolean => OF_WHICH.test(fold(label));
-export const isNamedDerived = (label: string): boolean => DERIVED.test(fold(label));
+export const isNamedDerived = (label: string): boolean => DERIVED.test(fold(label)) || isNamedRate(label);
+export const isNamedRate = (label: string): boolean => RATE.test(fold(label).replaceAll('_', ' '));
 /** `% flax` and `Share (%)`, but not the class `over 50%`. */
 export const isNamedPercent = (label: string): boolean => /^%|(?<![\d\s])\s*%\)?$/.test(label) && !/\d\s*%/.test(label);
 export const isYear = (label: string): boolean => /^(19|20)\d\d$/.test(label);

@@ -1,39 +1,21 @@
-import { extent, filled, type Grid, type Row } from '../../files/grid.ts';
+import { commonest, extent, filled } from '../../files/grid.ts';
 import { isNumber } from '../../files/numbers.ts';
 import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { LIMITS } from '../../table/limits.ts';
 import { fold, tidy } from '../../table/words.ts';
-import { headerName } from '../apply/records.ts';
+import { headerName } from '../apply/columns.ts';
 import { isNamedTotal, isYear } from '../arithmetic/names.ts';
-import { CodeColumn } from '../draft.ts';
+import type { CodeColumn } from '../draft.ts';
+import { columnLike } from '../entries.ts';
+import type { Page } from '../page.ts';
+import type { AsRecords } from '../plan/notes.ts';
+import { isNamedFlag } from './flag-words.ts';
 import { distinctRows, follows } from './labels/choose-columns.ts';
-import { wideHeader } from './matrix.ts';
 
-const SAMPLE = 20_000;
 const MOST_DIMENSIONS = 4;
 const IDENTIFIER = /(^|[\s_.])(id|nr|no|key|code|name|naam|nom)$|^(id|firm|company|enterprise|respondent|unit|person)$/;
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
 const WEIGHT = /weight|wgt|gewicht|poids/;
-
-/** Thrown to end the scan once the sample is full. */
-class SampleComplete extends Error {}
-
-async function sampleOf(grid: Grid, header: Row): Promise<CodeColumn[]> {
-  const columns = header.fields
-    .slice(0, Math.min(extent(header.fields), LIMITS.unnamedColumns))
-    .map((name, at) => new CodeColumn(tidy(name), at));
-  let rows = 0;
-  await grid
-    .scan((fields, line) => {
-      if (line <= header.line || filled(fields) < Math.min(2, columns.length)) return;
-      for (const column of columns) column.ids[rows] = column.idOf(fields[column.position] ?? '');
-      if (++rows === SAMPLE) throw new SampleComplete();
-    })
-    .catch((error) => {
-      if (!(error instanceof SampleComplete)) throw error;
-    });
-  return columns.filter(({ header: name, texts }) => name !== '' && texts.length > 1);
-}
 
 /** Columns in which each code lies within one code of the column before, as the levels of one dimension. */
 function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['dimensions']> {
@@ -54,45 +36,56 @@ function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['di
 }
 
 /**
- * Guesses, for a file without settings, which column has the values and whether its rows are contributors. The result
- * is only offered as settings for a person to check. No job runs on it.
+ * The settings under which a page would be microdata, if several of its rows have the same codes. They are only ever
+ * offered to a person: no job runs on them.
  */
-export async function guessColumns(grid: Grid): Promise<{ settings: Partial<Settings>; notes: string[] }> {
-  const header = wideHeader(grid) ?? grid.head.at(0);
-  const columns = header ? await sampleOf(grid, header) : [];
-  const rows = columns[0]?.ids.length ?? 0;
-  const isKnown = (name: string): boolean => KNOWN_COLUMNS.includes(headerName(name));
-  const named = (pattern: RegExp): CodeColumn | undefined =>
-    columns.find((column) => pattern.test(fold(column.header)));
-  const [holding, weight] = [named(HOLDING), named(WEIGHT)];
-  const free = columns.filter(
-    (column) => column !== holding && column !== weight && (!isKnown(column.header) || fold(column.header) === 'value'),
+export function guessRecords({ rows: all }: Page): AsRecords | undefined {
+  const width = commonest(all.map(({ fields }) => extent(fields))).value;
+  const [header, ...body] = all
+    .slice(
+      Math.max(
+        0,
+        all.findIndex(({ fields }) => filled(fields) >= width - 1 && extent(fields) >= width),
+      ),
+    )
+    .filter(({ fields }) => filled(fields) >= Math.min(2, width));
+  const names = header?.fields.slice(0, LIMITS.unnamedColumns).map(tidy) ?? [];
+  const isMarking = (name: string): boolean => KNOWN_COLUMNS.slice(1).includes(headerName(name)) || isNamedFlag(name);
+  if (names.some((name) => isMarking(name) || isNumber(name))) return undefined;
+  const columns = names
+    .map((name, position) =>
+      columnLike({ header: name, position }, body.length, (row) => tidy(body[row].fields[position] ?? '')),
+    )
+    .filter(({ header: name, texts }) => name !== '' && texts.length > 1);
+  const [holding, weight] = [HOLDING, WEIGHT].map((pattern) =>
+    columns.find((column) => pattern.test(fold(column.header))),
   );
+  const free = columns.filter((column) => column !== holding && column !== weight);
   const isFigures = ({ header: name, texts }: CodeColumn): boolean =>
     !IDENTIFIER.test(fold(name)) &&
     !texts.every(isYear) &&
     2 * texts.filter(isNumber).length > texts.length &&
     !texts.some((text) => /^0\d/.test(text)) &&
-    (texts.length > Math.min(rows / 3, 200) || fold(name) === 'value');
+    (texts.length > Math.min(body.length / 3, 200) || fold(name) === 'value');
   const figures = free.filter(isFigures);
+  const isMostlyFilled = ({ texts, ids }: CodeColumn): boolean =>
+    4 * ids.filter((id) => texts[id] === '').length < body.length;
   const codes = free.filter(
-    (column) => !figures.includes(column) && 2 * column.texts.length <= rows && !column.texts.includes(''),
+    (column) => !figures.includes(column) && 2 * column.texts.length <= body.length && isMostlyFilled(column),
   );
-  const value = (figures.find((column) => fold(column.header) === 'value') ?? figures.at(0))?.header;
-  const marks = header?.fields.some((name) => fold(name) !== 'value' && isKnown(name));
   const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
-  const isMicrodata = !marks && !hasTotals && codes.length > 0 && distinctRows(codes, rows) < rows;
-  const notes: string[] = [];
-  if (figures.length > 1) {
-    const others = figures.map((column) => column.header).filter((name) => name !== value);
-    notes.push(`${value} was taken for the values. The other columns of figures are ${others.join(', ')}.`);
-  }
-  if (!isMicrodata) return { settings: { value }, notes };
-  notes.push(
-    'Several rows have the same codes, so each was taken for a contributor. Keep only the dimensions that you publish.',
-  );
-  if (weight) notes.push(`If ${weight.header} holds sampling weights, add "weight": ${JSON.stringify(weight.header)}.`);
-  const dimensions = dimensionsAmong(codes);
-  const counts = value === undefined || undefined;
-  return { settings: { microdata: true, dimensions, value, counts, holding: holding?.header }, notes };
+  if (hasTotals || codes.length === 0 || distinctRows(codes, body.length) === body.length) return undefined;
+  const value = (figures.find((column) => fold(column.header) === 'value') ?? figures.at(0))?.header;
+  const hasWords = codes.some(({ texts }) => !texts.some(isNumber));
+  return {
+    settings: {
+      microdata: true,
+      dimensions: dimensionsAmong(codes),
+      value,
+      counts: value === undefined || undefined,
+      holding: holding?.header,
+    },
+    hasIdentifier: hasWords && free.some((column) => !figures.includes(column) && column.texts.length === body.length),
+    weight: weight?.header,
+  };
 }

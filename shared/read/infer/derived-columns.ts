@@ -2,14 +2,14 @@ import { joined } from '../../table/stack.ts';
 import { findDerived, leftOutWarning } from '../arithmetic/derived.ts';
 import { Figures } from '../arithmetic/figures.ts';
 import type { CellColumns, Draft } from '../draft.ts';
-import { floatsOf } from '../entries.ts';
+import type { Notes } from '../plan/notes.ts';
+import { floatsOf } from './labels/figures-along.ts';
 
 const QUOTIENTS = ['share', 'ratio', 'rate of change', 'mean'];
 
-/** Leaves out the value columns that are ratios or means of others, from which true values could be worked out. */
-export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
-  const [{ variables, entries }] = drafts;
-  if (variables.length < 2) return drafts;
+/** The value columns to protect: all but the ratios and means of others, from which true values could be worked out. */
+export function underivedColumns({ variables, entries }: Draft<CellColumns>, notes: Notes): number[] {
+  if (variables.length < 2) return [0];
   const floats = variables.map(({ body }) => floatsOf(body.value));
   const values = joined(floats.map((own) => own.values));
   const all = new Int32Array(values.length);
@@ -17,7 +17,7 @@ export function withoutDerivedColumns(drafts: Draft<CellColumns>[], warnings: Se
   const [lineOf, contextOf] = [all.map((_, at) => Math.floor(at / entries)), all.map((_, at) => at % entries)];
   const figures = new Figures(lineOf, lines, contextOf, { values, unit: Math.min(...floats.map(({ unit }) => unit)) });
   // A difference stays, as a sum among columns. The settings asked for each column, so a name alone drops none.
-  const derived = new Map([...findDerived(figures, new Set())].filter(([, kind]) => QUOTIENTS.includes(kind)));
-  for (const [v, kind] of derived) warnings.add(leftOutWarning(variables[v].header, kind));
-  return drafts.map((draft) => ({ ...draft, variables: draft.variables.filter((_, v) => !derived.has(v)) }));
+  const derived = new Map([...findDerived(figures)].filter(([, { kind }]) => QUOTIENTS.includes(kind)));
+  for (const [v, { kind }] of derived) notes.decide('proved', leftOutWarning(variables[v].header, kind));
+  return [...variables.keys()].filter((v) => !derived.has(v));
 }

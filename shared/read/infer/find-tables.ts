@@ -1,75 +1,20 @@
-import { filled, type Grid, type Origin, type Row } from '../../files/grid.ts';
-import { isNumber, missingTest } from '../../files/numbers.ts';
-import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
-import { classifyKey, extensionOf, stemOf } from '../../storage/keys.ts';
+import { filled, type Grid } from '../../files/grid.ts';
+import { isNumber } from '../../files/numbers.ts';
+import type { Place } from '../../settings/schema.ts';
+import { baseName, extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
-import { fold, foldName, nearest, quote, suggest, tidy } from '../../table/words.ts';
-import { MARKING_COLUMNS, needsNoValue, otherNames, valueNames } from '../apply/columns.ts';
-import { findHeader, headerName, titleOf } from '../apply/records.ts';
-import { isYear } from '../arithmetic/names.ts';
-import { missingMarks, type Options } from '../draft.ts';
+import { fold, quote, suggest } from '../../table/words.ts';
+import { MARKING_COLUMNS, otherNames, valueNames } from '../apply/columns.ts';
+import type { Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
-import { openGrids, TEXT_EXTENSIONS } from '../open-grids.ts';
-import { wideHeader } from './matrix.ts';
+import { type Page, pageOf, titleOf } from '../page.ts';
+import type { Notes } from '../plan/notes.ts';
+import type { Block } from '../plan/reading-plan.ts';
+import { guessRecords } from './as-records.ts';
+import { companionRole, companionsBeside, nameOf } from './companions.ts';
+import { accountFor } from './layout/account.ts';
+import { companionBlock, type Found, findBlocks, namingRow } from './layout/blocks.ts';
 import { sdmxHeader } from './sdmx.ts';
-
-/** A long table or microdata with its header, or a cross-tab with its companions: grids of levels, statuses etc. */
-export type FoundTable = { readonly grid: Grid } & (
-  | { readonly header: Row /** The column to protect, if no setting names it. */; readonly value?: string }
-  | { readonly companions: Map<string, Grid> }
-);
-
-function nameOf({ file, sheet }: Origin): string {
-  return foldName(sheet ?? stemOf(file));
-}
-
-/** Each known column but the values, with a name by which a sheet or a file can stand for it. */
-function companionNames({ columns }: Pick<Settings, 'columns'>): { role: string; alias: string }[] {
-  return KNOWN_COLUMNS.filter((known) => known !== 'value').flatMap((role) => {
-    const named = columns[role];
-    const usual = role === 'protection' ? ['protection levels', role, 'levels', 'sensitivity'] : [role];
-    return (named ? [named, stemOf(named)] : usual).map((alias) => ({ role, alias: foldName(alias) }));
-  });
-}
-
-/** The known column that a sheet or a file stands for, by its name, and the table that it names, if any. */
-function companionRole(name: string, settings: Pick<Settings, 'columns'>): { role: string; table: string } | undefined {
-  for (const { role, alias } of companionNames(settings)) {
-    if (name === alias) return { role, table: '' };
-    if (name.endsWith(` ${alias}`)) return { role, table: name.slice(0, -alias.length - 1) };
-    if (name.startsWith(`${alias} `)) return { role, table: name.slice(alias.length + 1) };
-  }
-  return undefined;
-}
-
-/** The folded stem of the cross-tab whose levels, or other known column, a file is named as. */
-export function companionOwner(key: string, settings: Pick<Settings, 'columns'> = { columns: {} }): string | undefined {
-  return TEXT_EXTENSIONS.includes(extensionOf(key)) ? companionRole(nameOf({ file: key }), settings)?.table : undefined;
-}
-
-/**
- * Opens the files beside a lone cross-tab that are named after it, or that the settings name. A long table cannot use a
- * file of levels, but one that is named as such is opened too, so that it is refused and not overlooked.
- */
-async function companionsBeside(grid: Grid, isWide: boolean, files: JobFiles, options: Options): Promise<Grid[]> {
-  const own = nameOf({ file: grid.file });
-  const before = isWide ? companionNames(options.settings).map(({ alias }) => `${alias} ${own}.`) : [];
-  const keys = (await files.list([`${own}.`, ...before])).filter(
-    (key) => (isWide || classifyKey(key) === 'side') && companionOwner(key, options.settings) === own,
-  );
-  for (const name of isWide ? Object.values(options.settings.columns) : []) {
-    if (name && TEXT_EXTENSIONS.includes(extensionOf(name)))
-      keys.push(await files.require(name, options.settingsKey ?? grid.file));
-  }
-  const grids: Grid[] = [];
-  for (const key of new Set(keys)) if (key !== grid.file) grids.push(...(await openGrids(key, files, options)));
-  return grids;
-}
-
-function shareColumnCodes(a: Grid, b: Grid): boolean {
-  const [first, second] = [a, b].map((grid) => wideHeader(grid)?.fields.slice(1).map(fold) ?? []);
-  return first.some((code) => code !== '' && code !== 'total' && second.includes(code));
-}
 
 function refuseHeaderless(grid: Grid, options: Options): never {
   const [value] = valueNames(options.settings);
@@ -80,20 +25,24 @@ function refuseHeaderless(grid: Grid, options: Options): never {
   fail('bad-input', {
     file: grid.file,
     place: grid.place(first.line),
-    problem: `There is no column ${value}, and no protection levels that would make this a cross-tab.`,
-    fix: `${suggest(value, words)}Name the column to protect with "value" in the settings. To mark the sensitive cells of a cross-tab, put their levels in ${levels}.`,
+    problem: `There is no column ${value}, and no cross-tab with its protection levels was found.`,
+    fix: `${suggest(value, words)}Name the column to protect with "value" in the settings, and say where the table stands with "layout". To mark the sensitive cells of a cross-tab, put their levels in ${levels}.`,
     detail: `the header is ${quote(first.fields.join(', '))}`,
   });
 }
 
-/**
- * Leaves out ignored and hidden sheets. A hidden sheet that is named like a companion, such as `levels`, is refused.
- */
+function isAt({ file, sheet }: Place, grid: Grid): boolean {
+  const isFile = [baseName(grid.file), stemOf(grid.file)].some((name) => fold(name) === fold(file ?? name));
+  return isFile && (sheet === undefined || fold(sheet) === fold(grid.sheet ?? ''));
+}
+
+/** Leaves out ignored and hidden sheets. A hidden sheet that is named like a companion, such as `levels`, is refused. */
 function visible(grids: readonly Grid[], { settings }: Options, warnings: Set<string>): Grid[] {
   return grids.filter((grid) => {
     const { sheet, formatting } = grid;
     if (sheet !== undefined && settings.ignore.map(fold).includes(fold(sheet))) return false;
-    if (!formatting?.isHidden) return true;
+    const isStated = [settings.layout ?? []].flat().some((place) => place.sheet && isAt(place, grid));
+    if (!formatting?.isHidden || isStated) return true;
     if (companionRole(nameOf(grid), settings)) {
       fail('bad-input', {
         file: titleOf(grid),
@@ -106,74 +55,125 @@ function visible(grids: readonly Grid[], { settings }: Options, warnings: Set<st
   });
 }
 
-/** Recognises a long table without a `value` header: it has one column of figures, and known columns or `counts`. */
-function withNamedValue(grid: Grid, options: Options): FoundTable | undefined {
-  const { settings } = options;
-  if (settings.microdata || (settings.value ?? settings.columns.value) !== undefined) return undefined;
-  const known = otherNames(options).map(fold);
-  const header = findHeader(grid, otherNames({ settings }), known) ?? (settings.counts ? wideHeader(grid) : undefined);
-  const body = grid.head.filter(({ line, fields }) => header && line > header.line && filled(fields) > 1);
-  const isMissing = missingTest(missingMarks(options));
-  const figures = (header?.fields ?? []).filter((name, column) => {
-    const fields = body.map((row) => tidy(row.fields[column] ?? '')).filter((field) => !isMissing(field));
-    const isTaken = [...known, ...settings.ignore.map(fold), ''].includes(headerName(name));
-    return !isTaken && column > 0 && fields.length > 0 && fields.every(isNumber) && !fields.every(isYear);
-  });
-  // A misspelt "value" is not accepted, since it more likely shows a damaged table.
-  const isTypo = figures.some(
-    (name) => fold(name).length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1),
+/** The tables of a page, at the places that `layout` gives it. In a job of several pages, each place names its own. */
+function tablesOn(page: Page, companions: readonly Page[], pages: readonly Page[], options: Options): Found[] {
+  const { grid } = page;
+  const sdmx = sdmxHeader(grid);
+  if (sdmx) {
+    const block = { file: grid.file, range: { top: sdmx.line, left: 0 }, headerLines: [sdmx.line] };
+    return [{ page, block, isStated: true, isSubstantial: true, doubts: [] }];
+  }
+  const places = [options.settings.layout ?? {}].flat().filter((place) => isAt(place, grid));
+  const file = pages.some((other) => other.grid.file !== grid.file) ? baseName(grid.file) : undefined;
+  const sheet = pages.some((other) => other !== page && other.grid.file === grid.file) ? grid.sheet : undefined;
+  const all = places.flatMap((place) => findBlocks(page, { file, sheet, ...place }, companions, options));
+  return all.map((found, at) =>
+    all.length > 1 ? { ...found, block: { ...found.block, name: found.block.name ?? String(at + 1) } } : found,
   );
-  if (figures.length > 1 || isTypo) return undefined;
-  const value = figures.at(0) ?? (settings.counts ? header?.fields.find((name) => fold(name) === 'count') : undefined);
-  return header && value !== undefined ? { grid, header, value: tidy(value) } : undefined;
 }
 
-/** Sorts a job's grids into tables, the companions of cross-tabs, and the rest, which is left out with a warning. */
+/** A page's cross-tabs with the companions that are named after it, or that are named after no page and have its codes. */
+function withCompanions(
+  page: Page,
+  others: readonly Page[],
+  own: readonly Page[],
+  options: Options,
+): Found[] | undefined {
+  const companions = new Map<string, Page>();
+  for (const other of others.filter((any) => any !== page)) {
+    const { role, table } = companionRole(nameOf(other.grid), options.settings) ?? {};
+    if (!role) continue;
+    const matches = (found: Found): boolean => Boolean(found.block.crossTab && companionBlock(other, found, false));
+    const isFree = !companions.has(role) && !own.some(({ grid }) => nameOf(grid) === table);
+    if (table === nameOf(page.grid) || (isFree && tablesOn(page, [other], own, options).some(matches)))
+      companions.set(role, other);
+  }
+  if (companions.size === 0) return undefined;
+  return tablesOn(page, [...companions.values()], own, options).map((found, _, all) => {
+    const { block } = found;
+    const blocks = [...companions].map(([role, other]): [string, Block] => {
+      const problem = `It does not match ${titleOf(page.grid)}: it lacks a code that the table has across its top.`;
+      const fix = 'Give both the same row and column codes.';
+      return [
+        role,
+        companionBlock(other, found, all.length > 1) ?? fail('bad-input', { file: titleOf(other.grid), problem, fix }),
+      ];
+    });
+    return {
+      ...found,
+      block: { ...block, crossTab: block.crossTab && { ...block.crossTab, companions: Object.fromEntries(blocks) } },
+    };
+  });
+}
+
+/** Sorts a job's grids into tables, the companions of cross-tabs, and the rest, which is left out. */
 export async function findTables(
-  all: readonly Grid[],
+  grids: readonly Grid[],
   hasOtherTables: boolean,
   files: JobFiles,
   options: Options,
-  warnings: Set<string>,
-): Promise<FoundTable[]> {
+  notes: Notes,
+): Promise<{ tables: Found[]; pages: Page[] }> {
   const { settings } = options;
-  const own = visible(all, options, warnings);
-  const codes = needsNoValue(settings) ? (options.axes ?? []).flatMap(({ columns }) => columns) : [];
-  const headerOf = (grid: Grid): Row | undefined =>
-    sdmxHeader(grid) ??
-    findHeader(grid, [...valueNames(settings), ...codes], otherNames(options), codes.length === 1 ? 1 : 2);
-  const beside =
-    files.isFolder || own.length === 0 ? [] : await companionsBeside(own[0], !own.some(headerOf), files, options);
-  const others = [...own.filter((grid) => !headerOf(grid)), ...beside];
-  const marksCells = (grid: Grid): boolean =>
-    MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
-  const claimed = new Set<Grid>();
-  const found: FoundTable[] = [];
-  for (const grid of own) {
-    const header = headerOf(grid);
-    if (header) found.push({ grid, header });
-    if (header || settings.microdata || (marksCells(grid) && companionRole(nameOf(grid), settings)?.table === ''))
-      continue;
-    const companions = new Map<string, Grid>();
-    for (const other of others) {
-      const { role, table } = companionRole(nameOf(other), settings) ?? {};
-      const mayBelong = !own.some((any) => nameOf(any) === table);
-      const belongs = table === nameOf(grid) || (mayBelong && shareColumnCodes(grid, other));
-      if (other === grid || !role || !belongs) continue;
-      if (!companions.has(role) || table === nameOf(grid)) companions.set(role, other);
-    }
-    const long = companions.size === 0 && !marksCells(grid) ? withNamedValue(grid, options) : undefined;
-    // A cross-tab of counts needs nothing beside it but a rule.
-    const standsAlone =
-      settings.counts && !marksCells(grid) && grid.head.some(({ fields }) => fields.filter(isNumber).length > 1);
-    if (long || companions.size > 0 || standsAlone) found.push(long ?? { grid, companions });
-    for (const used of companions.values()) claimed.add(used);
+  const own: Page[] = [];
+  for (const grid of visible(grids, options, notes.warnings)) own.push(await pageOf(grid, settings.microdata));
+  const astray = [settings.layout ?? []].flat().find((place) => !own.some(({ grid }) => isAt(place, grid)));
+  if (astray) {
+    const names = own.map(({ grid }) => grid.sheet ?? baseName(grid.file));
+    const fix = `${suggest(astray.sheet ?? astray.file ?? '', names)}It can describe ${names.join(', ') || 'no file of this job'}.`;
+    fail('bad-settings', {
+      file: options.settingsKey,
+      place: 'layout',
+      problem: 'The job has no such sheet or file.',
+      fix,
+    });
   }
+  if (own.length === 1 && !settings.microdata) notes.asRecords = () => guessRecords(own[0]);
+  const alone = new Map(own.map((page) => [page, tablesOn(page, [], own, options)]));
+  const isNamed = ({ block, values }: Found): boolean => !block.crossTab && !values;
+  const pages = [...own];
+  const isWide = ![...alone.values()].flat().some(isNamed);
+  for (const grid of files.isFolder || own.length === 0
+    ? []
+    : await companionsBeside(own[0].grid, isWide, files, options))
+    pages.push(await pageOf(grid, false));
+  const others = pages.filter((page) => !alone.get(page)?.some(isNamed));
+  const marksCells = ({ grid }: Page): boolean =>
+    MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
+  const candidates = own.flatMap((page) => {
+    const joined = others.includes(page) && !marksCells(page) ? withCompanions(page, others, own, options) : undefined;
+    return joined ?? (alone.get(page) ?? []).filter((found) => isNamed(found) || !marksCells(page));
+  });
+  const companionsOf = ({ block }: Found): Block[] => Object.values(block.crossTab?.companions ?? {});
+  const claimed = new Set(candidates.flatMap(companionsOf).map(titleOf));
+  const hasOwnValue = (settings.value ?? settings.columns.value) !== undefined;
+  const free = candidates.filter(
+    ({ page, values, isSubstantial }) =>
+      !claimed.has(titleOf(page.grid)) && !(values && hasOwnValue) && (isSubstantial || candidates.length === 1),
+  );
+  // Where some pages can say which of their cells are sensitive, the others are no tables.
+  const isJudged = (found: Found): boolean =>
+    isNamed(found) ||
+    companionsOf(found).length > 0 ||
+    settings.counts ||
+    settings.layout !== undefined ||
+    Object.keys(found.block.crossTab?.beside ?? {}).length > 0 ||
+    (found.values !== undefined && namingRow(found.page.rows, otherNames({ settings }), []) !== undefined);
+  const tables =
+    free.some(isJudged) || hasOtherTables || (hasOwnValue && !settings.counts)
+      ? free.filter((found) => isJudged(found) || free.some((other) => other.page === found.page && isJudged(other)))
+      : free;
 
-  const tables = found.filter(({ grid }) => !claimed.has(grid));
-  for (const grid of others.filter((other) => !claimed.has(other) && !tables.some((table) => table.grid === other))) {
-    const marks = marksCells(grid);
-    if (marks && wideHeader(grid) && tables.length > 0) {
+  for (const page of pages) {
+    const { grid } = page;
+    const onPage = tables.filter((found) => found.page === page);
+    const blocks = [
+      ...onPage.map(({ block }) => block),
+      ...tables.flatMap(companionsOf).filter((block) => titleOf(block) === titleOf(grid)),
+    ];
+    notes.picture.add(page, blocks);
+    if (blocks.length > 0) continue;
+    if (marksCells(page) && page.rows.some(({ fields }) => filled(fields) > 1) && tables.length > 0) {
       fail('bad-input', {
         file: titleOf(grid),
         problem: 'By its name this marks sensitive cells, and it matches no cross-tab.',
@@ -181,10 +181,21 @@ export async function findTables(
       });
     }
     // An empty file, or one with levels and no values, is a broken table and not an unrelated file, so it is refused.
-    const isBroken = grid.head.length === 0 || (!marks && findHeader(grid, MARKING_COLUMNS, []));
-    if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt') refuseHeaderless(grid, options);
-    warnings.add(`${titleOf(grid)} was left out: it has no column ${valueNames(settings)[0]}, and no matching levels.`);
+    const isBroken = grid.head.length === 0 || (!marksCells(page) && namingRow(grid.head, MARKING_COLUMNS, []));
+    if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt' && !settings.layout)
+      refuseHeaderless(grid, options);
+    const says = `${titleOf(grid)} was left out: ${settings.layout ? '"layout" describes no table in it' : `it has no column ${valueNames(settings)[0]}, and no matching levels`}.`;
+    if (alone.get(page)?.length && !settings.layout)
+      notes.doubt(says, { layout: [] }, 'it is a table to publish, give it its levels');
+    else notes.warnings.add(says);
   }
-  if (tables.length === 0 && own.length > 0 && !hasOtherTables) refuseHeaderless(own[0], options);
-  return tables;
+  if (tables.length === 0 && own.length > 0 && !hasOtherTables) refuseHeaderless(own[0].grid, options);
+  for (const page of own)
+    accountFor(
+      page,
+      tables.filter((found) => found.page === page),
+      options,
+      notes,
+    );
+  return { tables, pages };
 }

@@ -1,154 +1,170 @@
-import type { Grid, Row } from '../../files/grid.ts';
-import { extensionOf, stemOf } from '../../storage/keys.ts';
-import { FaultList, fail } from '../../table/fault-list.ts';
+import { stemOf } from '../../storage/keys.ts';
+import { fail } from '../../table/fault-list.ts';
 import { checkCells } from '../../table/limits.ts';
-import type { Tally } from '../../table/tally.ts';
-import { fold, suggest } from '../../table/words.ts';
-import { asSeen } from '../apply/as-seen.ts';
-import { valueNames } from '../apply/columns.ts';
-import { readWideTable, UnnamedDimensions } from '../apply/cross-tab.ts';
-import { readLongTable } from '../apply/long-table.ts';
-import { readMicrodata } from '../apply/microdata.ts';
-import { headerName, type Notes, recordsOf, titleOf } from '../apply/records.ts';
-import { isDescribed, openTau, type Source } from '../argus/data-file.ts';
-import type { CellColumns, Draft, Options } from '../draft.ts';
-import type { JobFiles } from '../job-files.ts';
-import { openGrids } from '../open-grids.ts';
-import type { TableSpec } from '../structure/tabulate.ts';
-import { withoutDerivedColumns } from './derived-columns.ts';
-import { type FoundTable, findTables } from './find-tables.ts';
+import { fold } from '../../table/words.ts';
+import { apply } from '../apply/apply.ts';
+import { specWith } from '../apply/columns.ts';
+import { longRecords } from '../apply/long-table.ts';
+import { stack } from '../apply/stack.ts';
+import { isYear } from '../arithmetic/names.ts';
+import type { Options } from '../draft.ts';
+import { type Page, titleOf } from '../page.ts';
+import type { Notes } from '../plan/notes.ts';
+import type { Block } from '../plan/reading-plan.ts';
+import { crossTabSource, UnnamedDimensions } from './cross-tab.ts';
+import { underivedColumns } from './derived-columns.ts';
+import { withoutAliases } from './labels/choose-columns.ts';
+import type { Found } from './layout/blocks.ts';
 import { matchLinks } from './match-links.ts';
-import { readSdmx, sdmxHeader } from './sdmx.ts';
+import { sdmxSource } from './sdmx.ts';
+import { findSiblings, type Siblings } from './siblings.ts';
+import type { Source } from './source.ts';
+import { inferTable, type Planned } from './table.ts';
 
-export const TAU_EXTENSIONS = ['asc', 'tab'];
-
-export type Tables =
-  | { readonly isMicrodata: true; readonly tableSpecs: TableSpec<Tally>[] }
-  | { readonly isMicrodata: false; readonly tableSpecs: TableSpec<CellColumns>[] };
-
-/** One table for each entry of `tables`, or one of all the dimensions. */
-function microdataTables(draft: Draft<Tally>, { settings, settingsKey }: Options): TableSpec<Tally>[] {
-  if (!settings.tables) return [{ name: stemOf(draft.file), draft, axes: draft.axes }];
-  const faults = new FaultList('bad-settings');
-  const known = draft.axes.map(({ spec }) => spec.name);
-  const tableSpecs = Object.entries(settings.tables).map(([name, dimensions]) => {
-    const axes = dimensions.flatMap((wanted, at) => {
-      const axis = draft.axes.find(({ spec }) => [spec.name, spec.columns.join()].map(fold).includes(fold(wanted)));
-      const isRepeated = dimensions.map(fold).indexOf(fold(wanted)) < at;
-      if (axis && !isRepeated) return [axis];
-      faults.add({
-        file: settingsKey,
-        place: `tables.${name}`,
-        problem: isRepeated ? `It lists ${wanted} twice.` : `There is no dimension ${wanted}.`,
-        fix: `${isRepeated ? '' : suggest(wanted, known)}The dimensions are ${known.join(', ')}.`,
-      });
-      return [];
-    });
-    return { name, draft, axes };
-  });
-  faults.check();
-  return tableSpecs;
+/** The tables that were found in a job's grids, and those that an `.rda` describes. */
+export interface Candidates {
+  readonly tables: readonly Found[];
+  readonly pages: readonly Page[];
+  readonly described: readonly Source[];
 }
 
-/** A table is named after its file, and after its sheet too where a workbook has several. */
-function fileTables(drafts: readonly Draft<CellColumns>[], options: Options): TableSpec<CellColumns>[] {
-  const tableSpecs = drafts.map((draft) => {
-    const hasSiblings = drafts.some((other) => other !== draft && other.file === draft.file);
-    const suffix = hasSiblings ? `-${draft.sheet?.replace(/[/\\\p{Cc}]/gu, '_')}` : '';
-    return { name: stemOf(draft.file) + suffix, draft, axes: draft.axes };
-  });
-  const twin = tableSpecs.find(({ name }, at) => tableSpecs.findIndex((other) => fold(other.name) === fold(name)) < at);
-  if (twin) {
-    const problem = `Two tables would be written as ${twin.name}.csv.`;
-    fail('bad-input', { file: twin.draft.file, problem, fix: 'Rename one.' });
-  }
-  const present = new Set(drafts.flatMap(({ axes }) => axes.flatMap(({ spec }) => [spec.name, ...spec.columns])));
-  const absent = options.axes?.find(({ name }) => !present.has(name));
-  if (absent) {
-    fail('bad-settings', {
-      file: options.settingsKey,
-      place: 'dimensions',
-      problem: `No table has the column ${absent.columns[0]}.`,
-      fix: 'Correct it, or add the missing table.',
-    });
-  }
-  return tableSpecs;
-}
+const nameOf = ({ block }: Found): string => block.name ?? block.sheet ?? stemOf(block.file);
 
-/** Reads a job's data files, which are all tables of cells, or one file of microdata. */
-export async function readTables(
-  keys: readonly string[],
-  files: JobFiles,
-  given: Options,
-  notes: Notes,
-): Promise<Tables> {
-  const { settings } = given;
-  const grids: Grid[] = [];
-  const tauKeys: string[] = [];
-  for (const key of keys) {
-    const isTau = TAU_EXTENSIONS.includes(extensionOf(key)) || given.batch?.has(key);
-    const own = isTau ? undefined : await openGrids(key, files, given);
-    if (!own || (await isDescribed(own[0], files, given))) tauKeys.push(key);
-    else grids.push(...own);
-  }
-  const found = await findTables(grids, tauKeys.length > 0, files, given, notes.warnings);
-  if (found.length + tauKeys.length === 0)
-    fail('bad-input', { file: keys[0], problem: 'The workbook has no table.', fix: 'Export it again.' });
-  const sheets = grids.map(({ sheet = '' }) => fold(sheet));
-  const options = { ...given, sheets, amongOthers: found.length + tauKeys.length > 1 };
-  const sources: Source[] = [];
-  for (const key of tauKeys) sources.push(await openTau(key, files, options, notes));
-  const openLong = ({ grid, header, value }: Extract<FoundTable, { header: Row }>): Source => {
-    const own = value === undefined ? options : { ...options, settings: { ...settings, value } };
-    if (value !== undefined) notes.warnings.add(`${titleOf(grid)}: the column ${value} was taken for the values.`);
-    const values = valueNames(own.settings).map(headerName);
-    const isValue = (column: number): boolean => values.includes(headerName(header.fields[column] ?? ''));
-    // A merged cell's text is copied to each row in microdata, and in the columns after the values. Merged labels are
-    // left blank, since they are filled in later like any label that is written once.
-    const spreads = (column: number): boolean =>
-      !isValue(column) && (settings.microdata || column > header.fields.findIndex((_, at) => isValue(at)));
-    return { records: recordsOf(asSeen(grid, header, own, spreads, notes), header, isValue, notes), options: own };
+/** A long table or microdata. Under `labelColumns`, its first columns are its labels. */
+export function longSource({ page, block, place, values }: Found, given: Options, notes: Notes): Source {
+  const options = values ? { ...given, settings: { ...given.settings, value: values[0] } } : given;
+  const records = longRecords(page, block, options, notes);
+  const labels = Array.from({ length: place?.labelColumns ?? 0 }, (_, at) => block.range.left + at);
+  const choose: NonNullable<Source['labelling']>['choose'] = (columns) =>
+    options.axes
+      ? columns.filter(({ header }) => specWith(options.axes, header))
+      : withoutAliases(columns, () => false);
+  const isListed = options.axes?.some(({ columns }) =>
+    columns.some((name) => records.header.some((own, at) => fold(own) === fold(name) && !labels.includes(at))),
+  );
+  return {
+    records,
+    options,
+    blocks: [block],
+    pages: [{ corner: [] }],
+    labelling: labels.length > 0 && !isListed ? { labels, choose } : undefined,
   };
+}
 
-  if (settings.microdata || sources.some((source) => source.options.settings.microdata)) {
-    for (const table of found) if ('header' in table) sources.push(openLong(table));
-    if (options.amongOthers) {
-      fail('bad-input', {
-        file: titleOf(sources[sources.length - 1].records),
-        problem: 'A job of microdata has one data file, and this one has several.',
-        fix: 'Join the records in one file, and list its tables in "tables".',
-      });
-    }
-    const draft = await readMicrodata(sources[0].records, sources[0].options, notes);
-    return { isMicrodata: true, tableSpecs: microdataTables(draft, options) };
-  }
-
-  const misplaced = (['holding', 'weight', 'tables'] as const).find((key) => settings[key] !== undefined);
-  if (misplaced) {
-    const fix = 'Set "microdata": true if the rows are contributors, or remove it.';
+/** Several tables as one, whose last dimension has their names as its codes. */
+function stacked(parts: readonly Source[], names: readonly string[], dimension: string, options: Options): Source {
+  const twin = names.find((name, at) => names.map(fold).indexOf(fold(name)) < at);
+  if (twin !== undefined) {
+    const fix = 'Give each its own "name" in "layout".';
     fail('bad-settings', {
       file: options.settingsKey,
-      place: misplaced,
-      problem: 'This setting is for microdata.',
+      place: 'layout',
+      problem: `Two codes of ${dimension} are called ${twin}.`,
       fix,
     });
   }
-  const drafts: Draft<CellColumns>[] = [];
-  const add = (draft: Draft<CellColumns>): void => {
-    drafts.push(draft);
-    const cells = drafts.reduce((sum, { entries }) => sum + entries, 0);
-    checkCells(cells, options.onCellsRead, draft.file);
-  };
+  const { records, headers } = stack(
+    parts.map((part) => part.records),
+    names,
+    dimension,
+  );
+  const isCrossTab = parts[0].blocks[0].crossTab !== undefined;
+  const pages = parts.map(({ pages: [own] }, at) => ({
+    name: names[at],
+    corner: isCrossTab ? own.corner : [headers[at]],
+  }));
+  return { ...parts[0], records, pages, blocks: parts.flatMap(({ blocks }) => blocks) };
+}
+
+/** Plans each table. Those whose places name one dimension in `sheets` are one table. */
+async function inferEach({ tables, pages, described }: Candidates, given: Options, notes: Notes): Promise<Planned[]> {
+  const groups = [...new Set(tables.map((found) => found.place?.sheets ?? found))].map((key) =>
+    tables.filter((found) => (found.place?.sheets ?? found) === key),
+  );
+  const options = { ...given, amongOthers: groups.length + described.length > 1 };
+  const pageOf = (block: Block): Page => pages.find(({ grid }) => titleOf(grid) === titleOf(block)) as Page;
   const unnamed = new UnnamedDimensions();
-  const readLong = (source: Source): Promise<Draft<CellColumns>> =>
-    readLongTable(source.records, source.options, notes);
-  for (const source of sources) add(await readLong(source));
-  for (const table of found) {
-    if ('companions' in table) add(await readWideTable(table.grid, table.companions, options, unnamed, notes));
-    else if (sdmxHeader(table.grid)) add(await readSdmx(table.grid, table.header, options, notes));
-    else add(await readLong(openLong(table)));
+  const sourceOf = async (found: Found, own: Options): Promise<Source> => {
+    if (found.block.crossTab) return crossTabSource(found, pageOf, unnamed, own, notes);
+    return found.place ? longSource(found, own, notes) : sdmxSource(found.page.grid, found.block, own, notes);
+  };
+  const planned: Planned[] = [];
+  const add = async (source: Source): Promise<void> => {
+    planned.push(await inferTable(source, notes));
+    checkCells(
+      planned.reduce((sum, { plan }) => sum + plan.rows.length, 0),
+      options.onCellsRead,
+      source.records.file,
+    );
+  };
+  for (const group of groups) {
+    const parts: Source[] = [];
+    for (const found of group) parts.push(await sourceOf(found, options));
+    await add(parts.length > 1 ? stacked(parts, group.map(nameOf), group[0].place?.sheets ?? '', options) : parts[0]);
   }
-  const kept = withoutDerivedColumns(drafts, notes.warnings);
-  const matched = settings.linked ? matchLinks(kept, notes.warnings) : kept;
-  return { isMicrodata: false, tableSpecs: fileTables(matched, options) };
+  for (const source of described) await add(source);
+  return planned;
+}
+
+/** Whether to read some siblings as one table. If they cannot be linked either, the job is refused. */
+function joins(
+  { addUp }: Siblings,
+  members: readonly Found[],
+  dimension: string,
+  { settings }: Options,
+  notes: Notes,
+): boolean {
+  const names = members.map(nameOf).join(', ');
+  const says = `The tables ${names} have the same codes, and were read as the codes of one more dimension, ${dimension}`;
+  const isLikely = members.every(({ page }) => page === members[0].page) || members.every((own) => isYear(nameOf(own)));
+  if (!addUp && !settings.linked) return false;
+  const layout = members.map(({ place }) => ({ ...place, sheets: dimension }));
+  if (addUp) notes.decide('proved', `${says}, since some are the sums of others.`, { layout });
+  else if (isLikely)
+    notes.doubt(
+      `${says}.`,
+      { layout },
+      'one is a part of another, anyone can work out the rest: put that in a table too',
+    );
+  else {
+    fail('bad-input', {
+      file: titleOf(members[1].block),
+      problem: `The linked tables ${names} have the same codes, and disagree on most cells.`,
+      fix: 'If they are categories of one more dimension, name that with "sheets" in "layout". If they describe different things, set "linked": false.',
+      settings: { layout },
+    });
+  }
+  return true;
+}
+
+/** Makes the plan of each of a job's tables, with every heuristic that the settings leave room for. */
+export async function infer(candidates: Candidates, options: Options, notes: Notes): Promise<Planned[]> {
+  const [decided, faults, warnings] = [notes.decisions.length, notes.faults.length, [...notes.warnings]];
+  let planned = await inferEach(candidates, options, notes);
+  const draftsOf = (some: readonly Planned[]) => some.map(({ plan, parsed }) => apply(plan, parsed));
+  const apart = planned.filter(({ plan }) => plan.blocks.length === 1);
+  const found = apart.map(({ plan }) => candidates.tables.find(({ block }) => block === plan.blocks[0]) as Found);
+  const siblings =
+    apart.length > 1 && found.every(({ place }) => place) ? findSiblings(draftsOf(apart), found.map(nameOf)) : [];
+  if (siblings.some(({ addUp }) => addUp || options.settings.linked)) {
+    // What was noted of the tables one by one no longer holds.
+    notes.decisions.length = decided;
+    notes.faults.truncate(faults);
+    for (const warning of notes.warnings) if (!warnings.includes(warning)) notes.warnings.delete(warning);
+    const sheets = new Map<Found, string>();
+    for (const [at, own] of siblings.entries()) {
+      const members = own.members.map((member) => found[member]);
+      const dimension = `${members[0].block.name ? 'block' : 'sheet'}${at > 0 ? ` ${at + 1}` : ''}`;
+      if (joins(own, members, dimension, options, notes)) for (const member of members) sheets.set(member, dimension);
+    }
+    const tables = candidates.tables.map((own) =>
+      sheets.has(own) ? { ...own, place: { ...own.place, sheets: sheets.get(own) } } : own,
+    );
+    planned = await inferEach({ ...candidates, tables }, options, notes);
+  }
+  if (planned.length === 1 && planned[0].plan.variables.length === 1) return planned;
+  const drafts = draftsOf(planned);
+  const variables = underivedColumns(drafts[0], notes);
+  const linked = options.settings.linked ? matchLinks(drafts, notes) : drafts;
+  return planned.map(({ plan, parsed }, at) => ({ plan: { ...plan, variables, axes: linked[at].axes }, parsed }));
 }

@@ -1,10 +1,12 @@
 import { fail } from '../../table/fault-list.ts';
 import { fold, quote } from '../../table/words.ts';
-import { titleOf } from '../apply/records.ts';
 import { EVIDENT } from '../arithmetic/chance.ts';
 import { type Axis, type CellColumns, type Draft, isTotalOf } from '../draft.ts';
-import { floatsOf, recode } from '../entries.ts';
+import { recode } from '../entries.ts';
+import { titleOf } from '../page.ts';
+import type { Notes } from '../plan/notes.ts';
 import type { AxisUse } from '../structure/dimensions.ts';
+import { floatsOf } from './labels/figures-along.ts';
 
 // If two tables spell a shared dimension differently, their common totals would be adjusted separately, and one table
 // might publish a true value that the other protects. So dimensions are also matched by their marginal totals.
@@ -86,7 +88,7 @@ function pairCodes(own: Margins, theirs: Margins, unit: number) {
 }
 
 /** The axis under the name and the spellings of an `earlier` one, if the two are one dimension. */
-function asEarlier(use: AxisUse<CellColumns>, earlier: AxisUse<CellColumns>, warnings: Set<string>): Axis | undefined {
+function asEarlier(use: AxisUse<CellColumns>, earlier: AxisUse<CellColumns>, notes: Notes): Axis | undefined {
   const { draft, axis } = use;
   const isNamesake = areNamesakes(axis, earlier.axis);
   if (!isNamesake && draft.axes.some((other) => areNamesakes(other, earlier.axis))) return undefined;
@@ -109,7 +111,8 @@ function asEarlier(use: AxisUse<CellColumns>, earlier: AxisUse<CellColumns>, war
   }
   const [example] = respelt;
   const codes = example ? `, in which ${quote(example[0])} is ${quote(example[1])}` : '';
-  warnings.add(
+  notes.decide(
+    'proved',
     `${axis.spec.name} in ${titleOf(draft)} was linked to ${earlier.axis.spec.name} in ${titleOf(earlier.draft)} by their codes and totals${codes}.`,
   );
   const spell = (code: string): string => respelt.get(code) ?? code;
@@ -122,14 +125,14 @@ function asEarlier(use: AxisUse<CellColumns>, earlier: AxisUse<CellColumns>, war
 }
 
 /** Gives one name, and one spelling of its codes, to a dimension that several tables have. */
-export function matchLinks(drafts: Draft<CellColumns>[], warnings: Set<string>): Draft<CellColumns>[] {
+export function matchLinks(drafts: Draft<CellColumns>[], notes: Notes): Draft<CellColumns>[] {
   const seen: AxisUse<CellColumns>[] = [];
   return drafts.map((given) => {
     let draft = given;
     for (const [at, axis] of given.axes.entries()) {
       const namesakes = seen.filter((earlier) => areNamesakes(earlier.axis, axis));
       for (const earlier of namesakes.length > 0 ? namesakes : seen) {
-        const same = asEarlier({ draft, axis }, earlier, warnings);
+        const same = asEarlier({ draft, axis }, earlier, notes);
         if (!same) continue;
         draft = { ...draft, axes: draft.axes.with(at, same) };
         break;

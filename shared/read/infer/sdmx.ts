@@ -1,11 +1,13 @@
 import { type Grid, isBlank, type Row } from '../../files/grid.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { noteIgnored, otherNames, specWith } from '../apply/columns.ts';
-import { readLongTable } from '../apply/long-table.ts';
-import { type Notes, type Records, recordsOf } from '../apply/records.ts';
-import { type CellColumns, type CodeColumn, DEFAULT_TOTAL, type Draft, type Options } from '../draft.ts';
+import { type Records, recordsOf } from '../apply/records.ts';
+import type { CodeColumn, Options } from '../draft.ts';
 import { columnLike, recode, textAt } from '../entries.ts';
+import type { Notes } from '../plan/notes.ts';
+import type { Block, RowUses } from '../plan/reading-plan.ts';
 import { follows, withoutAliases } from './labels/choose-columns.ts';
+import type { Source } from './source.ts';
 
 /** Primary confidentiality. `D` and `S` are secondary suppressions, which are safe here. */
 const STATUSES = {
@@ -35,8 +37,9 @@ export function sdmxHeader({ head }: Grid): Row | undefined {
   );
 }
 
-/** Reads SDMX-CSV as the long table that it is. It comes back with its own rows, and with every status free. */
-export async function readSdmx(grid: Grid, written: Row, options: Options, notes: Notes): Promise<Draft<CellColumns>> {
+/** SDMX-CSV as the long table that it is. It comes back with its own rows, and with every status free. */
+export function sdmxSource(grid: Grid, block: Block, options: Options, notes: Notes): Source {
+  const written = sdmxHeader(grid) as Row;
   const { settings } = options;
   const ids = written.fields.map(nameOf);
   const value = ids.indexOf('OBS_VALUE');
@@ -85,29 +88,27 @@ export async function readSdmx(grid: Grid, written: Row, options: Options, notes
     return codes.map((column) => recode(column, idOf));
   };
   const columns = status < 0 ? settings.columns : { ...settings.columns, status: ids[status] };
-  const asLong = { ...options, settings: { ...settings, value: 'OBS_VALUE', columns, statuses } };
-  const draft = await readLongTable(records, asLong, notes, { labels, choose });
-  noteIgnored(records, attributes, notes);
-  const freeText = isLabelled ? `${FREE.id}: ${FREE.name}` : FREE.id;
-  const asWritten = (position: number, size: number, text: (entry: number) => string): CodeColumn =>
-    columnLike({ header: tidy(written.fields[position]), position }, size, text);
-  const shown = (draft.presentation?.labels ?? [])
-    .filter(({ position }) => !attributes.includes(position))
-    .map((column) => asWritten(column.position, column.ids.length, (entry) => textAt(column, entry)));
-  if (status >= 0) shown.push(asWritten(status, draft.entries, () => freeText));
+  function finish(uses: RowUses): RowUses {
+    noteIgnored(records, attributes, notes);
+    const freeText = isLabelled ? `${FREE.id}: ${FREE.name}` : FREE.id;
+    const asWritten = (position: number, text: (entry: number) => string): CodeColumn =>
+      columnLike({ header: tidy(written.fields[position]), position }, uses.presentation.entries, text);
+    const shown = uses.presentation.labels
+      .filter(({ position }) => !attributes.includes(position))
+      .map((column) => asWritten(column.position, (entry) => textAt(column, entry)));
+    if (status >= 0) shown.push(asWritten(status, () => freeText));
+    const valueHeader = tidy(written.fields[value]);
+    return {
+      ...uses,
+      presentation: { ...uses.presentation, labels: shown, labelsInFull: shown, hasFixedRows: true, valueHeader },
+    };
+  }
   return {
-    ...draft,
+    records,
+    blocks: [block],
+    pages: [{ corner: [] }],
+    labelling: { labels, choose, finish },
     // Measures and units are dimensions too, so only a dimension that has a total adds up.
-    axes: draft.axes.map((axis) => ({
-      ...axis,
-      spec: { addsUp: axis.columns[0].texts.includes(axis.spec.total ?? DEFAULT_TOTAL), ...axis.spec },
-    })),
-    variables: draft.variables.map((variable) => ({ ...variable, shownHeader: tidy(written.fields[value]) })),
-    presentation: draft.presentation && {
-      ...draft.presentation,
-      labels: shown,
-      labelsInFull: shown,
-      hasFixedRows: true,
-    },
+    options: { ...options, isDescribed: 'fully', settings: { ...settings, value: 'OBS_VALUE', columns, statuses } },
   };
 }

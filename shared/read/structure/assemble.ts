@@ -5,16 +5,17 @@ import { fail } from '../../table/fault-list.ts';
 import type { Layout } from '../../table/layout.ts';
 import { checkCells } from '../../table/limits.ts';
 import { fold } from '../../table/words.ts';
-import { titleOf } from '../apply/records.ts';
 import { applyApriori } from '../argus/apriori.ts';
-import { DEFAULT_TOTAL, settingOf } from '../draft.ts';
-import type { Tables } from '../infer/infer.ts';
+import { DEFAULT_TOTAL } from '../draft.ts';
 import type { JobInput, TableView } from '../job-input.ts';
+import { titleOf } from '../page.ts';
 import { checkTotals } from './check-totals.ts';
+import { dimensionSettings } from './dimension-settings.ts';
 import { type Context, placeCodes } from './dimensions.ts';
 import { type Linked, link } from './link.ts';
-import { lacksRows, layoutOf, orderCells, withZerosAlike } from './output-layout.ts';
+import { lacksRows, layoutsOf, orderCells, withZerosAlike } from './output-layout.ts';
 import { isSortedByValue } from './sorted-rows.ts';
+import type { Tables } from './table-specs.ts';
 import { type Shared, type TableSpec, type Tabulated, tabulateCells, tabulateRecords } from './tabulate.ts';
 import { describeVariables } from './variables.ts';
 
@@ -82,7 +83,10 @@ function unjudgedTables({ tables }: Linked, instructions: readonly Set<string>[]
     .map(({ draft }) => ({
       file: titleOf(draft),
       problem: 'Nothing says which cells are sensitive.',
-      fix: 'Add a column protection (how far each cell must move, 0 if it is safe), columns lpl and upl, or a column status; or give "rules" in the settings.',
+      fix:
+        draft.presentation?.acrossFrom === undefined
+          ? 'Add a column protection (how far each cell must move, 0 if it is safe), columns lpl and upl, or a column status; or give "rules" in the settings.'
+          : `Put the cross-tab's protection levels in ${draft.sheet === undefined ? `a file named ${stemOf(draft.file)}.levels.csv` : 'a sheet named levels'}. If its values are counts, give "counts": true and "rules" in the settings.`,
     }));
 }
 
@@ -114,15 +118,18 @@ function safeOrder(table: Tabulated, shared: Shared): { cells: Int32Array; isReo
   return { cells: byName, isReordered: true };
 }
 
-interface Assembled extends Pick<JobInput, 'variables' | 'sums' | 'dimensions'> {
+interface Assembled extends Pick<JobInput, 'variables' | 'sums'> {
   readonly unjudged: Fault[];
-  readonly tables: (TableView & { layout: Layout })[];
+  readonly tables: (TableView & { layouts: Layout[] })[];
 }
 
 /** Makes one problem of a job's tables. */
 export async function assemble(input: Tables, context: Context): Promise<Assembled> {
   const { settings, faults } = context;
   const shared = await sharedBy(input.tableSpecs, context);
+  const names = shared.placed.map(({ dimension }) => dimension.name).join(', ');
+  const ground = shared.placed.every(({ spec }) => spec.addsUp !== undefined) ? 'stated' : 'documented';
+  context.notes.decide(ground, `The dimensions are ${names}.`, { dimensions: dimensionSettings(shared.placed) });
   const pending = input.isMicrodata
     ? input.tableSpecs.map((tableSpec, at) => () => tabulateRecords(tableSpec, at, shared))
     : input.tableSpecs.map((tableSpec, at) => tabulateCells(tableSpec, at, shared));
@@ -147,16 +154,15 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
     variables,
     sums,
     unjudged,
-    dimensions: shared.placed.map(({ spec, dimension }) => settingOf(spec, dimension)),
     tables: linked.tables.map((table) => {
       const { cells, isReordered } = safeOrder(table, shared);
       const omitsZeros = hasSmallCounts && lacksRows(table);
-      const layout = layoutOf(table, shared, cells, isReordered || omitsZeros);
+      const layouts = layoutsOf(table, shared, cells, isReordered || omitsZeros);
       return {
         name: table.name,
         dimensions: table.dimensionIds.map((d) => shared.dimensions[d].name),
         cells: table.cellsOf,
-        layout: hasSmallCounts ? withZerosAlike(layout, omitsZeros) : layout,
+        layouts: hasSmallCounts ? layouts.map((layout) => withZerosAlike(layout, omitsZeros)) : layouts,
       };
     }),
   };

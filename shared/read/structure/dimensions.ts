@@ -4,7 +4,6 @@ import { checkLimit } from '../../table/limits.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold, quote } from '../../table/words.ts';
-import type { Notes } from '../apply/records.ts';
 import {
   type Axis,
   type AxisSpec,
@@ -15,8 +14,8 @@ import {
   type Options,
 } from '../draft.ts';
 import { groupCodes } from '../entries.ts';
-import { looksLikePeriod } from '../infer/periods.ts';
 import type { JobFiles } from '../job-files.ts';
+import type { Notes } from '../plan/notes.ts';
 import { type CodeList, listFromFiles, listFromPaths, treesOf } from './code-lists.ts';
 import { readHierarchy } from './hierarchy-file.ts';
 
@@ -33,7 +32,10 @@ export interface PlacedDimension {
 }
 
 /** What is at hand while a job's tables are put together. */
-export interface Context extends Pick<Options, 'settings' | 'apriori' | 'onCellsRead'>, Notes {
+export interface Context
+  extends Pick<Options, 'settings' | 'apriori' | 'onCellsRead'>,
+    Pick<Notes, 'faults' | 'warnings'> {
+  readonly notes: Notes;
   readonly files: JobFiles;
   readonly isMicrodata: boolean;
 }
@@ -52,7 +54,10 @@ function pathOf(fields: readonly string[], spec: AxisSpec): Path {
   const total = spec.total ?? DEFAULT_TOTAL;
   const stop = fields.findIndex((field) => isTotalOf(spec, field));
   if (fields.every((field) => field === '')) {
-    return { problem: `The row has no code for ${spec.name}.`, fix: `Fill it in. The code of a total is ${total}.` };
+    return {
+      problem: `The row has no code for ${spec.name}.`,
+      fix: `Fill it in. The code of a total is ${total}. If a blank is a category, name that in "blankCode".`,
+    };
   }
   if (stop >= 0 && fields.slice(stop).some((field) => field !== '' && !isTotalOf(spec, field))) {
     const fix = 'List "levels" from coarse to fine. Columns that cross each other are separate dimensions.';
@@ -120,23 +125,30 @@ async function listCodes(
   return listFromPaths(paths, { total, keyOf, isMicrodata, onRepeat });
 }
 
-/** The dimension's splits, with a separate split of the total for each breakdown, such as by sex and by age. */
+/** The dimension's splits, with a separate one for each way in which a code is broken down, such as by sex and by age. */
 function withBreakdowns({ splits }: Dimension, uses: readonly AxisUse[], list: CodeList): Dimension['splits'] {
-  const ways = uses.flatMap(({ axis }) => axis.spec.subtotals?.filter(([code]) => isTotalOf(axis.spec, code)) ?? []);
-  const codesOf = (parts: Steps): number[] => parts.flatMap((part) => list.find([part]) ?? []);
-  const breakdowns = new Map(ways.map(([, parts]) => [parts.join('\n'), codesOf(parts)]));
-  if (breakdowns.size === 0) return splits;
-  const listed = new Set([...breakdowns.values()].flat());
+  const ways = uses.flatMap(({ axis: { spec } }) =>
+    (spec.subtotals ?? []).flatMap(([code, parts], _, all) => {
+      const parent = isTotalOf(spec, code) ? 0 : (list.find([code]) ?? 0);
+      const isWay = parent === 0 || (spec.hasFoundSums && all.filter(([other]) => other === code).length > 1);
+      return isWay ? [{ parent, children: parts.flatMap((part) => list.find([part]) ?? []) }] : [];
+    }),
+  );
+  if (ways.length === 0) return splits;
+  const [listed, parents] = [
+    new Set(ways.flatMap(({ children }) => children)),
+    new Set([0, ...ways.map(({ parent }) => parent)]),
+  ];
   const others = splits.map(({ parent, children }) => ({
     parent,
-    children: parent === 0 ? children.filter((code) => !listed.has(code)) : children,
+    children: parents.has(parent) ? children.filter((code) => !listed.has(code)) : children,
   }));
-  const ofTotal = [...breakdowns.values()].map((children) => ({ parent: 0, children }));
-  return [...others.filter(({ children }) => children.length > 0), ...ofTotal];
+  const distinct = new Map(ways.map((way) => [JSON.stringify(way), way]));
+  return [...others.filter(({ children }) => children.length > 0), ...distinct.values()];
 }
 
 async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context: Context): Promise<PlacedDimension> {
-  const { faults, warnings } = context;
+  const { faults } = context;
   const specs = uses.map(({ axis }) => axis.spec);
   const spec = specs.find(hasStatedHierarchy) ?? specs[0];
   const labelled = uses.map(({ draft, axis }) => {
@@ -166,17 +178,12 @@ async function place(uses: readonly AxisUse[], isInEveryTable: boolean, context:
     const ofEntries = ids.map((id) => codes[id]);
     codesOf.set(axis, ofEntries);
   }
-  const period = spec.period ?? looksLikePeriod(spec.name, list.codes.slice(1));
+  const period = specs.some((own) => own.period);
   // A linked table that lacks a dimension stands at its total.
   const statesTotal = !isInEveryTable || [...codesOf.values()].some((codes) => codes.includes(0));
-  const addsUp = spec.addsUp ?? (!period || statesTotal);
+  const addsUp = spec.addsUp ?? (!specs.some((own) => own.needsTotal) || statesTotal);
   const splits = withBreakdowns(summed, uses, list).filter(({ parent }) => addsUp || parent !== 0);
   const dimension = { ...summed, column: spec.columns.at(-1), period, splits };
-  if (period && spec.period === undefined) {
-    warnings.add(
-      `${spec.name} was read as a period: a cell takes one side in all periods${addsUp ? '' : ', and no total is taken over them'}. If it is none, give it "period": false.`,
-    );
-  }
   let byName: Map<string, number> | undefined;
   return {
     dimension,

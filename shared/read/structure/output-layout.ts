@@ -3,7 +3,7 @@ import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { fold } from '../../table/words.ts';
-import type { CodeColumn, Heading, Presentation } from '../draft.ts';
+import type { CodeColumn, Heading, PageHeader, Presentation } from '../draft.ts';
 import { columnAt, textAt } from '../entries.ts';
 import type { LinkedTable } from './link.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
@@ -21,11 +21,26 @@ function numbers(table: LinkedTable, header: string, variable: number, own: Int3
   return { header, variable, cells, slots };
 }
 
+/** For a column that identifies no cell, such as one of units: the label that goes with a computed total's own code. */
+function followedLabels({ frame, dimensionIds, inputCells }: Tabulated, column: CodeColumn): (cell: number) => string {
+  const followed = dimensionIds.flatMap((d) => {
+    const labels = new Map<number, string>();
+    for (let cell = 0; cell < inputCells; cell++) {
+      const [code, label] = [frame.cells.at(cell, d), textAt(column, cell)];
+      if ((labels.get(code) ?? label) !== label) return [];
+      labels.set(code, label);
+    }
+    return [(cell: number): string | undefined => labels.get(frame.cells.at(cell, d))];
+  });
+  return (cell) => followed.map((labelOf) => labelOf(cell)).find(Boolean) ?? '';
+}
+
 /** The labels of some cells in one of the input's columns: as its own row spells them, where a cell has a row. */
 function labelsIn(table: Tabulated, { placed }: Shared, column: CodeColumn, cells: Int32Array): string[] {
   const at = table.axes.findIndex(({ columns }) => columnAt(columns, column.position));
+  const follow = at < 0 && cells.some((cell) => cell >= table.inputCells) ? followedLabels(table, column) : undefined;
   const spell = (cell: number): string => {
-    if (at < 0) return '';
+    if (at < 0) return follow?.(cell) ?? '';
     const { columns, spelling, spec } = table.axes[at];
     const code = table.frame.cells.at(cell, table.dimensionIds[at]);
     const level = columns.findIndex(({ position }) => position === column.position);
@@ -115,32 +130,49 @@ function linesOf(
   return { first, of: ids };
 }
 
-function presentedLayout(table: LinkedTable, shared: Shared, all: Int32Array, page: Presentation): Layout {
-  const { labels, across } = page;
-  const cells = page.hasFixedRows ? all.filter((cell) => cell < page.entries) : all;
-  const isDown = ({ position }: CodeColumn): boolean => position < (across?.from ?? Infinity);
-  const down = across && linesOf(table, cells, (axis) => isDown(table.axes[axis].columns[0]));
-  const { rows, labels: headings } = withHeadings(down?.first ?? cells, page.headings);
-  const stubs = labels.filter(isDown).map((column) => {
+function presentedLayout(
+  table: LinkedTable,
+  shared: Shared,
+  cells: Int32Array,
+  page: Presentation,
+  { name, corner }: PageHeader,
+): Layout {
+  const { labels, acrossFrom } = page;
+  const isDown = ({ position }: CodeColumn): boolean => position < (acrossFrom ?? Infinity);
+  const down =
+    acrossFrom === undefined ? undefined : linesOf(table, cells, (axis) => isDown(table.axes[axis].columns[0]));
+  const own = page.headings.filter(({ before }) => page.pageAt === undefined || cells.includes(before));
+  const { rows, labels: headings } = withHeadings(down?.first ?? cells, own);
+  const apart = labels.filter(isDown).map((column) => {
     const codes = labelsIn(table, shared, column, rows);
     for (const [row, { position, label }] of headings) if (position === column.position) codes[row] = label;
-    return { position: column.position, header: across?.corner.at(-1)?.[column.position] ?? column.header, codes };
+    return { position: column.position, header: corner.at(-1)?.[column.position] ?? column.header, codes };
   });
+  const join = (of: (column: (typeof apart)[number]) => string): string => apart.map(of).join();
+  const stubs = table.draft.joinedLabels
+    ? [
+        {
+          position: 0,
+          header: join(({ header }) => header),
+          codes: Array.from(rows, (_, row) => join(({ codes }) => codes[row])),
+        },
+      ]
+    : apart;
   const figures = (header: string, variable: number, own: Int32Array): NumbersColumn => {
     const column = numbers(table, header, variable, own);
     for (const row of headings.keys()) column.slots[row] = Slot.heading;
     return column;
   };
   const common = {
-    sheet: table.draft.sheet ?? table.name,
+    sheet: name ?? table.draft.sheet ?? table.name,
     rows: rows.length,
     merges: page.merges,
     unwritten: [...table.cellsOf.subarray(page.entries, table.inputCells)],
   };
-  if (!across || !down) {
-    const values = table.draft.variables.map(({ header, shownHeader, position }, v) => ({
+  if (!down) {
+    const values = table.draft.variables.map(({ header, position }, v) => ({
       position,
-      ...figures(shownHeader ?? header, v, rows),
+      ...figures(page.valueHeader ?? corner[0]?.[position] ?? header, v, rows),
     }));
     return { ...common, columns: [...stubs, ...values].sort((a, b) => a.position - b.position) };
   }
@@ -151,7 +183,7 @@ function presentedLayout(table: LinkedTable, shared: Shared, all: Int32Array, pa
   const labelsAcross = labels.filter((column) => !isDown(column));
   const headers = labelsAcross.map((column) => labelsIn(table, shared, column, top.first));
   const headerRow = (row: number): string[] => headers[row] ?? grid.map(() => '');
-  const above = across.corner
+  const above = corner
     .slice(0, -1)
     .map((fields, row) => [...stubs.map(({ position }) => fields[position] ?? ''), ...headerRow(row)]);
   const values = grid.map((own, at) => figures(headerRow(above.length)[at], 0, own));
@@ -160,13 +192,27 @@ function presentedLayout(table: LinkedTable, shared: Shared, all: Int32Array, pa
 
 /**
  * `cells` is the order of the table's cells. `inFull` repeats the labels that were written once, which is needed if
- * rows are reordered or dropped.
+ * rows are reordered or dropped. A table that was read from several sheets, files or blocks has a layout for each.
  */
-export function layoutOf(table: LinkedTable, shared: Shared, cells: Int32Array, inFull: boolean): Layout {
-  const { presentation, sheet = table.name } = table.draft;
-  if (!presentation) return { sheet, rows: cells.length, columns: microdataLayout(table, shared, cells) };
-  const full = { ...presentation, labels: presentation.labelsInFull, headings: [], merges: false };
-  return presentedLayout(table, shared, cells, inFull ? full : presentation);
+export function layoutsOf(table: LinkedTable, shared: Shared, all: Int32Array, inFull: boolean): Layout[] {
+  const { presentation: given, sheet = table.name } = table.draft;
+  if (!given) return [{ sheet, rows: all.length, columns: microdataLayout(table, shared, all) }];
+  const page = inFull ? { ...given, labels: given.labelsInFull, headings: [], merges: false } : given;
+  const cells = page.hasFixedRows ? all.filter((cell) => cell < page.entries) : all;
+  const d = table.dimensionIds[table.axes.findIndex(({ columns }) => columns[0].position === page.pageAt)];
+  if (d === undefined) return [presentedLayout(table, shared, cells, page, page.pages[0])];
+  const codes = [...new Set(cells.map((cell) => table.frame.cells.at(cell, d)))];
+  return codes.map((code) => {
+    const name = shared.dimensions[d].codes[code];
+    const header = page.pages.find((own) => fold(own.name ?? '') === fold(name)) ?? { ...page.pages[0], name };
+    return presentedLayout(
+      table,
+      shared,
+      cells.filter((cell) => table.frame.cells.at(cell, d) === code),
+      page,
+      header,
+    );
+  });
 }
 
 /**
@@ -186,7 +232,7 @@ export function withZerosAlike(layout: Layout, omitsZeros: boolean): Layout {
 export function lacksRows({ frame, dimensionIds, axes, draft }: Tabulated): boolean {
   const page = draft.presentation;
   if (!page) return true;
-  const down = dimensionIds.filter((_, axis) => axes[axis].columns[0].position < (page.across?.from ?? Infinity));
+  const down = dimensionIds.filter((_, axis) => axes[axis].columns[0].position < (page.acrossFrom ?? Infinity));
   const codes = down.map((d) => frame.cells.column(d));
   return groupRows(codes, frame.cells.size).index.size < codes.reduce((product, own) => product * new Set(own).size, 1);
 }

@@ -17,13 +17,13 @@ function areCounts({ value, count }: Facts, scale: number): boolean {
 
 /** The sums among the value columns. One that holds nearly everywhere is a total with a mistake in it. */
 function sumsOf({ structure, facts, tables }: Linked, shared: Shared): ColumnSum[] {
-  const { variables, settings, warnings, isMicrodata } = shared;
+  const { variables, settings, notes, isMicrodata } = shared;
   const columns = variables.map((variable, v) => ({ ...variable, facts: facts[v] }));
   const sums = findColumnSums(columns, structure.inner);
   const faults = new FaultList('not-additive');
   for (const { total, parts, holds } of sums) {
     const sum = `${variables[total].variable} is the sum of ${parts.map((v) => variables[v].variable).join(' and ')}`;
-    warnings.add(`${sum}, and is published so.`);
+    notes.decide('proved', `${sum}, and is published so.`);
     // Records with a blank leave some cells of microdata without the sum.
     if (isMicrodata) continue;
     const isRefused = settings.nonAdditive === 'refuse';
@@ -32,7 +32,7 @@ function sumsOf({ structure, facts, tables }: Linked, shared: Shared): ColumnSum
         file: tables[0].draft.file,
         place: cellName(structure, cell),
         problem: `Elsewhere ${sum}, and here it is not.`,
-        fix: 'Correct the figures. To publish them made to add up, set "nonAdditive": "adjust".',
+        fix: 'Correct the figures. If the sum is not meant, leave one of these columns out of "value".',
       });
     }
     holds.fill(1);

@@ -1,4 +1,5 @@
 import { divideNearest, powerOfTen } from '../../table/decimal.ts';
+import type { GridPicture } from '../../table/grid-picture.ts';
 import type { Contributions } from '../../table/raw-table.ts';
 import { cellCodes, type Structure } from '../../table/table.ts';
 import { formatAmount } from '../amount.ts';
@@ -12,6 +13,7 @@ export interface Evidence {
   /** For each value column. */
   readonly contributions: readonly (Contributions | undefined)[];
   readonly findings: readonly Finding[];
+  readonly pictures: readonly GridPicture[];
   /** The job's tables, as parts of the structure that they share. */
   readonly views: readonly {
     readonly name: string;

@@ -1,8 +1,11 @@
-import type { FailureCode } from '../../table/failure.ts';
+import type { FailureCode, Fault, JobFailure } from '../../table/failure.ts';
 import { counted } from '../../table/fault-list.ts';
+import type { GridPicture } from '../../table/grid-picture.ts';
 import { faultLocation, sentence } from '../faults.ts';
 import type { FailedReport, HeldReport, ProtectedReport, RejectedReport, ReportBase } from '../report.ts';
+import type { Concern } from '../verdict.ts';
 import type { Evidence } from './evidence.ts';
+import { readingSection } from './grid.ts';
 import { type Content, clip, figure, html, type Markup, percentUp, table } from './markup.ts';
 import { auditSection, pairSection, preserveSection, variableSections } from './sections.ts';
 import { STYLE } from './style.ts';
@@ -68,10 +71,13 @@ export function renderTable(report: ProtectedReport | HeldReport, evidence: Evid
     'Proved bound': figure(report.lowerBound),
     Gap: gap,
   };
+  const isGuessed = report.concerns.some(({ code }) => code === 'unconfirmed-reading');
   const isSigned = report.status === 'protected' && report.approval;
   return page(report, report.status === 'held' ? 'Held' : 'Protected', [
     verdictSection(report, evidence),
+    isGuessed && readingSection(evidence.pictures),
     summary(report, evidence),
+    !isGuessed && readingSection(evidence.pictures),
     report.warnings.length > 0 && html`<h2>What was assumed or left out</h2>${warnings(report)}`,
     html`<h2>A note to publish beside the table</h2><p class="public">${report.methodNote}</p>
 <p class="note">This note alone is safe to publish. It names no parameter and no cell.</p>`,
@@ -97,24 +103,60 @@ export function renderRejection(report: RejectedReport): string {
   ]);
 }
 
-export function renderFailure(report: FailedReport): string {
-  const { error, earlierRelease } = report;
-  const faults = error.faults.map((fault) => {
+function faultSection(code: FailureCode, faults: readonly Fault[]): Markup {
+  const items = faults.map((fault) => {
     const problem = sentence(clip(fault.problem, TEXT_LENGTH)).replace(/^./, (first) => first.toUpperCase());
     return html`<li>${faultLocation(fault) !== '' && html`<b>${clip(faultLocation(fault), TEXT_LENGTH)}</b>`}<p>${problem}</p>
 ${fault.detail && html`<p class="detail">${clip(fault.detail, TEXT_LENGTH)}</p>`}<p><b>Fix:</b> ${clip(fault.fix, TEXT_LENGTH)}</p></li>`;
   });
+  return html`<h2>What to mend</h2><ol class="faults">${items}</ol><p class="note">Error code: <code>${code}</code></p>`;
+}
+
+export function renderFailure(report: FailedReport, pictures: readonly GridPicture[] = []): string {
+  const { error, earlierRelease } = report;
   return page(report, 'Not protected', [
     html`<section class="verdict failed"><h1>Nothing was published</h1><p>${CAUSES[error.code]}</p>
 ${earlierRelease && html`<p>The earlier release of ${when(earlierRelease.publishedAt)} remains in place as ${codeList(earlierRelease.outputs)}, and cells.csv still describes it.</p>`}
 </section>`,
-    html`<h2>What to mend</h2><ol class="faults">${faults}</ol><p class="note">Error code: <code>${error.code}</code></p>`,
+    faultSection(error.code, error.faults),
+    readingSection(pictures),
     warnings(report),
     settings(report),
   ]);
 }
 
-function page(report: ReportBase, verdict: string, body: Content): string {
+/** What `cta check` found: how a job was read, and what was guessed or why it was refused. */
+export interface Checked extends Pick<ReportBase, 'key' | 'startedAt' | 'seconds' | 'warnings'> {
+  readonly pictures: readonly GridPicture[];
+  readonly decisions: readonly { readonly ground: string; readonly says: string }[];
+  readonly concern?: Concern;
+  readonly failure?: JobFailure;
+}
+
+export function renderCheck(checked: Checked): string {
+  const { concern, failure, decisions } = checked;
+  const [kind, title] = failure
+    ? ['failed', 'This job would be refused']
+    : concern
+      ? ['review', 'Confirm how this job was read']
+      : ['ready', 'Nothing that bears on safety was guessed'];
+  const others = checked.warnings.filter((warning) => !decisions.some(({ says }) => says === warning));
+  return page(checked, 'Checked', [
+    html`<section class="verdict ${kind}"><h1>${title}</h1>${failure && html`<p>${CAUSES[failure.code]}</p>`}
+${concern && html`<p><code>${concern.code}</code> ${concern.message}</p><p><b>Fix:</b> ${concern.fix}</p>`}</section>`,
+    failure && faultSection(failure.code, failure.faults()),
+    readingSection(checked.pictures),
+    decisions.length > 0 &&
+      html`<h2>What was decided</h2>${table(
+        ['Ground', 'Decision'],
+        decisions.map(({ ground, says }) => [ground, says]),
+        2,
+      )}`,
+    warnings({ warnings: others }),
+  ]);
+}
+
+function page(report: Pick<ReportBase, 'key' | 'startedAt' | 'seconds'>, verdict: string, body: Content): string {
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
@@ -134,7 +176,7 @@ function codeList(keys: readonly string[]): Content {
   return [shown, keys.length > MOST_LISTED && ` and ${keys.length - MOST_LISTED} more`];
 }
 
-function warnings({ warnings: all }: ReportBase): Content {
+function warnings({ warnings: all }: Pick<ReportBase, 'warnings'>): Content {
   const items = all.slice(0, MOST_LISTED).map((warning) => html`<li>${clip(warning, TEXT_LENGTH)}</li>`);
   const more = all.length > MOST_LISTED && html`<li>And ${all.length - MOST_LISTED} more in report.json.</li>`;
   return all.length > 0 && html`<ul class="warnings" aria-label="Warnings">${items}${more}</ul>`;

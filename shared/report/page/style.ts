@@ -53,6 +53,20 @@ svg text { fill: var(--soft); font-size: 12px; }
 .concerns { margin: 8px 0 0; padding-left: 22px; }
 .concerns p { margin: 2px 0; }
 .concerns li + li { margin-top: 8px; }
+.grid { width: auto; font-size: 13px; }
+.grid th, .grid td { padding: 2px 8px; border: 1px solid var(--rule); white-space: pre; }
+.grid th { background: var(--wash); font-weight: 400; text-align: center; }
+.grid tr.after-gap > * { border-top: 3px double var(--soft); }
+.grid th.after-gap { border-left: 3px double var(--soft); }
+.roles span { display: inline-block; margin: 0 6px 4px 0; padding: 1px 8px; border: 1px solid var(--rule); font-size: 13px; }
+.role-header { background: #27406b; color: #fff; font-weight: 600; }
+.role-code { background: #cfe0f7; }
+.role-value { background: #e3f4e1; }
+.role-total { background: #a8d8a4; font-weight: 600; }
+.role-flag { background: #ffd89a; }
+.role-level { background: #ecdcf5; font-style: italic; }
+.role-left-out { background: #eee; color: #6b7280; text-decoration: line-through; }
+td.role-value, td.role-total, td.role-level { text-align: right; }
 .public { padding: 10px 14px; border: 1px dashed var(--soft); }
 .settings td { padding-block: 2px; }
 .settings td:first-child { width: 8em; }

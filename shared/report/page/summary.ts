@@ -32,7 +32,7 @@ export function concernList({ concerns }: TableReport, { findings, columns }: Ev
       .flatMap(({ variable, cells: own }) => own.slice(0, MOST_NAMED).map((cell) => nameOf(columns[variable], cell)))
       .slice(0, MOST_NAMED);
     return html`<li><p><code>${code}</code> ${message}</p>
-<p class="note">${named.join('; ')}${cells > named.length && `; and ${figure(cells - named.length)} more`}</p><p><b>Fix:</b> ${fix}</p></li>`;
+${named.length > 0 && html`<p class="note">${named.join('; ')}${cells > named.length && `; and ${figure(cells - named.length)} more`}</p>`}<p><b>Fix:</b> ${fix}</p></li>`;
   });
   return items.length > 0 && html`<ol class="concerns">${items}</ol>`;
 }

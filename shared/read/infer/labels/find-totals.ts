@@ -1,13 +1,24 @@
 import { fail } from '../../../table/fault-list.ts';
-import { Mark } from '../../../table/raw-table.ts';
 import { fold, quote } from '../../../table/words.ts';
-import { DOUBTFUL, EVIDENT } from '../../arithmetic/chance.ts';
-import { findDerived, leftOutWarning } from '../../arithmetic/derived.ts';
+import { isMarked } from '../../apply/statuses.ts';
+import { DOUBTFUL, EVIDENT, POSSIBLE } from '../../arithmetic/chance.ts';
 import { holds, nameBonus } from '../../arithmetic/forest.ts';
-import { isNamedTotal, mentionsTotal } from '../../arithmetic/names.ts';
+import { isNamedPart, isNamedTotal, mentionsTotal } from '../../arithmetic/names.ts';
 import { findSums } from '../../arithmetic/sums.ts';
-import { type AxisSpec, type CodeColumn, DEFAULT_TOTAL, hasStatedHierarchy, type Subtotal } from '../../draft.ts';
-import { type Entries, figuresAlong, figuresOf, nameOf, pickEntries, textAt } from '../../entries.ts';
+import {
+  type Axis,
+  type AxisSpec,
+  type CodeColumn,
+  DEFAULT_TOTAL,
+  hasStatedHierarchy,
+  type Options,
+  type Presentation,
+  type Subtotal,
+} from '../../draft.ts';
+import { type Entries, nameOf, textAt } from '../../entries.ts';
+import { typed } from '../../plan/as-settings.ts';
+import type { Notes } from '../../plan/notes.ts';
+import { figuresAlong, figuresOf } from './figures-along.ts';
 
 /** What the figures have shown of one column of codes. */
 export interface ColumnTotals {
@@ -17,51 +28,33 @@ export interface ColumnTotals {
   readonly alsoTotal?: string;
   /** The total itself is listed here once for each breakdown, if it has several. */
   readonly subtotals: readonly (readonly [...Subtotal, hasRest: boolean])[];
+  /** A sum that the figures or the names suggest, and that was not used. */
+  readonly doubt?: Pick<ColumnTotals, 'total' | 'subtotals'> & { readonly says: string };
 }
 
 /** The table whose labels are being interpreted: its name for messages, and its settings. */
-export interface TableInfo {
+export interface TableInfo extends Pick<Presentation, 'acrossFrom' | 'pageAt' | 'pages'> {
   readonly file: string;
   readonly title: string;
-  readonly warnings: Set<string>;
+  readonly options: Options;
+  readonly notes: Notes;
+  /** The dimensions that the settings name, whose columns only say where their codes are. */
+  readonly named?: readonly Axis[];
+  /** The columns that do not identify a cell, and say something of each code of the column at a position. */
+  followersOf(position: number): CodeColumn[];
   /** What the settings say of a column's dimension. */
   specOf(column: CodeColumn): AxisSpec | undefined;
 }
 
 const MOST_NAMED = 3;
 
-function knownTotal(column: CodeColumn, { specOf }: TableInfo): number | undefined {
+export function knownTotal(column: CodeColumn, { specOf }: TableInfo): number | undefined {
   const spec = specOf(column);
   const total = fold(spec?.total ?? DEFAULT_TOTAL);
   // Among the levels that the settings name, a blank is a total too.
   const blank = spec && spec.columns.length > 1 ? column.texts.indexOf('') : -1;
   const id = column.texts.findIndex((text) => text.length <= total.length && fold(text) === total);
   return [id, blank].find((own) => own >= 0);
-}
-
-/** Leaves out the rows and columns that are computed from others. */
-export function withoutDerived(given: Entries, table: TableInfo): Entries {
-  let entries = given;
-  for (const at of given.codes.keys()) {
-    const column = entries.codes[at];
-    const spec = table.specOf(column);
-    if (hasStatedHierarchy(spec) || spec?.total === DEFAULT_TOTAL) continue;
-    const figures = figuresAlong(entries, column);
-    const [body] = entries.bodies;
-    const percents = new Set([...body.percents].map((entry) => column.ids[entry]));
-    // A line counts as percentages only if all its figures are. A percentage column crosses every row and marks none.
-    const areWholeLines =
-      percents.size > 0 &&
-      column.ids.every((id, entry) => !percents.has(id) || body.percents.has(entry) || !body.value.units[entry]);
-    const derived = findDerived(figures, areWholeLines ? percents : new Set(), knownTotal(column, table));
-    for (const [line, kind] of derived) {
-      table.warnings.add(leftOutWarning(`${table.title}: ${quote(figures.lines[line].label)}`, kind));
-    }
-    if (derived.size === 0) continue;
-    const kept = [...column.ids.keys()].filter((entry) => !derived.has(column.ids[entry]));
-    entries = pickEntries(entries, kept);
-  }
-  return entries;
 }
 
 function describe({ total, subtotals }: ColumnTotals): string {
@@ -74,35 +67,50 @@ function describe({ total, subtotals }: ColumnTotals): string {
   return phrases.join('; ');
 }
 
+/** The entry of `dimensions` that states some sums. */
+export function statingSums(column: string, { total, subtotals }: Pick<ColumnTotals, 'total' | 'subtotals'>) {
+  const parts = Object.fromEntries(subtotals.map(([code, own]) => [code, [...own]]));
+  return { column, total: total || undefined, hierarchy: subtotals.length > 0 ? { subtotals: parts } : undefined };
+}
+
 function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: ColumnTotals, { file }: TableInfo): never {
-  const setting = (own: unknown): string =>
-    `"dimensions": ${JSON.stringify(codes.map((other) => (other === column ? own : nameOf(other))))}`;
-  const subtotals = Object.fromEntries(meaning.subtotals.map(([code, parts]) => [code, parts]));
-  const hierarchy = meaning.subtotals.length > 0 ? { subtotals } : undefined;
-  const line = { column: nameOf(column), total: meaning.total, hierarchy };
+  const [meant, unmeant] = [statingSums(nameOf(column), meaning), { column: nameOf(column), total: DEFAULT_TOTAL }].map(
+    (own) => ({ dimensions: codes.map((other) => (other === column ? own : nameOf(other))) }),
+  );
   fail('bad-settings', {
     file,
     problem: `Some figures of ${nameOf(column)} add up, and they are too few to tell a total or a subtotal from chance: ${describe(meaning)}.`,
-    fix: `If that is meant, set ${setting(line)}. If not, set ${setting({ column: nameOf(column), total: DEFAULT_TOTAL })}.`,
+    fix: `If that is meant, set ${typed(meant)}. If not, set ${typed(unmeant)}.`,
+    settings: meant,
   });
 }
 
 /** Whether any cell of these codes has a level or a mark. With rules, any may turn out to be sensitive. */
-function bearsOnSafety({ bodies }: Entries, column: CodeColumn, lines: ReadonlySet<number>): boolean {
-  return bodies.some(({ lpl, upl, mark, count, largest }) => {
-    const isMarked = (at: number): boolean => mark[at] === Mark.sensitive || Boolean(lpl.units[at] || upl.units[at]);
-    return count.length + largest.length > 0 || mark.some((_, at) => lines.has(column.ids[at]) && isMarked(at));
-  });
+function bearsOnSafety(
+  { bodies }: Entries,
+  column: CodeColumn,
+  lines: ReadonlySet<number>,
+  { settings }: Options,
+): boolean {
+  const isSensitive = (id: number, at: number): boolean => lines.has(id) && bodies.some((body) => isMarked(body, at));
+  return settings.rules.length > 0 || column.ids.some(isSensitive);
 }
 
-/** The sums along one column. Strong evidence is used, doubtful evidence is refused, and weak evidence is a warning. */
+/** The sums along one column. Strong evidence is used, doubtful evidence is refused, and weak evidence is a concern. */
 function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): ColumnTotals {
   const spec = table.specOf(column);
   const known = knownTotal(column, table);
   const figures = figuresAlong(entries, column);
   const { lines } = figures;
   const { total, groups: nested, breakdowns = [], logOdds } = findSums(figures, known);
-  const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))];
+  // "Of which" rows that exceed their whole together, and not singly, overlap. Each then has a rest of its own.
+  const groups = [...nested, ...breakdowns.map((own) => ({ ...own, line: total ?? -1 }))].flatMap((group) => {
+    const fits = (parts: readonly number[]): boolean => figures.testSum(group.line, parts).fitsWithin;
+    const { parts } = group;
+    const overlap =
+      group.line >= 0 && isNamedPart(lines[parts[0]].label) && !fits(parts) && parts.every((part) => fits([part]));
+    return overlap ? parts.map((part) => ({ ...group, parts: [part], hasRest: true })) : [group];
+  });
   const isNew = total !== undefined && total !== known;
   const subtotals = groups.map(({ line, parts, hasRest = false }) => {
     const labels = parts.toSorted((a, b) => a - b).map((part) => lines[part].label);
@@ -113,15 +121,16 @@ function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): Colu
   const isStatedFlat = spec?.total === DEFAULT_TOTAL;
   if (logOdds >= EVIDENT && !isStatedFlat) return meaning;
   const members = new Set(isNew ? lines.keys() : groups.flatMap(({ line, parts }) => [line, ...parts]));
-  if (logOdds >= DOUBTFUL && !isStatedFlat && bearsOnSafety(entries, column, members))
+  if (logOdds >= DOUBTFUL && !isStatedFlat && bearsOnSafety(entries, column, members, table.options))
     refuseDoubt(entries, column, meaning, table);
-  if (logOdds > 0) {
-    table.warnings.add(
-      groups.length === 0
-        ? `One code of ${nameOf(column)} equals the sum of the others. If it is the total, name it with "total".`
-        : `A code of ${nameOf(column)} equals the sum of some others, and was read as a part. If it is a subtotal, give "hierarchy", or it may give a sensitive cell away.`,
-    );
-  }
+  if (logOdds >= POSSIBLE && !isStatedFlat)
+    return { subtotals: [], doubt: { ...meaning, says: `${describe(meaning)}, which was taken for chance` } };
+  const sum =
+    groups.length === 0
+      ? 'the others. If it is the total, name it with "total"'
+      : 'some others. If it is a subtotal, give "hierarchy"';
+  if (logOdds > 0)
+    table.notes.decide('guessed', `A code of ${nameOf(column)} was read as a part, and equals the sum of ${sum}.`);
   return { subtotals: [] };
 }
 
@@ -176,13 +185,13 @@ export function findTotals(entries: Entries, table: TableInfo): Map<CodeColumn, 
     }
   }
   for (const [column, meaning] of meanings) {
-    if (meaning.total !== undefined || meaning.subtotals.length > 0) {
-      table.warnings.add(`${table.title}: in ${nameOf(column)}, the figures show that ${describe(meaning)}.`);
-    } else if (knownTotal(column, table) === undefined && column.texts.some((text) => /total/i.test(text))) {
-      table.warnings.add(
-        `A code of ${nameOf(column)} is named like a subtotal, and was read as a part. If it is a sum, give "hierarchy".`,
-      );
-    }
+    if (meaning.total !== undefined || meaning.subtotals.length > 0)
+      table.notes.decide('proved', `${table.title}: in ${nameOf(column)}, the figures show that ${describe(meaning)}.`);
+    const named =
+      totalOf(column) === undefined && column.texts.find((text) => mentionsTotal(text) && !isSum(column, text));
+    if (!named || meaning.doubt) continue;
+    const says = `${quote(named)} is named like a total, and was read as a part`;
+    meanings.set(column, { ...meaning, doubt: { total: named, subtotals: [], says } });
   }
   return meanings;
 }

@@ -4,7 +4,8 @@ import type { Figures, Line } from '../../arithmetic/figures.ts';
 import { isNamedPart, mentionsTotal } from '../../arithmetic/names.ts';
 import { findSums } from '../../arithmetic/sums.ts';
 import type { CodeColumn, Heading } from '../../draft.ts';
-import { columnAt, columnLike, type Entries, figuresOf, lineAt, pickEntries, textAt } from '../../entries.ts';
+import { columnAt, columnLike, type Entries, pickEntries, textAt } from '../../entries.ts';
+import { figuresOf, lineAt } from './figures-along.ts';
 
 // One column may hold several levels, as heading rows or as a pivot table's compact form does. It is then split into a
 // column for each level, after which it is a table like any other.

@@ -3,43 +3,30 @@ import { quote, tidy } from '../../../table/words.ts';
 import {
   type Axis,
   type CodeColumn,
+  DEFAULT_BLANK_CODE,
   DEFAULT_TOTAL,
   hasStatedHierarchy,
-  type Presentation,
   type Subtotal,
 } from '../../draft.ts';
 import { columnAt, type Entries, nameOf, recode } from '../../entries.ts';
+import type { Rest, RowUses } from '../../plan/reading-plan.ts';
+import { withPeriod } from '../periods.ts';
 import { distinctRows, groupLevels } from './choose-columns.ts';
-import { type ColumnTotals, findTotals, type TableInfo, withoutDerived } from './find-totals.ts';
+import { figuresAlong } from './figures-along.ts';
+import { type ColumnTotals, findTotals, type TableInfo } from './find-totals.ts';
 import { type Outline, splitOutline } from './outline.ts';
-import { addRest } from './rests.ts';
+import { withRests } from './rests.ts';
+import { withSums } from './with-sums.ts';
+import { withoutDerived } from './without-derived.ts';
 import { fillLabels, nameSubtotals } from './written-once.ts';
-
-/** Where a table's labels are, and how to choose its columns of codes among them. */
-export interface LabelOptions extends Pick<TableInfo, 'file' | 'title' | 'warnings'> {
-  /** The dimensions that the settings name, whose columns only say where their codes are. */
-  readonly named?: readonly Axis[];
-  /** In a cross-tab, the position of the first label that runs across the top. */
-  readonly acrossFrom?: number;
-  /** Whether to write back the label columns that are not needed to identify a cell. */
-  readonly keepsLabels: boolean;
-  /** Picks the columns that identify a cell, among those that are labels. */
-  choose(columns: readonly CodeColumn[]): CodeColumn[];
-}
-
-/** Splits the label columns at `boundary`: in a cross-tab, into the row labels and the column labels. */
-function blocksOf(columns: readonly CodeColumn[], boundary: number): CodeColumn[][] {
-  const before = columns.filter(({ position }) => position < boundary);
-  return [before, columns.filter((column) => !before.includes(column))];
-}
 
 function hasRepeats({ codes, size }: Entries): boolean {
   return distinctRows(codes, size) < size;
 }
 
-function findOutline(entries: Entries, { specOf }: TableInfo, acrossFrom = Infinity): Outline | undefined {
+function findOutline(entries: Entries, { specOf, acrossFrom = Infinity, pageAt }: TableInfo): Outline | undefined {
   const repeats = hasRepeats(entries);
-  for (const column of entries.codes.filter(({ position }) => position < acrossFrom)) {
+  for (const column of entries.codes.filter(({ position }) => position < acrossFrom && position !== pageAt)) {
     const spec = specOf(column);
     if (spec && (spec.columns.length > 1 || hasStatedHierarchy(spec))) continue;
     const outline = splitOutline(entries, column, repeats, spec?.total ?? DEFAULT_TOTAL);
@@ -68,7 +55,11 @@ function axisOf({ spec: given, columns }: Axis, totals: ReadonlyMap<number, Reso
   const renamed = columns.map((column, level) =>
     recode(column, (text) => (isTotal(text, level) ? (total ?? DEFAULT_TOTAL) : text)),
   );
-  return { spec: { ...given, total, subtotals: subtotals.length > 0 ? subtotals : given.subtotals }, columns: renamed };
+  const sums =
+    subtotals.length > 0
+      ? { subtotals, hasFoundSums: true }
+      : { hasFoundSums: found.some((own) => own?.total !== undefined) };
+  return { spec: { ...given, total, ...sums }, columns: renamed };
 }
 
 interface ResolvedTotals extends Omit<ColumnTotals, 'subtotals'> {
@@ -78,7 +69,7 @@ interface ResolvedTotals extends Omit<ColumnTotals, 'subtotals'> {
 /** The columns of each dimension: as the settings name them, as an outline was split, or as they subdivide each other. */
 function dimensionsOf(
   codes: readonly CodeColumn[],
-  options: LabelOptions,
+  options: TableInfo,
   outline: Outline | undefined,
   found: ReadonlyMap<number, ResolvedTotals>,
 ): Axis[] {
@@ -89,78 +80,128 @@ function dimensionsOf(
   const free = codes.filter((column) => !named.some(({ columns }) => columns.includes(column)));
   const totalOf = ({ position }: CodeColumn): unknown[] => [found.get(position)?.total, found.get(position)?.alsoTotal];
   const isPlain = (column: CodeColumn): boolean =>
-    !levels.includes(column) && !found.get(column.position)?.subtotals.length;
+    !levels.includes(column) && column.position !== options.pageAt && !found.get(column.position)?.subtotals.length;
   const isDown = ({ position }: CodeColumn): boolean => position < (options.acrossFrom ?? 0);
   const inferred = groupLevels(free, totalOf, (a, b) => isPlain(a) && isPlain(b) && isDown(a) === isDown(b));
   const all: Axis[] = [
     ...inferred.map((columns) => ({ spec: { name: nameOf(columns[0]), columns: columns.map(nameOf) }, columns })),
     ...named,
   ];
-  if (!outline || outline.isCrossed) return all;
+  if (!outline) return all;
   const finest = all.find(({ columns }) => columns.includes(levels[levels.length - 1])) as Axis;
-  const joined = { spec: { ...finest.spec, columns: levels.map(nameOf) }, columns: levels };
-  return all.flatMap((own) => (own === finest ? [joined] : levels.includes(own.columns[0]) ? [] : [own]));
+  const [splitFrom] = finest.spec.columns;
+  const joined = { spec: { ...finest.spec, splitFrom, columns: levels.map(nameOf) }, columns: levels };
+  return all.flatMap((own) => {
+    if (!levels.includes(own.columns[0])) return [own];
+    return outline.isCrossed ? [{ ...own, spec: { ...own.spec, splitFrom } }] : own === finest ? [joined] : [];
+  });
 }
 
-/**
- * Works out what a table's labels mean: which are written once, which head others, which lines are totals or are
- * computed from others. `given` has the labels as they were written, and no codes yet.
- */
-export function interpretLabels(
-  given: Entries,
-  valuePosition: number,
-  options: LabelOptions,
-): { entries: Entries; axes: Axis[]; presentation: Presentation } {
-  const { named, acrossFrom } = options;
-  const isCrossTab = acrossFrom !== undefined;
-  const tidied = given.labels.map((column) => recode(column, tidy));
-  const [down, beyond] = blocksOf(tidied, acrossFrom ?? valuePosition);
-  const filled = [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
-  const chosen = options.choose(filled);
-  const specOf: TableInfo['specOf'] = ({ position }) => named?.find(({ columns }) => columnAt(columns, position))?.spec;
-  const totalOf = (column: CodeColumn): string => specOf(column)?.total ?? DEFAULT_TOTAL;
-  const shownLabels = given.labels.filter(({ position }) => options.keepsLabels || columnAt(chosen, position));
-  const codes = blocksOf(chosen, acrossFrom ?? Infinity).flatMap((block) => nameSubtotals(block, totalOf));
-  const table: TableInfo = { ...options, specOf };
-  let entries = withoutDerived({ ...given, codes, labels: shownLabels }, table);
-  const outline = findOutline(entries, table, acrossFrom);
-  entries = outline?.entries ?? entries;
-  const shown = entries.size;
-  const meanings = !outline && hasRepeats(entries) ? new Map<CodeColumn, ColumnTotals>() : findTotals(entries, table);
+/** Makes a category of a blank code that is no total. A blank that is the largest line may be a total with a mistake. */
+function withBlankCode(axis: Axis, entries: Entries, { options, notes, title }: TableInfo): Axis {
+  const { spec, columns } = axis;
+  const [column] = columns;
+  const { blankCode } = options.settings;
+  const blank = columns.length === 1 ? column.texts.indexOf('') : -1;
+  if (blank < 0 || (blankCode === undefined && hasStatedHierarchy(spec) && !spec.hasFoundSums)) return axis;
+  const code = blankCode ?? DEFAULT_BLANK_CODE;
+  if (blankCode === undefined) {
+    const { sizes } = figuresAlong(entries, column);
+    if (sizes.length < 3 || sizes.every((size) => size <= sizes[blank])) return axis;
+    const says = `${title}: a blank code of ${spec.name} was taken for a category, ${code}.`;
+    notes.doubt(says, { blankCode: code }, 'it is a total, or a label that was lost, write its code in the file');
+  }
+  const name = (text: string): string => text || code;
+  const subtotals = spec.subtotals?.map(([own, parts]): Subtotal => [name(own), parts.map(name)]);
+  return {
+    spec: { ...spec, subtotals, missingCodes: [...(spec.missingCodes ?? []), code] },
+    columns: [recode(column, name)],
+  };
+}
 
+/** The labels with those that are written once filled in: down the side, and in a cross-tab across the top too. */
+export function filledLabels(labels: readonly CodeColumn[], boundary: number, isCrossTab: boolean): CodeColumn[] {
+  const [down, beyond] = [true, false].map((isDown) =>
+    labels.filter(({ position }) => position < boundary === isDown).map((column) => recode(column, tidy)),
+  );
+  return [...fillLabels(down, isCrossTab), ...(isCrossTab ? fillLabels(beyond, true) : beyond)];
+}
+
+/** Works out what a table's rows are: which head others, which are totals, and which are computed from others. */
+export function inferRows(given: Entries, table: TableInfo): RowUses {
+  const { acrossFrom, pageAt, notes } = table;
+  const totalOf = (column: CodeColumn): string => table.specOf(column)?.total ?? DEFAULT_TOTAL;
+  const sideOf = ({ position }: CodeColumn): number =>
+    position === pageAt ? 2 : Number(position >= (acrossFrom ?? Infinity));
+  const codes = [0, 1, 2].flatMap((side) =>
+    nameSubtotals(
+      given.codes.filter((own) => sideOf(own) === side),
+      totalOf,
+    ),
+  );
+  const underived = withoutDerived({ ...given, codes }, table);
+  const outline = findOutline(underived, table);
+  const shown = outline?.entries ?? underived;
+  const meanings = !outline && hasRepeats(shown) ? new Map<CodeColumn, ColumnTotals>() : findTotals(shown, table);
+
+  let entries = shown;
+  const rests: Rest[] = [];
   const found = new Map<number, ResolvedTotals>();
   for (const [{ position }, meaning] of meanings) {
     const subtotals = meaning.subtotals.map(([code, parts, hasRest]): Subtotal => {
       if (!hasRest) return [code, parts];
-      const rested = addRest(entries, position, [code, parts]);
-      entries = rested.entries;
-      return rested.subtotal;
+      const hasOthers = meaning.subtotals.filter((own) => own[0] === code && own[2]).length > 1;
+      const name = `${code} (rest${hasOthers ? ` beside ${parts[0]}` : ''})`;
+      const longer = withRests(entries, position, [code, parts], name);
+      entries = longer.entries;
+      rests.push(...longer.rests);
+      return [code, [...parts, name]];
     });
     found.set(position, { ...meaning, subtotals });
   }
   const isPivot =
-    codes.some((column) => !chosen.includes(column)) || [...found.values()].some(({ total }) => total === '');
-  const axes = dimensionsOf(entries.codes, options, outline, found).map((axis) => axisOf(axis, found, options.file));
-  // A dimension that lost all but one code as derived, such as `n` beside `%`, gets no total.
-  const isLastCodeLeft = ({ position, texts }: CodeColumn): boolean =>
-    texts.length === 1 && (columnAt(codes, position)?.texts.length ?? 0) > 1;
+    codes.some((own) => !given.codes.includes(own)) || [...found.values()].some(({ total }) => total === '');
+  const named = dimensionsOf(entries.codes, table, outline, found).map((axis) => axisOf(axis, found, table.file));
+  // A dimension that lost all but one code as derived, such as `n` beside `%`, or that has only one, gets no total.
+  const isSingle = ({ position, texts }: CodeColumn): boolean =>
+    texts.length === 1 &&
+    ((columnAt(codes, position)?.texts.length ?? 0) > 1 || (acrossFrom !== undefined && codes.length > 2));
+  const coded = named.map((axis) => withPeriod(rests.length > 0 ? axis : withBlankCode(axis, shown, table), notes));
+  const axes = coded.map((axis) => {
+    const needsTotal = axis.spec.needsTotal || axis.columns.every(isSingle) || table.options.isDescribed === 'fully';
+    const doubt = axis.columns.map(({ position }) => found.get(position)?.doubt).find(Boolean);
+    return withSums({ ...axis, spec: { ...axis.spec, needsTotal } }, doubt, coded, shown, table);
+  });
+
+  const inFull = axes.flatMap(({ columns }) => columns);
   const isOutlined = ({ position }: CodeColumn): boolean =>
     Boolean(outline?.levels.includes(position) || found.get(position)?.subtotals.length);
-  const inFull = axes.flatMap(({ columns }) => columns);
-  const labels = entries.labels.map((column) => (isOutlined(column) ? column : recode(column, tidy)));
-  const aliases = labels.filter(({ position }) => !columnAt(inFull, position));
+  const labels = shown.labels.flatMap((column) => {
+    const at = coded.findIndex(({ columns }) => columnAt(columns, column.position));
+    if (column.position === pageAt) return [];
+    if (at >= 0 && coded[at].columns !== named[at].columns) return coded[at].columns;
+    return [isOutlined(column) ? column : recode(column, tidy)];
+  });
+  const aliases = filledLabels(labels, acrossFrom ?? 0, acrossFrom !== undefined).filter(
+    ({ position }) => !columnAt(inFull, position),
+  );
+  const paged = inFull.filter(({ position }) => position !== pageAt);
   return {
-    entries,
-    axes: axes.map((axis) =>
-      axis.columns.every(isLastCodeLeft) ? { ...axis, spec: { ...axis.spec, addsUp: false } } : axis,
-    ),
+    rows: entries.rows,
+    rests,
+    axes,
     presentation: {
       labels,
       labelsInFull:
-        aliases.length > 0 && !isCrossTab ? labels : [...inFull, ...aliases].sort((a, b) => a.position - b.position),
+        aliases.length > 0 && acrossFrom === undefined
+          ? labels
+          : [...paged, ...aliases].sort((a, b) => a.position - b.position),
       headings: outline?.headings ?? [],
-      entries: shown,
-      hasFixedRows: isPivot || outline !== undefined || shown < entries.size,
+      entries: shown.size,
+      hasFixedRows: isPivot || outline !== undefined || rests.length > 0,
+      acrossFrom,
+      pageAt,
+      pages: table.pages,
     },
   };
 }

@@ -1,0 +1,79 @@
+import { fold } from '../../../table/words.ts';
+import { unitOf } from '../../arithmetic/derived.ts';
+import type { Figures } from '../../arithmetic/figures.ts';
+import { mentionsTotal } from '../../arithmetic/names.ts';
+import type { CodeColumn } from '../../draft.ts';
+
+// Hectares and tonnes have no total. These are the signs that a dimension's codes are such unlike things.
+
+const UNIT_HEADER =
+  /^(units?([ _]of)?([ _]?measure(ment)?)?|uom|(maß|mass|meet)?(einheit|eenheid)|unit[éàa](te)?( d[ei] m[ei]sur[ea])?|unidade?( de medida)?|(måle?|mått)?enhe[td]|eining|(mitta)?yksikkö|(mõõt)?ühik|mērvienība|(mato )?vienetas|jedno?s?tka( miary)?|(mérték)?egység|enota|jedinica|birim|ед(иница)?\.?( изм\S*)?|одиниця|μονάδα|単位|单位|단위)$/u;
+const SCALE =
+  /(?<![\p{L}\d])(in|x|of|1[ ,.]?000s?|thousands?|[mb]illions?|mio|mill?|mln|mrd|tsd|ths|bn)(?![\p{L}\d])\.?|[_.]/gu;
+const UNIT =
+  /^\s*(\p{Sc}|%|‰|[mk]?(eur|usd|gbp|chf|sek|nok|dkk|pln|czk|huf)|ha|t|kg|hl|k?m[23]|km|[kmgt]wh?|[tgp]j|fte|nr|pc|pcs|he[ck]tar\p{L}*|tonn?e?[sn]?|euros?|dollars?|pounds?|lit(re|er)s?|hours?|days?|number|count|persons?|per ?cent|anzahl|prozent|aantal|nombre|antall?|index)\s*$/u;
+const MEASURE_HEADER =
+  /^(measures?|indi[ck]at\p{L}+|variab\p{L}+|metric|statistics?|contents|merkmale?|kennzahl|onderwerp|tiedot|tabellinnehåll|statistikkvariabel)$/u;
+const MEASURE =
+  /turnover|revenue|^sales|employees|^employment|persons employed|^staff|^wages|payroll|value.added|enterprises|^firms|establishments|^population|households|umsatz|beschäftigte|betriebe|unternehmen|omzet|bedrijven|chiffre d|effectif|salariés|entreprises|empresas/;
+
+const isUnit = (text: string): boolean => UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
+
+/** Whether a column gives the unit of each figure, by its header or its texts. */
+export function holdsUnits({ header, texts }: CodeColumn): boolean {
+  const own = texts.filter((text) => text !== '');
+  const units = own.length <= 50 ? own.filter(isUnit).length : 0;
+  return own.length > 1 && (UNIT_HEADER.test(fold(header)) ? units > 0 : units === own.length);
+}
+
+/** The unit that ends a label, as in `Harvest (tonnes)`, `Harvest, t` and `harvest_t`. */
+function unitIn(label: string): string {
+  const end = /(?:[([]([^()[\]]+)[)\]]|,([^,]+)|_([a-z]+)| in ([^,]+))\s*$/i.exec(label)?.slice(1).find(Boolean) ?? '';
+  return isUnit(end) ? fold(end) : '';
+}
+
+/** Why a dimension may not add up. If that is `isLikely`, no total is computed over it. */
+export interface Unlike {
+  readonly because: string;
+  readonly isLikely: boolean;
+  readonly isGuess: boolean;
+}
+
+/**
+ * Judges a column of codes that has no total. `followers` are the other columns that say something of each of its codes,
+ * and `isOnlyOneWithout` is whether the file has totals over another dimension.
+ */
+export function unlikeCodes(
+  column: CodeColumn,
+  followers: readonly CodeColumn[],
+  figuresOf: () => Figures,
+  isOnlyOneWithout: boolean,
+): Unlike | undefined {
+  const labels = column.texts.filter((text) => text !== '' && !mentionsTotal(text));
+  if (labels.length < 2 || labels.length > 200) return undefined;
+  if ([column, ...followers].some(holdsUnits) || new Set(labels.map(unitIn)).size > 1)
+    return { because: 'they have different units', isLikely: true, isGuess: false };
+  const guess = (because: string, isLikely: boolean): Unlike => ({ because, isLikely, isGuess: true });
+  if (new Set(labels.flatMap((label) => MEASURE.exec(fold(label).replaceAll('_', ' '))?.[0] ?? [])).size > 1)
+    return guess('they are named like different measures', true);
+  const isWordy = ({ texts }: CodeColumn): boolean =>
+    texts.every((text) => /\p{Ll}|\p{Lo}/u.test(text) && !/\d/.test(text));
+  const units = followers.find(
+    (own) => UNIT_HEADER.test(fold(own.header)) || (isOnlyOneWithout && isWordy(own) && isWordy(column)),
+  );
+  if (units) return guess(`${units.header || 'another row of the header'} may give their units`, true);
+  if (labels.length > 12) return undefined;
+  const figures = figuresOf();
+  const lines = [...figures.lines.keys()].filter((line) => figures.sizes[line] > 0);
+  const sizes = lines.map((line) => figures.sizes[line] / figures.contextsOf(line).length);
+  const spread = Math.max(...sizes) / Math.min(...sizes);
+  if (MEASURE_HEADER.test(fold(column.header))) return guess('its name says that they are measures', spread > 4);
+  const long = lines.filter((line) => figures.contextsOf(line).length > 3);
+  const isWhole = (line: number): boolean => unitOf(figures, line) === 1;
+  const isFractional = (line: number): boolean =>
+    figures.valuesOf(line).filter(Number.isInteger).length < figures.valuesOf(line).length / 3;
+  if (long.some(isWhole) && long.some(isFractional)) return guess('some have decimals and others have none', false);
+  return isOnlyOneWithout && spread > 8 && lines.length < 5
+    ? guess('the file has totals over another dimension only', false)
+    : undefined;
+}

@@ -1,0 +1,37 @@
+import { isNumber, splitMark } from '../../../files/numbers.ts';
+import { tidy } from '../../../table/words.ts';
+import { isYear } from '../../arithmetic/names.ts';
+
+/** A number, perhaps with a mark. Labels such as `1a` and `5 ha` are none. */
+export function isFigure(text = ''): boolean {
+  if (isNumber(text)) return true;
+  const marked = /\d/.test(text) && !/\d[a-z]\s*$|[a-z]{2}\s*$/i.test(text) && splitMark(text);
+  return marked ? isNumber(marked.figure) : false;
+}
+
+export const looksLikeYear = (text = ''): boolean => isYear(tidy(text).replace(/(?<=^\d{4})\s*[^\d.,]{1,4}$/, ''));
+
+/** A figure that cannot be a year. */
+export const isAmount = (text = ''): boolean => isFigure(text) && !looksLikeYear(text);
+
+/** What may stand in place of a figure, such as `x`, `[c]` or `..`. */
+export const isSign = (text: string): boolean => /^\s*([^\p{L}\d]{0,3}|[[(]?\p{L}[\])]?|: ?\S{1,3})\s*$/u.test(text);
+
+/**
+ * Whether some numbers, in the order of the file, are codes and not true values. Years, leading zeros, equal steps, a
+ * cycle and a long rise are `known`, and so is any list with a word among it. A short rise, or one width, is `likely`.
+ */
+export function codeEvidence(fields: readonly string[]): 'known' | 'likely' | undefined {
+  const texts = fields.map(tidy).filter((text, at, all) => !isSign(text) && text !== all[at - 1]);
+  const distinct = [...new Set(texts)];
+  if (distinct.some((text) => !isFigure(text) || /^0\d/.test(text)) || distinct.every(looksLikeYear)) return 'known';
+  if (distinct.length < 2) return undefined;
+  const steps = distinct.slice(1).map((text, at) => Number.parseFloat(text) - Number.parseFloat(distinct[at]));
+  const isCounting = steps.every((step) => step === steps[0]) && (steps.length > 1 || Number(distinct[1]) <= 2);
+  const isCycle =
+    texts.length >= 2 * distinct.length && texts.every((text, at) => text === distinct[at % distinct.length]);
+  const isRising = steps.every((step) => step > 0);
+  const hasOneWidth = distinct.every((text) => text.length === distinct[0].length && /^\d[\d.]*\d$/.test(text));
+  if (isCounting || isCycle || (isRising && distinct.length > 6)) return 'known';
+  return isRising || hasOneWidth ? 'likely' : undefined;
+}
