@@ -115,10 +115,10 @@ describe('a further column', () => {
   it.each([
     ['zz', 'FALSE,TRUE,TRUE,FALSE'],
     ['merk', ',,x,'],
-    ['k', ',,C,'],
+    ['q', ',,C,'],
     ['code2', 'V,A,B,V'],
   ])('is not left out if it may mark a cell: %s', async (header, marks) => {
-    expect((await refusal(table(header, marks))).shown).toContain(`"columns": {"status":"${header}"}`);
+    expect((await refusal(table(header, marks))).shown).toContain(`"columns": {"status": "${header}"}`);
   });
 
   it.each([
