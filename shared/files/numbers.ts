@@ -47,7 +47,8 @@ export function isNumber(text: string | undefined): boolean {
   if (!text || !/\p{N}/u.test(text)) return false;
   if (text.length <= LIMITS.digits && PLAIN.whole.test(text)) return true;
   const { field } = stripSymbols(text);
-  return /\d/.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
+  // The code E05 is no number with an exponent.
+return /^[^e]*\d/i.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
 }
 
 const MARK = /[*#!‡]{1,3}|[[(][a-z]{1,3}[\])]|[a-z]{0,3}@[a-z]|[a-z]{1,3}/.source;

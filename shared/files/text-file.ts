@@ -38,6 +38,15 @@ function looksLikeUtf8(bytes: Buffer): boolean {
   return beyondAscii.replaceAll('\ufffd', '').length * 2 >= beyondAscii.length;
 }
 
+/** For text that is neither UTF-8 nor Windows-1252. Accents stand alone among Latin letters, and other scripts do not. */
+function likeliestEncoding(bytes: Buffer): { encoding: string } | undefined {
+  const runs = bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  const isLatin = runs.join('').length < 1.6 * runs.length;
+  const choices = isLatin ? ['windows-1250', 'windows-1257'] : ['shift_jis', 'gbk', 'windows-1251'];
+  const encoding = choices.find((name) => !iconv.decode(bytes, name).slice(0, -1).includes('\ufffd'));
+  return encoding && !bytes.includes(0) ? { encoding } : undefined;
+}
+
 function countLines(text: string): number {
   let lines = 0;
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) lines++;
@@ -52,6 +61,8 @@ export class TextFile {
   endsInMidLine = false;
   readonly #file: InputFile;
   readonly #encoding?: string;
+  /** The first piece of the file that is not ASCII. */
+  #firstLegacy: Buffer = Buffer.alloc(0);
 
   /** `encoding` applies unless the file is marked with its own. */
   constructor(file: InputFile, encoding?: string) {
@@ -75,6 +86,7 @@ export class TextFile {
         const encoding = marked?.encoding ?? this.#encoding ?? (looksLikeUtf8(piece) ? 'utf-8' : LEGACY);
         this.style = { ...this.style, encoding, bom: marked?.bom ?? false };
         decoder = iconv.getDecoder(encoding);
+        this.#firstLegacy = piece;
       }
       yield decoder ? decoder.write(piece) : piece.toString('latin1');
     }
@@ -95,6 +107,7 @@ export class TextFile {
           place: `line ${line + countLines(text.slice(0, unreadable))}`,
           problem: `A character here is not valid ${this.style.encoding}: the file has another encoding, mixes two, or is not text.`,
           fix: 'Save it as CSV in UTF-8, or name its encoding in the "encoding" setting.',
+          settings: this.isGuessed ? likeliestEncoding(this.#firstLegacy) : undefined,
         });
       }
       const first = line;

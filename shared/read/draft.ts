@@ -53,7 +53,7 @@ export interface Options {
   readonly amongOthers: boolean;
   /** The decimal mark to assume if no number shows it. */
   readonly lastResort?: DecimalMark;
-  /** Whether the file's metadata say what its `columns` are, or its format says `fully` how it is read, totals too. */
+  /** Whether the settings or the metadata say which `columns` hold the values, or its format says `fully` how it is read, totals too. */
   readonly isDescribed?: 'columns' | 'fully';
   /** The names of the job's sheets, folded. */
   readonly sheets?: readonly string[];

@@ -68,7 +68,7 @@ export function recordsOf(
   /** Whether a row without data would be a footnote, if no data came after it. */
   const mayBeNote = (fields: readonly string[], apart: boolean): boolean => {
     if (isMarked(fields)) return true;
-    if (!fits(fields)) return !hasData(fields) && (apart || fields.length === 1 || /\S+ \S+ \S/.test(fields[0]));
+    if (!fits(fields)) return !hasData(fields) && (apart || extent(fields) === 1 || /\S+ \S+ \S/.test(fields[0]));
     return filled(fields) === 1 || (apart && !hasData(fields));
   };
 
@@ -90,8 +90,8 @@ export function recordsOf(
     let [rows, apart] = [0, false];
     const take = (given: Row, isLast: boolean): void => {
       let row = given;
-      // A heading may be written with no separators after it.
-      if (row.fields.length === 1 && !isLast) row = { ...row, fields: names.map((_, at) => row.fields[at] ?? '') };
+      // A heading may be written with few or no separators after it.
+      if (extent(row.fields) === 1 && !isLast) row = { ...row, fields: names.map((_, at) => row.fields[at] ?? '') };
       if (!fits(row.fields) || isRemark(row.fields)) misfit(row);
       else {
         rows++;
@@ -119,7 +119,7 @@ export function recordsOf(
       }
     });
     const last = held.at(-1);
-    const isCutOff = last && (grid.text?.file.endsInMidLine || !/\S+ \S+ \S/.test(last.fields[0]));
+    const isCutOff = last && held.length < 3 && (grid.text?.file.endsInMidLine || !/\S+ \S+ \S/.test(last.fields[0]));
     if (isCutOff && !fits(last.fields) && !held.some((row) => row.apart || isMarked(row.fields))) misfit(last);
     if (rows === 0) {
       notes.faults.check();

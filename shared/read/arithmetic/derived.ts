@@ -1,8 +1,8 @@
 import { commonest } from '../../files/grid.ts';
-import { BEYOND_CHANCE, log10Choose } from './chance.ts';
+import { BEYOND_CHANCE, EVIDENT, log10Choose } from './chance.ts';
 import type { Figures } from './figures.ts';
 import { holds } from './forest.ts';
-import { isNamedDerived, isNamedPercent, isNamedRate, isYear, mentionsTotal } from './names.ts';
+import { isNamedDerived, isNamedPercent, isNamedRate, isNamedTotal, isYear, mentionsTotal } from './names.ts';
 
 // A share, mean or difference that was computed from the true figures would reveal them, so it is found and left out.
 
@@ -165,6 +165,19 @@ export function findDerived(figures: Figures, clues: Clues = {}): Map<number, De
   const finer = all.filter((line) => units[line] < usual);
   const suspects = new Set([...all.filter(isNamed), ...(finer.length <= MOST_OPERANDS ? finer : [])]);
   if (plain.length === 0) return derived;
+  // Whatever it is called, a line is of another kind if it has more decimals than the rest, or exceeds their total, and that total holds without it.
+  const whole = total ?? all.find((line) => isNamedTotal(lines[line].label)) ?? -1;
+  const strangers = all.filter(
+    (line) => whole >= 0 && line !== whole && (units[line] < usual || figures.sizes[line] > figures.sizes[whole]),
+  );
+  const rest =
+    strangers.length > 0 &&
+    figures.testSum(
+      whole,
+      all.filter((line) => line !== whole && !strangers.includes(line)),
+    );
+  const excluded = rest && holds(rest) && rest.logOdds >= EVIDENT ? strangers : [];
+  for (const line of excluded) suspects.add(line);
   for (const line of [...new Set([...suspects, all[all.length - 1]])].slice(-2 * MOST_OPERANDS).reverse()) {
     const basis = (isLeftOut: (other: number) => boolean): number[] =>
       all.filter((other) => other !== line && !derived.has(other) && !isLeftOut(other));
@@ -172,8 +185,11 @@ export function findDerived(figures: Figures, clues: Clues = {}): Map<number, De
     const formula = bases.map((base) => base.length > 0 && formulaFor(figures, line, base, clues)).find(Boolean);
     // A rate's operands may not be in the table. It then counts as derived only if its name and decimals both say so.
     const isOtherKind =
-      isNamedRate(lines[line].label) && units[line] < finest && plain.length * figures.contextsOf(line).length > 3;
-    const kind = formula || (isPercent(line) ? 'percentage' : isOtherKind ? 'rate or a mean' : undefined);
+      (isNamedRate(lines[line].label) && units[line] < finest && plain.length * figures.contextsOf(line).length > 3) ||
+      excluded.includes(line);
+    const kind =
+      formula ||
+      (isPercent(line) ? 'percentage' : isOtherKind ? 'rate, a mean or a figure of another kind' : undefined);
     if (kind) derived.set(line, { kind, isProved: Boolean(formula) || percents.has(line) });
   }
   return derived;

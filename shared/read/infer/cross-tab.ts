@@ -3,7 +3,7 @@ import { fail } from '../../table/fault-list.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { specWith, valueNames } from '../apply/columns.ts';
 import { labelsAcross, type Matrix, melt, readLayers } from '../apply/cross-tab.ts';
-import { isNamedPart } from '../arithmetic/names.ts';
+import { isNamedPart, isNamedTotal } from '../arithmetic/names.ts';
 import { type CodeColumn, DEFAULT_TOTAL, missingMarks, type Options } from '../draft.ts';
 import { columnAt, columnLike, textAt } from '../entries.ts';
 import { type Page, titleOf } from '../page.ts';
@@ -13,7 +13,7 @@ import type { Block } from '../plan/reading-plan.ts';
 import { distinctRows, follows, withoutAliases } from './labels/choose-columns.ts';
 import { holdsUnits } from './labels/unlike.ts';
 import type { Found } from './layout/blocks.ts';
-import { codeEvidence, isAmount } from './layout/fields.ts';
+import { codeEvidence, isAmount, looksLikeYear } from './layout/fields.ts';
 import type { Source } from './source.ts';
 import { isIndex } from './spare-columns.ts';
 
@@ -61,29 +61,50 @@ function chooseDown(
       table.written.down.some((labels) => isBlank(labels[column.position]));
     return isNumbering && distinctRows(others, rows) === rows && 2 * column.texts.length > rows;
   };
+  const years = columns.find(({ texts }) => texts.every(looksLikeYear));
   const isConstant = ({ texts }: CodeColumn): boolean => texts.length === 1 && texts[0] !== '';
   return withoutAliases(
     columns.filter((column) => !isNeedless(column)),
-    (column) => isNamed(column) || isConstant(column),
+    (column) => isNamed(column) || isConstant(column) || column === years,
   );
 }
 
-/** The rows across the top that identify a column. None, if the lowest label of each is enough. */
-function chooseAcross(rows: readonly CodeColumn[], { written, lines }: Matrix): CodeColumn[] {
+/** The rows across the top that identify a column. An upper row that is not needed only fills the gaps of the next. */
+function chooseAcross(rows: readonly CodeColumn[], { written }: Matrix): CodeColumn[] {
+  const isUnits = (row: CodeColumn): boolean =>
+    holdsUnits(row) && rows.some((other) => other !== row && follows(row, other));
+  const size = written.across.length;
+  const isCaption = (row: CodeColumn): boolean =>
+    row.texts.filter(Boolean).length < 2 &&
+    distinctRows(
+      rows.filter((other) => other !== row),
+      size,
+    ) === size;
   const kept = withoutAliases(
-    rows.filter((row) => !holdsUnits(row) || !rows.some((other) => other !== row && follows(row, other))),
+    rows.filter((row) => !isUnits(row) && !isCaption(row)),
     () => false,
   );
-  if (kept.length < 2) return kept.length > 0 ? kept : rows.slice(0, 1);
-  const places = kept.map((row) => rows.indexOf(row));
-  const lowest = lines.across.map((labels) => places.map((at) => labels[at]).findLast(Boolean));
-  // A row that names the group above each column is a level of its own.
-  const isLevel =
-    written.across.every((labels) => !isBlank(labels[places[0]])) &&
-    kept[0].texts.length > 2 - Number(!kept.at(-1)?.texts.includes(''));
-  const size = lines.across.length;
-  if (new Set(lowest).size === size && !isLevel) return [];
-  return kept.filter((row, at) => isLevel || at > 0 || distinctRows(kept.slice(1), size) < size || row === kept.at(-1));
+  // A row that names the group above every column, as pandas does, is a level of its own.
+  const isLevel = (row: CodeColumn): boolean =>
+    written.across.every((labels) => !isBlank(labels[rows.indexOf(row)])) &&
+    row.texts.filter((text) => !isNamedTotal(text)).length > 1;
+  const isNeeded = (row: CodeColumn, at: number): boolean =>
+    at === kept.length - 1 ||
+    isLevel(row) ||
+    distinctRows([filledFromAbove(kept.slice(0, at + 2)), ...kept.slice(at + 2)], size) < size;
+  return kept.length > 0 ? kept.slice(kept.findIndex(isNeeded)) : rows.slice(0, 1);
+}
+
+/** The last of some rows of labels, with each gap filled from those above, and with any "of which" that stands there. */
+function filledFromAbove(rows: readonly CodeColumn[]): CodeColumn {
+  const last = rows[rows.length - 1];
+  return columnLike(last, last.ids.length, (entry) => {
+    const [label = '', ...above] = rows
+      .map((row) => textAt(row, entry))
+      .filter(Boolean)
+      .reverse();
+    return [...above.filter((text) => isNamedPart(text) && !/^(davon|thereof)/i.test(text)), label].join(' ');
+  });
 }
 
 /** A figure may be published as a label only if it is known to be a code. Returns whether to leave the column out. */
@@ -187,9 +208,8 @@ export async function crossTabSource(
     isNamed,
   );
   const across = chooseAcross(all.slice(acrossFrom), table);
-  const lowest =
-    all.findLast((row, at) => at >= acrossFrom && row.texts.length > 1 && !holdsUnits(row)) ?? all[all.length - 1];
-  const codes = [...down, ...(across.length > 0 ? across : [lowest])];
+
+  const codes = [...down, ...across];
   for (const { position, texts } of [...codes, ...labels].filter(({ texts: own }) => own.some(Boolean)))
     names[position] ||= unnamed.nameFor(position < acrossFrom ? 'row' : 'column', texts, names);
   const open = codes.filter(({ position, texts }) => texts.length > 1 && !specWith(axes, names[position]));
@@ -208,14 +228,6 @@ export async function crossTabSource(
     ([role, name]) => role !== 'value' && name && fold(name) in table.beside,
   );
   const own = axes?.filter((spec) => [...names, place.sheets].some((name) => name && specWith([spec], name)));
-  /** The lowest label of a column, with any "of which" above it. */
-  const lowestLabel = (rows: readonly CodeColumn[], entry: number): string => {
-    const [label = '', ...above] = rows
-      .map((row) => textAt(row, entry))
-      .filter(Boolean)
-      .reverse();
-    return [...above.filter((text) => isNamedPart(text) && !/^(davon|thereof)/i.test(text)), label].join(' ');
-  };
   return {
     records,
     blocks: [block],
@@ -232,9 +244,8 @@ export async function crossTabSource(
       choose: (filled) =>
         filled.flatMap((column) => {
           if (own ? !specWith(own, column.header) : !columnAt(codes, column.position)) return [];
-          if (across.length > 0 || column.position !== lowest.position) return [column];
           const rows = filled.filter(({ position }) => position >= acrossFrom && position <= column.position);
-          return [columnLike(column, column.ids.length, (entry) => lowestLabel(rows, entry))];
+          return [column.position === across[0].position && rows.length > 1 ? filledFromAbove(rows) : column];
         }),
     },
   };

@@ -32,7 +32,8 @@ const nameOf = ({ block }: Found): string => block.name ?? block.sheet ?? stemOf
 
 /** A long table or microdata. Under `labelColumns`, its first columns are its labels. */
 export function longSource({ page, block, place, values }: Found, given: Options, notes: Notes): Source {
-  const options = values ? { ...given, settings: { ...given.settings, value: values[0] } } : given;
+  const isDescribed = given.settings.value === undefined ? undefined : ('columns' as const);
+  const options = values ? { ...given, settings: { ...given.settings, value: values[0] } } : { ...given, isDescribed };
   const records = longRecords(page, block, options, notes);
   const labels = Array.from({ length: place?.labelColumns ?? 0 }, (_, at) => block.range.left + at);
   const choose: NonNullable<Source['labelling']>['choose'] = (columns) =>

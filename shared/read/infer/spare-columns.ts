@@ -135,7 +135,11 @@ function judgeColumn(
     isRecognised || isSecret || isSparse || (isFew && (areNumbers ? share >= 0.6 : texts.length < entries.length));
   if (!mayMark) {
     const isAlias = describesCodes || texts.every((text) => text === '' || /^0\d/.test(text));
-    return leaveOut(areNumbers && !isAlias && !options.axes ? 'it holds figures that nothing accounts for' : undefined);
+    return leaveOut(
+      areNumbers && !isAlias && !options.axes && !options.isDescribed
+        ? 'it holds figures that nothing accounts for'
+        : undefined,
+    );
   }
   const rare = entries.filter((entry) => ids[entry] !== usual);
   const suspects = isRecognised && flagged.length > 0 && !isBoolean ? flagged : rare;

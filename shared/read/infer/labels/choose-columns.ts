@@ -2,6 +2,7 @@ import { isNumber } from '../../../files/numbers.ts';
 import { fail, type Where } from '../../../table/fault-list.ts';
 import { groupRows } from '../../../table/tuple-index.ts';
 import { fold } from '../../../table/words.ts';
+import { mentionsTotal } from '../../arithmetic/names.ts';
 import { type CodeColumn, DEFAULT_TOTAL } from '../../draft.ts';
 
 interface Candidate {
@@ -78,17 +79,24 @@ function isNearlyComplete(others: readonly Candidate[], distinct: number, rows: 
   return others.length > 0 && distinct > NEARLY * rows && (hasTotals || distinct >= 0.9 * gridSize(others));
 }
 
-/** Whether `fine` only ever subdivides `coarse`, as counties do states, with subtotals in between. */
-function isNested(coarse: Candidate, fine: Candidate): boolean {
+const withNamedTotals = ({ column }: Candidate): Candidate =>
+  describe(
+    column,
+    column.texts.slice(0, 1000).filter((text) => text === '' || mentionsTotal(text)),
+  );
+
+/** If `fine` only ever subdivides `coarse`, as counties do states, the number of rows of subtotals. Otherwise -1. */
+function subtotalsIn(coarse: Candidate, fine: Candidate): number {
   const parentOf = new Map<number, number>();
   let subtotals = 0;
   for (let row = 0; row < fine.column.ids.length; row++) {
     const [parent, child] = [coarse.column.ids[row], fine.column.ids[row]];
     if (fine.totals.has(child)) subtotals += Number(!coarse.totals.has(parent));
-    else if (coarse.totals.has(parent) || (parentOf.get(child) ?? parent) !== parent) return false;
+    else if (coarse.totals.has(parent) || (parentOf.get(child) ?? parent) !== parent) return -1;
     else parentOf.set(child, parent);
   }
-  return subtotals > 1 && parentOf.size > new Set(parentOf.values()).size;
+  const parents = new Set(parentOf.values()).size;
+  return parentOf.size > parents && (parents > 1 || subtotals > 1) ? subtotals : -1;
 }
 
 /**
@@ -119,7 +127,7 @@ export function chooseColumns(
       candidate.totals.size === 0 &&
       (candidate.isRowwise || hasGaps(candidate) || trails(candidate.column)) &&
       (isNearlyComplete(others, fewer, rows) || isNearlyComplete(coded, rowsOf(coded, rows), rows)) &&
-      !coded.some((fine) => isNested(candidate, fine));
+      !others.some((fine) => subtotalsIn(withNamedTotals(candidate), withNamedTotals(fine)) > 1);
     if (fewer === distinct || isRemark) [kept, distinct] = [others, fewer];
   }
 
@@ -162,7 +170,7 @@ export function groupLevels(
   const groups: CodeColumn[][] = [];
   for (const [at, column] of columns.entries()) {
     const coarse = columns[at - 1];
-    const joins = at > 0 && mayJoin(coarse, column) && isNested(candidateOf(coarse), candidateOf(column));
+    const joins = at > 0 && mayJoin(coarse, column) && subtotalsIn(candidateOf(coarse), candidateOf(column)) >= 0;
     if (joins) groups[groups.length - 1].push(column);
     else groups.push([column]);
   }

@@ -32,6 +32,19 @@ function unitIn(label: string): string {
   return isUnit(end) ? fold(end) : '';
 }
 
+let months: Set<string> | undefined;
+
+function areMonths(labels: readonly string[]): boolean {
+  if (labels.length < 3 || labels.length > 12) return false;
+  months ??= new Set(
+    'en de fr es it pt nl sv da nb fi pl cs hu ro tr ru el'.split(' ').flatMap((language) => {
+      const { format } = new Intl.DateTimeFormat(language, { month: 'long' });
+      return Array.from({ length: 12 }, (_, month) => fold(format(new Date(2000, month, 15))));
+    }),
+  );
+  return labels.every((label) => months?.has(fold(label)));
+}
+
 /** Why a dimension may not add up. If that is `isLikely`, no total is computed over it. */
 export interface Unlike {
   readonly because: string;
@@ -62,6 +75,8 @@ export function unlikeCodes(
     (own) => UNIT_HEADER.test(fold(own.header)) || (isOnlyOneWithout && isWordy(own) && isWordy(column)),
   );
   if (units) return guess(`${units.header || 'another row of the header'} may give their units`, true);
+  if (areMonths(labels))
+    return guess('they are months, over which a stock such as a population does not add up', false);
   if (labels.length > 12) return undefined;
   const figures = figuresOf();
   const lines = [...figures.lines.keys()].filter((line) => figures.sizes[line] > 0);

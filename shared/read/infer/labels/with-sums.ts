@@ -40,11 +40,10 @@ export function withSums(
     hasStatedHierarchy(stated)
   )
     return axis;
-  const isPage = column.position === table.pageAt;
+
   const followers = table.followersOf(column.position);
   const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), all.some(hasTotal));
-  if (!unlike || (unlike.isGuess && (stated || isPage)))
-    return isPage ? { ...axis, spec: { ...spec, needsTotal: true } } : axis;
+  if (!unlike || (unlike.isGuess && stated)) return axis;
   const { because, isLikely, isGuess } = unlike;
   const says = isLikely
     ? `${title}: no total is computed over the codes of ${spec.name}, since ${because}.`

@@ -1,4 +1,4 @@
-import { filled, isBlank, type Row } from '../../../files/grid.ts';
+import { extent, filled, isBlank, type Row } from '../../../files/grid.ts';
 import { missingTest } from '../../../files/numbers.ts';
 import type { Place } from '../../../settings/schema.ts';
 import { formatRange, parseRange, type Range } from '../../../table/range.ts';
@@ -11,7 +11,7 @@ import type { Block, CrossTab } from '../../plan/reading-plan.ts';
 import { besideName, inferShape, type Shape } from './columns.ts';
 import { isFigure } from './fields.ts';
 import { type Header, inferHeader } from './header.ts';
-import { hasAmount, keyOf, type Segment, segmentsOf, wholeSegment } from './segments.ts';
+import { hasAmount, keyOf, mayHead, type Segment, segmentsOf, wholeSegment } from './segments.ts';
 
 /** A table that may stand on a page. */
 export interface Found {
@@ -50,23 +50,30 @@ function namedHeader({ rows, left }: Segment, options: Options): Header | undefi
   // Below a row of codes, `value` may stand over many columns of a cross-tab.
   const isRepeated = values.some((name) => names.indexOf(name) < names.lastIndexOf(name));
   if (!row || (isRepeated && filled(rows[first - 1]?.fields ?? []) > 1)) return undefined;
+  // A word such as "Value" may also stand in a title, above a wider header.
+  const data = rows.findIndex((own, at) => at > first && hasAmount(own, left));
+  if (
+    data > first + 1 &&
+    filled(rows[data - 1].fields) > filled(row.fields) &&
+    mayHead(rows[data - 1], rows[data], left) &&
+    !settings.microdata
+  )
+    return undefined;
   const { fields = [], line } = rows.at(first + 1) ?? {};
   const areUnits =
     line === row.line + 1 && isBlank(fields[left]) && !values.includes(names[left]) && !fields.some(isFigure);
   return { first, last: first + Number(areUnits && !needsNoValue(settings)) };
 }
 
-/** The title that tells a table from others on its page. One with a figure in it might reveal a true value. */
+/** The texts that may tell a table from others on its page, the nearest first. One with a figure might be a true value. */
 function titlesAbove(rows: readonly Row[], first: number, left: number): string[] {
   const titles = rows
-    .slice(Math.max(0, first - 3), first)
-    .filter(({ fields }) => filled(fields) === 1)
-    .reverse();
-  return [...titles.map(({ fields }) => fields.join('')), rows[first].fields[left] ?? ''].map((title) =>
-    /\d/.test(title.replace(/(19|20)\d\d/g, '').replace(/^\s*(tab\p{L}*\.? ?)?\d+\p{L}?[.:)]?\s/iu, ''))
-      ? ''
-      : tidy(title),
-  );
+    .slice(0, first)
+    .reverse()
+    .map(({ fields }) => fields[extent(fields) - 1]);
+  const hasFigure = (title: string): boolean =>
+    /\d/.test(title.replace(/(19|20)\d\d/g, '').replace(/^\s*(tab\p{L}*\.? ?)?\d+\p{L}?[.:)]?\s/iu, ''));
+  return [...titles, rows[first].fields[left] ?? ''].map((title) => (hasFigure(title) ? '' : tidy(title)));
 }
 
 function tableIn(
@@ -166,7 +173,7 @@ export function findBlocks(page: Page, stated: Place, companions: readonly Page[
     ? all.filter(({ isSubstantial }) => isSubstantial)
     : all;
   if (tables.length < 2) return tables;
-  const choices = [0, 1, 2, -1].map((at) => tables.map(({ titles }) => titles.at(at) ?? ''));
+  const choices = [0, 1, -1, 2, 3, 4].map((at) => tables.map(({ titles }) => titles.at(at) ?? ''));
   const names = choices.find((own) => own.every(Boolean) && new Set(own.map(fold)).size === own.length);
   return tables.map((table, at) => {
     const name = names?.[at] ?? String(at + 1);

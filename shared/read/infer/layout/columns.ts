@@ -9,7 +9,7 @@ import { isIgnoredColumn, missingMarks, type Options } from '../../draft.ts';
 import type { CrossTab } from '../../plan/reading-plan.ts';
 import { isNamedFlag } from '../flag-words.ts';
 import { codeEvidence, isFigure, isSign, looksLikeYear } from './fields.ts';
-import { figureColumns } from './header.ts';
+import { everySecond, figureColumns } from './header.ts';
 
 /** A table whose header has been found, and which has no column that is known to hold its values. */
 export interface Headed {
@@ -53,6 +53,7 @@ function labelsEnd({ body, left, companions }: Headed, names: string[], figures:
       : fieldsIn(column).filter((own) => !isSign(own));
   // An index would tell all the rows apart by itself.
   const from = left + Number(fieldsIn(left).every((field, at, [first]) => +field === +first + at));
+  const areYears = (column: number): boolean => fieldsIn(column).length > 1 && fieldsIn(column).every(looksLikeYear);
   const isCode = (column: number): boolean => {
     const fields = fieldsIn(column);
     const evidence = codeEvidence(fields.filter((field) => !isSign(field)));
@@ -64,7 +65,8 @@ function labelsEnd({ body, left, companions }: Headed, names: string[], figures:
       (names[column] === '' && evidence === 'known') ||
       /^_(type|stat)_$/i.test(names[column]) ||
       fields.some((field) => /^0\d/.test(field) || isNamedTotal(field)) ||
-      (fields.length > 1 && fields.every(looksLikeYear)) ||
+      areYears(column) ||
+      (areYears(column + 1) && 2 * new Set(fields).size <= fields.length && new Set(fields).size > 1) ||
       (evidence !== undefined && CODE_HEADER.test(fold(names[column]))) ||
       (companions.length > 0 && new Set(fields).size > 1 && companions.every(isRepeated)) ||
       (tellsApart &&
@@ -117,11 +119,12 @@ export function inferShape(table: Headed, options: Options): Shape | undefined {
   const isBinary = (column: number): boolean =>
     body.length > 2 && fieldsIn(column).every((own) => /^\s*[01]\s*$/.test(own));
 
-  // Whatever it is called, a header that recurs above no figures is that of flags.
+  // Whatever it is called, a header that recurs above no figures, or after each of the others, is not that of values.
+  const second = everySecond(figures.filter((column) => column >= end).map((column) => names[column]));
   const recurs = (name: string): boolean =>
     name !== '' &&
     names.indexOf(name) < names.lastIndexOf(name) &&
-    !after.some((column) => names[column] === name && hasFigures(column));
+    (name === second || !after.some((column) => names[column] === name && hasFigures(column)));
   const roles = after.map(
     (column) => besideName(names[column], options) ?? (recurs(names[column]) ? fold(names[column]) : undefined),
   );

@@ -26,6 +26,14 @@ export function figureColumns(body: readonly Row[], left: number): number[] {
   });
 }
 
+/** The label that follows each of the others, which all differ, as in `Wool, %, Flax, %`. */
+export function everySecond(labels: readonly string[]): string | undefined {
+  const [own, others] = [1, 0].map((place) => labels.filter((_, at) => at % 2 === place));
+  const isPattern =
+    own.length > 1 && new Set(own).size === 1 && new Set([own[0], ...others]).size === others.length + 1;
+  return isPattern && own[0] !== '' ? own[0] : undefined;
+}
+
 /** Whether some rows give each of the columns, from the first that has a label, labels of its own. */
 function tellApart(rows: readonly Row[], columns: readonly number[]): boolean {
   const labels = filledIn(labelsAcross(rows, columns));
@@ -51,7 +59,10 @@ function hasNamesRow({ rows }: Segment, { first, last }: Header, columns: readon
     last > first || (rows[first - 1]?.line === rows[first].line - 1 && isBlank(rows[first - 1].fields[0]));
   // Several rows without figures are headings.
   const end = later.findLastIndex((row) => !isBare(row));
-  return (isStacked || filled(next.fields) > 1) && !later.slice(0, end).some(isBare);
+  // Below titles, a lone row without figures is more likely such a row than an empty one.
+  const isApart =
+    filled(next.fields) > 1 || (first > 0 && next.line === rows[last].line + 1 && !isBlank(rows[last].fields[0]));
+  return (isStacked || isApart) && !later.slice(0, end).some(isBare);
 }
 
 /**
@@ -82,7 +93,8 @@ export function inferHeader(
   );
   if (data < 0) return undefined;
   const figures = figureColumns(rows.slice(data), left);
-  const plain = figures.filter((column) => !isBeside(rows[data - 1]?.fields[column] ?? ''));
+  const lowest = figures.map((column) => tidy(rows[data - 1]?.fields[column] ?? ''));
+  const plain = figures.filter((_, at) => !isBeside(lowest[at]) && lowest[at] !== everySecond(lowest));
   const columns = plain.length > 0 ? plain : figures;
   const labelsIn = (at: number): string[] =>
     columns.map((column) => tidy(rows[at]?.fields[column] ?? '')).filter((label) => !isMissing(label));
