@@ -85,7 +85,7 @@ export function parquetBytes(
     });
     if (isNumeric && texts.every((text) => /^-?\d{0,18}$/.test(text))) return typed('INT64', BigInt);
     const isShort = (text: string): boolean =>
-      /^[-\d.]*$/.test(text) && text.replace(/^[-0.]+|\./g, '').length <= EXACT_DIGITS;
+      /^-?[\d.]*$/.test(text) && text.replace(/^[-0.]+|\./g, '').length <= EXACT_DIGITS;
     return isNumeric && texts.every(isShort) ? typed('DOUBLE', Number) : typed('STRING', String);
   });
   return new Uint8Array(parquetWriteBuffer({ columnData }));

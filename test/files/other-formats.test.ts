@@ -27,6 +27,23 @@ describe('Parquet', () => {
     expect(rows[4]).toEqual({ year: 2024n, area: 'Total', value: 56.9 });
   });
 
+  it('keeps dates, which it stores as whole numbers', async () => {
+    const schema = [
+      { name: 'root', num_children: 3 },
+      { name: 'day', type: 'INT32', converted_type: 'DATE', repetition_type: 'REQUIRED' },
+      ...['value', 'protection'].map((name) => ({ name, type: 'DOUBLE', repetition_type: 'REQUIRED' })),
+    ];
+    const days = ['2024-03-31', '2024-06-30'];
+    const columnData = Object.entries({
+      day: days.map((day) => new Date(day)),
+      value: [92, 477],
+      protection: [9, 0],
+    }).map(([name, data]) => ({ name, data }));
+    const { store } = await protect({ 't.parquet': new Uint8Array(parquetWriteBuffer({ schema, columnData })) });
+    const rows = await parquetReadObjects({ file: new Uint8Array(store.protected.files.get('t.parquet')).buffer });
+    expect(rows.map(({ day }) => day)).toEqual(days);
+  });
+
   it('names a faulty row', async () => {
     expect(
       (await refusal({ 't.parquet': parquet({ ...COLUMNS, value: ['STRING', '1', '2', 'x', '4'] }) })).faults[0].place,
