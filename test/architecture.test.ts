@@ -27,6 +27,12 @@ it('has no import that the table of folders forbids', () => {
   expect(forbidden).toEqual([]);
 });
 
+it('keeps every heuristic out of the code that applies a reading plan', () => {
+  const applying = sources.filter((file) => file.startsWith('shared/read/apply/'));
+  expect(applying.length).toBeGreaterThan(0);
+  expect(applying.filter((file) => /from '\.\.\/(infer|arithmetic)\//.test(readFileSync(file, 'utf8')))).toEqual([]);
+});
+
 it('names only files that exist', () => {
   const named = manual.match(/(?<=`)[\w/.-]+\.ts(?=`)/g);
   expect(named.filter((name) => !existsSync(name) && !sources.some((file) => file.endsWith(`/${name}`)))).toEqual([]);

@@ -48,7 +48,7 @@ export function isNumber(text: string | undefined): boolean {
   if (text.length <= LIMITS.digits && PLAIN.whole.test(text)) return true;
   const { field } = stripSymbols(text);
   // The code E05 is no number with an exponent.
-return /^[^e]*\d/i.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
+  return /^[^e]*\d/i.test(field) && (WRITTEN['.'].test(field) || WRITTEN[','].test(field));
 }
 
 const MARK = /[*#!‡]{1,3}|[[(][a-z]{1,3}[\])]|[a-z]{0,3}@[a-z]|[a-z]{1,3}/.source;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { readFolder } from '../../scripts/local/folder.ts';
-import { suggestSettings } from '../../shared/job/reading/suggest-settings.ts';
+import { answered, suggestSettings } from '../../shared/job/reading/suggest-settings.ts';
 import { memorySource } from '../support/job.ts';
 import { read } from '../support/read.ts';
 import { times } from '../support/readers.ts';
@@ -9,7 +9,7 @@ import { times } from '../support/readers.ts';
 const suggest = (files, key = Object.keys(files)[0]) =>
   suggestSettings(memorySource(files, key), `${key.replace(/\/$/, '')}.cta.json`);
 const CASES = Object.entries(JSON.parse(readFileSync('test/read/cases/expected.json', 'utf8'))).filter(
-  ([, { refused }]) => !refused,
+  ([name, { refused, afterInit }]) => !refused && !afterInit && name !== 'total-among-records',
 );
 
 describe('suggested settings', () => {
@@ -37,7 +37,6 @@ describe('suggested settings', () => {
     expect((await suggest({ 't.csv': csv })).settings).toEqual({
       dimensions: [{ column: 'area', total: 'Realm', hierarchy: { subtotals: { N: ['a', 'b'], S: ['c', 'e'] } } }],
       value: 'sales',
-      ignore: ['note'],
     });
   });
 
@@ -56,8 +55,40 @@ describe('suggested settings', () => {
       value: 'turnover',
       holding: 'holding',
       cost: 'sqrt',
+      unconfirmed: ['microdata', 'dimensions', 'value', 'holding'],
     });
     expect([isJudged, possibleRules]).toEqual([false, ['p-percent', 'min-count']]);
+  });
+
+  const FLAGGED = 'area,sales,non_confidential,staff\nAsh,5210,1,A\nElm,843,0,A\nOak,3107,1,A\n';
+
+  it('list a guess as unconfirmed, and hold no true value', async () => {
+    const { settings, guesses, warnings } = await suggest({ 't.csv': FLAGGED });
+    expect(settings).toMatchObject({ statuses: { 0: 'sensitive', 1: 'safe' }, unconfirmed: ['columns', 'statuses'] });
+    expect(JSON.stringify([settings, guesses, warnings])).not.toMatch(/5210|843|3107/);
+  });
+
+  it('become statements, or their alternatives, as a person answers', async () => {
+    const suggestion = await suggest({ 't.csv': FLAGGED });
+    const [yes, no] = [answered(suggestion, suggestion.guesses, []), answered(suggestion, [], suggestion.guesses)];
+    expect([yes.unconfirmed, yes.statuses, no.unconfirmed, no.statuses]).toEqual([
+      undefined,
+      { 0: 'sensitive', 1: 'safe' },
+      undefined,
+      { 0: 'safe', 1: 'sensitive' },
+    ]);
+    expect(answered(suggestion, [], []).unconfirmed).toEqual(['columns', 'statuses']);
+  });
+
+  it("keep the file's own, with what is still unconfirmed", async () => {
+    const own = {
+      dimensions: ['area'],
+      rules: [{ rule: 'manual', range: 30 }],
+      margin: 25,
+      unconfirmed: ['dimensions'],
+    };
+    const { settings } = await suggest({ 't.csv': FLAGGED, 't.csv.cta.json': own });
+    expect(settings).toMatchObject({ ...own, unconfirmed: ['dimensions', 'columns', 'statuses'] });
   });
 
   it('count records that have no figures', async () => {

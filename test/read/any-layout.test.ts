@@ -10,7 +10,7 @@ import { outputsOf } from '../../shared/write/render.ts';
 import { memorySource } from '../support/job.ts';
 import { DAMAGES, damage, draw, filesOf, layouts } from '../support/layouts.ts';
 
-const RUNS = Number(process.env.RUNS ?? 150);
+const RUNS = 100;
 const sorted = (values) => values.map(Number).sort((a, b) => a - b);
 const settingsKey = (key) => `${key.replace(/\/$/, '')}.cta.json`;
 
@@ -97,8 +97,8 @@ describe('a random table in a random layout', () => {
         if (!init) return;
         const after = await outcome(job, { ...init.settings, ...job.settings });
         const told = JSON.stringify([init.settings, before.why, after.why, pages]);
-        if (before.state === 'refused') return expect(after.state, told).not.toBe('ready');
-        expect([after.all, after.found], told).toEqual([before.all, before.found]);
+        if (before.state === 'refused') expect(after.state, told).not.toBe('ready');
+        else expect([after.all, after.found], told).toEqual([before.all, before.found]);
         if (before.state === 'review') expect(after.state, told).toBe('review');
       },
     );

@@ -132,7 +132,7 @@ describe('report.html', () => {
       dimensions: column.table.dimensions.map(({ name }) => name),
       cells: Int32Array.from(column.before.keys()),
     };
-    const evidence = { columns: [column], contributions: [], findings: [], views: [view] };
+    const evidence = { columns: [column], contributions: [], findings: [], views: [view], pictures: [] };
     expect(Buffer.byteLength(renderTable({ ...report, variables }, evidence))).toBeLessThan(2_000_000);
   });
 });

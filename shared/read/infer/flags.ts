@@ -52,9 +52,10 @@ export function meaningsOf({ column, kind }: Candidate, { records }: Parsed, opt
   // In tau-Argus the status 1 means safe, so a column of nothing but 1 is not read as true and false.
   const isBoolean = words.every(isFlag) && words.join() !== '1' && kind !== 'marks';
   const isYesSensitive = saysSensitive(header) ?? true;
-  const usual = commonest(
-    [...ids.slice(0, 10_000)].filter((id) => kind === 'marks' || !isMissing(words[id]) || words.length < 3),
-  ).value;
+  const mayBeUsual = words.map(
+    (word) => (kind === 'marks' || !isMissing(word) || words.length < 3) && !saysSensitive(word),
+  );
+  const usual = commonest([...ids.slice(0, 10_000)].filter((id) => mayBeUsual[id])).value;
   const meanings = words.map((word, id): [Status, Ground | 'unknown'] => {
     const stated = statedMeaning(options, header, word);
     if (stated) return [stated, 'stated'];

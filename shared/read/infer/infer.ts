@@ -107,6 +107,22 @@ async function inferEach({ tables, pages, described }: Candidates, given: Option
   return planned;
 }
 
+/** Some siblings as the codes of a dimension. If only a year in their titles tells them apart, that is their code. */
+function asCodes(members: readonly Found[], sheets: string): Found[] {
+  const yearsOf = ({ page, block }: Found): string[] =>
+    page.rows.flatMap(
+      ({ line, fields }) => (line < block.range.top && fields.join(' ').match(/\b(19|20)\d\d\b/g)) || [],
+    );
+  const years = members.map((own) =>
+    yearsOf(own).find((year) => members.every((other) => other === own || !yearsOf(other).includes(year))),
+  );
+  const areYears = years.every(Boolean) && !members.some((own) => /(19|20)\d\d/.test(nameOf(own)));
+  return members.map((own, at) => {
+    const name = areYears ? years[at] : own.block.name;
+    return { ...own, block: { ...own.block, name }, place: { ...own.place, name, sheets } };
+  });
+}
+
 /** Whether to read some siblings as one table. If they cannot be linked either, the job is refused. */
 function joins(
   { addUp }: Siblings,
@@ -119,7 +135,7 @@ function joins(
   const says = `The tables ${names} have the same codes, and were read as the codes of one more dimension, ${dimension}`;
   const isLikely = members.every(({ page }) => page === members[0].page) || members.every((own) => isYear(nameOf(own)));
   if (!addUp && !settings.linked) return false;
-  const layout = members.map(({ place }) => ({ ...place, sheets: dimension }));
+  const layout = members.map(({ place }) => ({ ...place }));
   if (addUp) notes.decide('proved', `${says}, since some are the sums of others.`, { layout });
   else if (isLikely)
     notes.doubt(
@@ -152,15 +168,15 @@ export async function infer(candidates: Candidates, options: Options, notes: Not
     notes.decisions.length = decided;
     notes.faults.truncate(faults);
     for (const warning of notes.warnings) if (!warnings.includes(warning)) notes.warnings.delete(warning);
-    const sheets = new Map<Found, string>();
+    const joined = new Map<Found, Found>();
     for (const [at, own] of siblings.entries()) {
       const members = own.members.map((member) => found[member]);
       const dimension = `${members[0].block.name ? 'block' : 'sheet'}${at > 0 ? ` ${at + 1}` : ''}`;
-      if (joins(own, members, dimension, options, notes)) for (const member of members) sheets.set(member, dimension);
+      const codes = asCodes(members, dimension);
+      if (joins(own, codes, dimension, options, notes))
+        for (const [k, member] of members.entries()) joined.set(member, codes[k]);
     }
-    const tables = candidates.tables.map((own) =>
-      sheets.has(own) ? { ...own, place: { ...own.place, sheets: sheets.get(own) } } : own,
-    );
+    const tables = candidates.tables.map((own) => joined.get(own) ?? own);
     planned = await inferEach({ ...candidates, tables }, options, notes);
   }
   if (planned.length === 1 && planned[0].plan.variables.length === 1) return planned;

@@ -143,7 +143,7 @@ describe('the person who signs', () => {
   });
 
   it('is told of a cell that is no longer marked', async () => {
-    expect(await concernsOf(table([0, 0]))).toEqual(['already-published']);
+    expect(await concernsOf(table([0, 0]))).toEqual(['unconfirmed-reading', 'already-published']);
   });
 
   it('is told of a code that was renamed', async () => {

@@ -96,7 +96,7 @@ function subtotalsIn(coarse: Candidate, fine: Candidate): number {
     else parentOf.set(child, parent);
   }
   const parents = new Set(parentOf.values()).size;
-  return parentOf.size > parents && (parents > 1 || subtotals > 1) ? subtotals : -1;
+  return parentOf.size > parents && (parents > 1 || (subtotals > 1 && coarse.column.texts.length > 1)) ? subtotals : -1;
 }
 
 /**

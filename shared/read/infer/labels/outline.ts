@@ -94,9 +94,9 @@ export function splitOutline(
   const others = entries.codes.filter((other) => other !== column);
   const figures = figuresOf(entries, rowOf, rows, others);
   // Sections that each add up to the whole are breakdowns of the total, and not levels of a hierarchy.
-  const areBreakdowns = findBreakdowns(figures, [...rows.keys()], () => false) !== undefined;
+  const { length: breakdowns = 0 } = findBreakdowns(figures, [...rows.keys()], () => false)?.breakdowns ?? {};
   const heads = (row: number): boolean =>
-    areBreakdowns || hasRepeats || rows[row + 1].indent > rows[row].indent + 1 || isNamedPart(rows[row].label);
+    breakdowns > 0 || hasRepeats || rows[row + 1].indent > rows[row].indent + 1 || isNamedPart(rows[row].label);
   const filled = new Set(rows.filter(({ isBlank }) => !isBlank).map(({ label }) => label));
   const isHeading = (row: number): boolean =>
     row >= 0 && row < rows.length - 1 && rows[row].isBlank && !filled.has(rows[row].label) && heads(row);
@@ -106,7 +106,8 @@ export function splitOutline(
   const flatten = (path: string[]): string[] => [hasRepeats ? path.join(': ') : (path.at(-1) ?? '')];
   const nested = isSplit ? pathsUnderHeadings(rows, isHeading) : pathsUnderSums(figures);
   if (!nested) return undefined;
-  const paths = isSplit && areBreakdowns ? nested.map(flatten) : nested;
+  // With fewer breakdowns than sections, one section is the sum of others, as persons are of men and women.
+  const paths = isSplit && breakdowns >= (hasRepeats ? headed.length : 1) ? nested.map(flatten) : nested;
 
   const kept = [...rowOf.keys()].filter((entry) => !(isSplit && isHeading(rowOf[entry])));
   const placeOf = new Map(kept.map((entry, at) => [entry, at]));
