@@ -8,7 +8,7 @@ export const EVIDENT = 4;
 /** Too likely to ignore and too uncertain to use: if it affects safety, the job fails and asks for a setting. */
 export const DOUBTFUL = 3;
 /** More likely to be chance than not, given how many tables there are. It is not used, and a person is asked to look. */
-export const POSSIBLE = 1.5;
+export const POSSIBLE = 1;
 
 /** `log10(n!)`. */
 export function log10Factorial(n: number): number {
