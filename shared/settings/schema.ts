@@ -39,7 +39,11 @@ const place = z.strictObject({
     .optional()
     .describe('The table with its header, as in a spreadsheet: A4:F20, or A4: to run to the end.'),
   headerRows: z.int().min(0).max(LIMITS.hierarchyDepth).optional().describe('How many of its rows are headers.'),
-  labelColumns: z.int().min(1).optional().describe('How many of its columns are labels.'),
+  labelColumns: z
+    .int()
+    .refine((count) => count !== 0, 'A table needs a column of labels')
+    .optional()
+    .describe('How many of its first columns are labels. -1 is the last column.'),
   beside: z
     .array(name)
     .optional()

@@ -1,4 +1,4 @@
-import { isBlank } from '../../files/grid.ts';
+import { extent, isBlank } from '../../files/grid.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold, tidy } from '../../table/words.ts';
 import { specWith, valueNames } from '../apply/columns.ts';
@@ -129,6 +129,7 @@ function judgeNumbers(
   )
     return true;
   if (!texts.some(isAmount) || evidence === 'known' || (evidence && isAlias)) return false;
+  const hasLabelsLast = column.position === 0 && page.rows.every(({ fields }) => !isAmount(fields[extent(fields) - 1]));
   const where = isAcross ? 'its header' : `its column ${column.position + 1} of labels`;
   const asFigures = isAcross ? { layout: { ...place, headerRows: (place.headerRows ?? 1) - 1 } } : undefined;
   if (evidence) {
@@ -145,7 +146,7 @@ function judgeNumbers(
     file: titleOf(page.grid),
     problem: `The numbers in ${where} may be true values, and would be published as they stand.`,
     fix: `If they are codes, set ${typed({ layout: place })}.`,
-    settings: asFigures ?? { layout: place },
+    settings: asFigures ?? { layout: hasLabelsLast ? { ...place, labelColumns: -1 } : place },
   });
 }
 
@@ -197,6 +198,7 @@ export async function crossTabSource(
     const isAcross = column.position >= acrossFrom;
     const others = all.slice(0, acrossFrom).filter((other) => other !== column);
     if (isNamed(column)) return false;
+
     return isKnown && !(isIndex(column) && others.length > 0 && !isAcross)
       ? false
       : judgeNumbers(column, isAcross, others, found, notes);

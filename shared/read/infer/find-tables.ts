@@ -106,6 +106,63 @@ function withCompanions(
   });
 }
 
+/** Whether a table is a long one whose header names its values. */
+const isNamed = ({ block, values }: Found): boolean => !block.crossTab && !values;
+const companionsOf = ({ block }: Found): Block[] => Object.values(block.crossTab?.companions ?? {});
+
+function marksCells({ grid }: Page, { settings }: Options): boolean {
+  return MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
+}
+
+/** The tables to read. Where some pages can say which of their cells are sensitive, the others hold none. */
+function chooseTables(candidates: readonly Found[], hasOtherTables: boolean, { settings }: Options): Found[] {
+  const claimed = new Set(candidates.flatMap(companionsOf).map(titleOf));
+  const hasOwnValue = (settings.value ?? settings.columns.value) !== undefined;
+  const free = candidates.filter(
+    ({ page, values, isSubstantial }) =>
+      !claimed.has(titleOf(page.grid)) && !(values && hasOwnValue) && (isSubstantial || candidates.length === 1),
+  );
+  if (settings.counts || settings.layout) return free;
+  const isJudged = (found: Found): boolean =>
+    isNamed(found) ||
+    companionsOf(found).length + Object.keys(found.block.crossTab?.beside ?? {}).length > 0 ||
+    (found.values !== undefined && namingRow(found.page.rows, otherNames({ settings }), []) !== undefined);
+  const judged = free.filter(isJudged).map(({ page }) => page);
+  return judged.length > 0 || hasOtherTables || hasOwnValue ? free.filter(({ page }) => judged.includes(page)) : free;
+}
+
+/** Accounts for a page that holds no table and is no companion. `hasFigures` is whether it looks like a table. */
+function leaveOut(page: Page, hasFigures: boolean, options: Options, notes: Notes): void {
+  const { grid } = page;
+  const { layout } = options.settings;
+  const marks = marksCells(page, options);
+  if (marks && page.rows.some(({ fields }) => filled(fields) > 1)) {
+    fail('bad-input', {
+      file: titleOf(grid),
+      problem: 'By its name this marks sensitive cells, and it matches no cross-tab.',
+      fix: "Give it the cross-tab's name and codes. A long table has its levels in a column. Otherwise rename it.",
+    });
+  }
+  // An empty file, or one with levels and no values, is a broken table and not an unrelated file, so it is refused.
+  const isBroken = grid.head.length === 0 || (!marks && namingRow(grid.head, MARKING_COLUMNS, []));
+  if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt' && !layout)
+    refuseHeaderless(grid, options);
+  const why = layout
+    ? '"layout" describes no table in it'
+    : `it has no column ${valueNames(options.settings)[0]}, and no matching levels`;
+  const says = `${titleOf(grid)} was left out: ${why}.`;
+  if (hasFigures && !layout) notes.doubt(says, { layout: [] }, 'it is a table to publish, give it its levels');
+  else notes.warnings.add(says);
+}
+
+function checkPlaces(pages: readonly Page[], { settings, settingsKey: file }: Options): void {
+  const astray = [settings.layout ?? []].flat().find((place) => !pages.some(({ grid }) => isAt(place, grid)));
+  if (!astray) return;
+  const names = pages.map(({ grid }) => grid.sheet ?? baseName(grid.file));
+  const fix = `${suggest(astray.sheet ?? astray.file ?? '', names)}It can describe ${names.join(', ') || 'no file of this job'}.`;
+  fail('bad-settings', { file, place: 'layout', problem: 'The job has no such sheet or file.', fix });
+}
+
 /** Sorts a job's grids into tables, the companions of cross-tabs, and the rest, which is left out. */
 export async function findTables(
   grids: readonly Grid[],
@@ -114,88 +171,36 @@ export async function findTables(
   options: Options,
   notes: Notes,
 ): Promise<{ tables: Found[]; pages: Page[] }> {
-  const { settings } = options;
+  const { microdata } = options.settings;
   const own: Page[] = [];
-  for (const grid of visible(grids, options, notes.warnings)) own.push(await pageOf(grid, settings.microdata));
-  const astray = [settings.layout ?? []].flat().find((place) => !own.some(({ grid }) => isAt(place, grid)));
-  if (astray) {
-    const names = own.map(({ grid }) => grid.sheet ?? baseName(grid.file));
-    const fix = `${suggest(astray.sheet ?? astray.file ?? '', names)}It can describe ${names.join(', ') || 'no file of this job'}.`;
-    fail('bad-settings', {
-      file: options.settingsKey,
-      place: 'layout',
-      problem: 'The job has no such sheet or file.',
-      fix,
-    });
-  }
-  if (own.length === 1 && !settings.microdata) notes.asRecords = () => guessRecords(own[0]);
-  const alone = new Map(own.map((page) => [page, tablesOn(page, [], own, options)]));
-  const isNamed = ({ block, values }: Found): boolean => !block.crossTab && !values;
+  for (const grid of visible(grids, options, notes.warnings)) own.push(await pageOf(grid, microdata));
+  checkPlaces(own, options);
+  if (own.length === 0) return { tables: [], pages: [] };
+  if (own.length === 1 && !microdata) notes.asRecords = () => guessRecords(own[0]);
+  const alone = own.flatMap((page) => tablesOn(page, [], own, options));
   const pages = [...own];
-  const isWide = ![...alone.values()].flat().some(isNamed);
-  for (const grid of files.isFolder || own.length === 0
-    ? []
-    : await companionsBeside(own[0].grid, isWide, files, options))
-    pages.push(await pageOf(grid, false));
-  const others = pages.filter((page) => !alone.get(page)?.some(isNamed));
-  const marksCells = ({ grid }: Page): boolean =>
-    MARKING_COLUMNS.includes(companionRole(nameOf(grid), settings)?.role ?? '');
+  const beside = files.isFolder ? [] : await companionsBeside(own[0].grid, !alone.some(isNamed), files, options);
+  for (const grid of beside) pages.push(await pageOf(grid, false));
+  const others = pages.filter((page) => !alone.some((found) => found.page === page && isNamed(found)));
   const candidates = own.flatMap((page) => {
-    const joined = others.includes(page) && !marksCells(page) ? withCompanions(page, others, own, options) : undefined;
-    return joined ?? (alone.get(page) ?? []).filter((found) => isNamed(found) || !marksCells(page));
+    const plain = alone.filter((found) => found.page === page);
+    if (!others.includes(page)) return plain;
+    return marksCells(page, options) ? [] : (withCompanions(page, others, own, options) ?? plain);
   });
-  const companionsOf = ({ block }: Found): Block[] => Object.values(block.crossTab?.companions ?? {});
-  const claimed = new Set(candidates.flatMap(companionsOf).map(titleOf));
-  const hasOwnValue = (settings.value ?? settings.columns.value) !== undefined;
-  const free = candidates.filter(
-    ({ page, values, isSubstantial }) =>
-      !claimed.has(titleOf(page.grid)) && !(values && hasOwnValue) && (isSubstantial || candidates.length === 1),
-  );
-  // Where some pages can say which of their cells are sensitive, the others are no tables.
-  const isJudged = (found: Found): boolean =>
-    isNamed(found) ||
-    companionsOf(found).length > 0 ||
-    settings.counts ||
-    settings.layout !== undefined ||
-    Object.keys(found.block.crossTab?.beside ?? {}).length > 0 ||
-    (found.values !== undefined && namingRow(found.page.rows, otherNames({ settings }), []) !== undefined);
-  const tables =
-    free.some(isJudged) || hasOtherTables || (hasOwnValue && !settings.counts)
-      ? free.filter((found) => isJudged(found) || free.some((other) => other.page === found.page && isJudged(other)))
-      : free;
-
+  const tables = chooseTables(candidates, hasOtherTables, options);
+  const used = [...tables.map(({ block }) => block), ...tables.flatMap(companionsOf)];
+  const blocksOn = ({ grid }: Page): Block[] => used.filter((block) => titleOf(block) === titleOf(grid));
+  for (const page of pages) notes.picture.add(page, blocksOn(page));
+  if (tables.length === 0 && !hasOtherTables) refuseHeaderless(own[0].grid, options);
   for (const page of pages) {
-    const { grid } = page;
-    const onPage = tables.filter((found) => found.page === page);
-    const blocks = [
-      ...onPage.map(({ block }) => block),
-      ...tables.flatMap(companionsOf).filter((block) => titleOf(block) === titleOf(grid)),
-    ];
-    notes.picture.add(page, blocks);
-    if (blocks.length > 0) continue;
-    if (marksCells(page) && page.rows.some(({ fields }) => filled(fields) > 1) && tables.length > 0) {
-      fail('bad-input', {
-        file: titleOf(grid),
-        problem: 'By its name this marks sensitive cells, and it matches no cross-tab.',
-        fix: "Give it the cross-tab's name and codes. A long table has its levels in a column. Otherwise rename it.",
-      });
-    }
-    // An empty file, or one with levels and no values, is a broken table and not an unrelated file, so it is refused.
-    const isBroken = grid.head.length === 0 || (!marksCells(page) && namingRow(grid.head, MARKING_COLUMNS, []));
-    if (isBroken && grid.sheet === undefined && extensionOf(grid.file) !== 'txt' && !settings.layout)
-      refuseHeaderless(grid, options);
-    const says = `${titleOf(grid)} was left out: ${settings.layout ? '"layout" describes no table in it' : `it has no column ${valueNames(settings)[0]}, and no matching levels`}.`;
-    if (alone.get(page)?.length && !settings.layout)
-      notes.doubt(says, { layout: [] }, 'it is a table to publish, give it its levels');
-    else notes.warnings.add(says);
+    if (blocksOn(page).length === 0)
+      leaveOut(
+        page,
+        alone.some((found) => found.page === page),
+        options,
+        notes,
+      );
+    else accountFor(page, tables, options, notes);
   }
-  if (tables.length === 0 && own.length > 0 && !hasOtherTables) refuseHeaderless(own[0].grid, options);
-  for (const page of own)
-    accountFor(
-      page,
-      tables.filter((found) => found.page === page),
-      options,
-      notes,
-    );
   return { tables, pages };
 }

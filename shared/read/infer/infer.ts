@@ -35,7 +35,7 @@ export function longSource({ page, block, place, values }: Found, given: Options
   const isDescribed = given.settings.value === undefined ? undefined : ('columns' as const);
   const options = values ? { ...given, settings: { ...given.settings, value: values[0] } } : { ...given, isDescribed };
   const records = longRecords(page, block, options, notes);
-  const labels = Array.from({ length: place?.labelColumns ?? 0 }, (_, at) => block.range.left + at);
+  const labels = Array.from({ length: Math.max(0, place?.labelColumns ?? 0) }, (_, at) => block.range.left + at);
   const choose: NonNullable<Source['labelling']>['choose'] = (columns) =>
     options.axes
       ? columns.filter(({ header }) => specWith(options.axes, header))

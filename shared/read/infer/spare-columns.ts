@@ -12,7 +12,7 @@ import { typed } from '../plan/as-settings.ts';
 import type { Notes } from '../plan/notes.ts';
 import type { Flag, Roles } from '../plan/reading-plan.ts';
 import { NO, SAYS_OTHER, saysSensitive, YES } from './flag-words.ts';
-import { type Candidate, flagSettings, meaningsOf, statedMeaning, useFlags } from './flags.ts';
+import { type Candidate, flagSettings, type Meanings, meaningsOf, statedMeaning, useFlags } from './flags.ts';
 import { follows } from './labels/choose-columns.ts';
 
 // Every column is accounted for. One that has no use is left out only if it cannot mark cells, or with a concern.
@@ -62,105 +62,118 @@ function refuseLoneP({ parsed, options }: Table, flags: readonly Flag[]): void {
   });
 }
 
-/** Uses a column as flags, leaves it out, or refuses the table. `isKnown` tells the cells that are sensitive already. */
+/** What to do with a column that has no use: take it for flags, refuse the table, or leave it out, with a concern or without. */
+type Fate = 'flags' | 'refuse' | 'may mark' | 'unaccounted figures' | 'leave out';
+
+/** What a column holds in the rows that have a value. */
+function profileOf({ texts, ids }: CodeColumn, { variables }: Parsed) {
+  const entries = [...ids.keys()].filter((entry) =>
+    variables.some(({ body }) => body.value.units[entry] !== undefined),
+  );
+  const { value: usual, times } = commonest(entries.slice(0, 10_000).map((entry) => ids[entry]));
+  const share = times / Math.min(entries.length, 10_000);
+  const isBoolean = texts.every((text) => text === '' || [...YES, ...NO].includes(fold(text)));
+  const areNumbers = !isBoolean && texts.some(isNumber);
+  return {
+    entries,
+    /** The rows that lack its commonest text, and the share of those that have it. */
+    rare: entries.filter((entry) => ids[entry] !== usual),
+    share,
+    isBoolean,
+    areNumbers,
+    isFew: texts.length <= MOST_MARKS,
+    isShort: !areNumbers && texts.every((text) => text.length <= 4),
+    isSparse: share >= 0.5 && (isNothing(texts[usual] ?? '') || /^0([.,]0*)?$/.test(texts[usual])),
+  };
+}
+
+/** `isKnown` tells the cells that are sensitive already. The first rule that applies decides. */
+function fateOf(
+  column: CodeColumn,
+  { statuses, grounds }: Meanings,
+  table: Table,
+  isKnown: (entry: number) => boolean,
+): Fate {
+  const { parsed, roles, codes, options } = table;
+  const { header, texts, ids } = column;
+  const { entries, rare, share, isBoolean, areNumbers, isFew, isShort, isSparse } = profileOf(column, parsed);
+  const isRecognised = isFew && !grounds.includes('unknown');
+  const isSecret = isFew && [header, ...texts.filter((text) => text.length > 1)].some(saysSensitive);
+  const flagged = entries.filter((entry) => statuses[ids[entry]] === 'sensitive');
+  const describesCodes =
+    codes.length > 1 && ids.length === parsed.lines.length && codes.some((other) => follows(column, other));
+
+  // By its header.
+  if (Object.keys(options.settings.statuses ?? {}).some((word) => fold(word).startsWith(`${fold(header)}=`)))
+    return 'flags';
+  const isNamed =
+    saysSensitive(header) !== undefined && (isSecret || (isBoolean && texts.length > 1 && !describesCodes));
+  if (isRecognised && isNamed) return 'flags';
+  const role = intendedRole(header);
+  if (role && (role === fold(header) || (roles[0][role] < 0 && !(role === 'protection' && roles[0].lpl >= 0))))
+    return 'refuse';
+
+  // It cannot mark cells, or marks no further one.
+  if (texts.length < 2 || isIndex(column) || /^_(type|stat)_$/i.test(header)) return 'leave out';
+  if (
+    !(isRecognised || isSecret || isSparse || (isFew && (areNumbers ? share >= 0.6 : texts.length < entries.length)))
+  ) {
+    const areCodes = describesCodes || texts.every((text) => text === '' || /^0\d/.test(text));
+    return areNumbers && !areCodes && !options.axes && !options.isDescribed ? 'unaccounted figures' : 'leave out';
+  }
+  const suspects = isRecognised && flagged.length > 0 && !isBoolean ? flagged : rare;
+  if (suspects.every(isKnown) && (!isBoolean || flagged.length > 0)) return 'leave out';
+  if (describesCodes && !isSecret && !isBoolean && !(isSparse && isShort)) return 'leave out';
+
+  // It may mark cells. The figures speak for that if it marks the one with the smallest value or the fewest contributors.
+  const saysOther = [header, ...texts].some((text) => SAYS_OTHER.test(fold(text)));
+  if (!isSecret && (saysOther || flagged.length === 0 || describesCodes)) return 'may mark';
+  const { value, count } = parsed.variables[0].body;
+  const sizeOf = (entry: number): number => count[entry] || Math.abs(Number(value.units[entry])) || Infinity;
+  const smallest = entries.reduce((least, entry) => (sizeOf(entry) < sizeOf(least) ? entry : least));
+  const isOnlySource = !entries.some(isKnown) && options.settings.rules.length === 0;
+  const isMinority = !areNumbers && texts.filter(Boolean).length <= 2 && share > 0.6;
+  if (isRecognised && (isOnlySource || (isSecret && !isBoolean))) return 'flags';
+  if (isMinority && !isShort && flagged.includes(smallest)) return 'flags';
+  const looksLikeFlags = (isShort && (isSparse || rare.some(isKnown))) || (isMinority && codes.length > 1);
+  return isRecognised || isSecret || looksLikeFlags ? 'refuse' : 'may mark';
+}
+
+/** Carries out a column's fate, and returns it as flags if it is taken for such. */
 function judgeColumn(
   column: CodeColumn,
   table: Table,
   hasStatusColumn: boolean,
   isKnown: (entry: number) => boolean,
 ): Flag | undefined {
-  const { parsed, roles, codes, options, notes } = table;
-  const { header, texts, ids } = column;
-  const [title, name] = [titleOf(parsed.records), nameOf(column)];
-  const { value, count } = parsed.variables[0].body;
+  const { parsed, roles, options, notes } = table;
   const candidate: Candidate = { column, kind: 'spare' };
   const meanings = meaningsOf(candidate, parsed, options);
-  const { statuses, grounds } = meanings;
-  const use = (): Flag => useFlags(candidate, meanings, hasStatusColumn, parsed, notes);
-  if (Object.keys(options.settings.statuses ?? {}).some((word) => fold(word).startsWith(`${fold(header)}=`)))
-    return use();
-
-  const entries = [...ids.keys()].filter((entry) =>
-    parsed.variables.some(({ body }) => body.value.units[entry] !== undefined),
-  );
-  const { value: usual, times } = commonest(entries.slice(0, 10_000).map((entry) => ids[entry]));
-  const share = times / Math.min(entries.length, 10_000);
-  const isFew = texts.length <= MOST_MARKS;
-  const isBoolean = texts.every((text) => text === '' || [...YES, ...NO].includes(fold(text)));
-  const isRecognised = isFew && !grounds.includes('unknown');
-  const areNumbers = !isBoolean && texts.some(isNumber);
-  const isSparse = share >= 0.5 && (isNothing(texts[usual] ?? '') || /^0([.,]0*)?$/.test(texts[usual]));
-  const isSecret =
-    isFew && (saysSensitive(header) === true || texts.some((text) => text.length > 1 && saysSensitive(text) === true));
-  const flagged = entries.filter((entry) => statuses[ids[entry]] === 'sensitive');
-  const describesCodes =
-    codes.length > 1 && ids.length === parsed.lines.length && codes.some((other) => follows(column, other));
-  const asFlags = flagSettings(candidate, statuses, hasStatusColumn);
-  const role = intendedRole(header);
-  const likeliest =
-    areNumbers && (isSparse || role === 'protection') && roles[0].protection < 0
-      ? { columns: { protection: name } }
-      : asFlags;
-  const refuse = (settings = likeliest): never =>
+  const fate = fateOf(column, meanings, table, isKnown);
+  if (fate === 'flags') return useFlags(candidate, meanings, hasStatusColumn, parsed, notes);
+  if (fate === 'leave out') return undefined;
+  const [file, name] = [titleOf(parsed.records), nameOf(column)];
+  const { areNumbers, isSparse } = profileOf(column, parsed);
+  const areLevels = areNumbers && (isSparse || intendedRole(name) === 'protection') && roles[0].protection < 0;
+  const settings = areLevels
+    ? { columns: { protection: name } }
+    : flagSettings(candidate, meanings.statuses, hasStatusColumn);
+  const ignored = { ignore: [name] };
+  if (fate === 'refuse') {
+    const problem = `The column ${name} may say which cells are sensitive, and would be left out.`;
     fail('bad-settings', {
-      file: title,
+      file,
       place: 'header',
-      problem: `The column ${name} may say which cells are sensitive, and would be left out.`,
-      fix: `If it does, set ${typed(likeliest)}. If not, set ${typed({ ignore: [name] })}.`,
+      problem,
+      fix: `If it does, set ${typed(settings)}. If not, set ${typed(ignored)}.`,
       settings,
     });
-  const leaveOut = (doubt?: string): undefined => {
-    const says = `${title}: the column ${name} was left out, although ${doubt}.`;
-    if (doubt)
-      notes.doubt(
-        says,
-        { ignore: [name] },
-        areNumbers && !isSparse ? 'it holds the values, name it in "value"' : 'it does',
-        areNumbers && !isSparse ? undefined : likeliest,
-      );
-    return undefined;
-  };
-
-  if (
-    isRecognised &&
-    saysSensitive(header) !== undefined &&
-    (isSecret || (isBoolean && texts.length > 1 && !describesCodes))
-  )
-    return use();
-  const isServed =
-    role && role !== fold(header) && (roles[0][role] >= 0 || (role === 'protection' && roles[0].lpl >= 0));
-  if (role && !isServed) refuse();
-  if (texts.length < 2 || isIndex(column) || /^_(type|stat)_$/i.test(header)) return undefined;
-  const mayMark =
-    isRecognised || isSecret || isSparse || (isFew && (areNumbers ? share >= 0.6 : texts.length < entries.length));
-  if (!mayMark) {
-    const isAlias = describesCodes || texts.every((text) => text === '' || /^0\d/.test(text));
-    return leaveOut(
-      areNumbers && !isAlias && !options.axes && !options.isDescribed
-        ? 'it holds figures that nothing accounts for'
-        : undefined,
-    );
   }
-  const rare = entries.filter((entry) => ids[entry] !== usual);
-  const suspects = isRecognised && flagged.length > 0 && !isBoolean ? flagged : rare;
-  if (suspects.every(isKnown) && (!isBoolean || flagged.length > 0)) return undefined;
-  const isShort = texts.every((text) => text.length <= 4) && !areNumbers;
-  if (describesCodes && !isSecret && !isBoolean && !(isSparse && isShort)) return undefined;
-  const isOther = [header, ...texts].some((text) => SAYS_OTHER.test(fold(text))) || flagged.length === 0;
-  if (!isSecret && (isOther || describesCodes)) return leaveOut('it may mark sensitive cells');
-  // The figures speak for flags if those mark the cell with the smallest value or the fewest contributors.
-  const sizeOf = (entry: number): number => count[entry] || Math.abs(Number(value.units[entry])) || Infinity;
-  const smallest = entries.reduce((least, entry) => (sizeOf(entry) < sizeOf(least) ? entry : least));
-  const isOnlySource = !entries.some(isKnown) && options.settings.rules.length === 0;
-  const isMinority = !areNumbers && isFew && texts.filter(Boolean).length <= 2 && share > 0.6;
-  if (
-    (isRecognised && (isOnlySource || (isSecret && !isBoolean))) ||
-    (isMinority && !isShort && flagged.includes(smallest))
-  )
-    return use();
-  if (isRecognised || isSecret || (isShort && (isSparse || rare.some(isKnown))) || (isMinority && codes.length > 1))
-    refuse();
-  return leaveOut('it may mark sensitive cells');
+  const says = `${file}: the column ${name} was left out, although it`;
+  if (fate === 'may mark') notes.doubt(`${says} may mark sensitive cells.`, ignored, 'it does', settings);
+  else
+    notes.doubt(`${says} holds figures that nothing accounts for.`, ignored, 'it holds the values, name it in "value"');
+  return undefined;
 }
 
 /** Finds all that marks a table's cells: its statuses, the marks on its figures, and any flags among its `spare` columns. */

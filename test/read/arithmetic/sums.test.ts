@@ -137,7 +137,7 @@ describe('subtotals', () => {
     const modelled = await read(bySector(rows));
     expect([modelled.values['Total s0'], modelled.warnings]).toEqual([
       15 * 171,
-      expect.stringContaining('sum of some others'),
+      expect.stringContaining('taken for chance'),
     ]);
     expect((await read(bySector({ ...rows, Total: plus(...Object.values(rows)) }))).warnings).toBe('');
     expect((await read(list('a,3000 b,1000 c,2000 d,9000 e,4000 f,5000 g,7000'))).values.Total).toBe(31_000);

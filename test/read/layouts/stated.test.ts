@@ -63,6 +63,12 @@ describe('the setting layout', () => {
     expect(await job.text(1)).toBe('area,Wool,Flax,Total\nAsh,14,2,16\nElm,11,23,34\nTotal,25,25,50\n');
   });
 
+  it('is refused where it makes labels of figures that add up', async () => {
+    const csv = 'area,2022,2023\nAsh,22,8\nElm,1,19\nOak,17,6\nTotal,40,33\n';
+    const { settings } = await proposal(csv, { ...COUNTS, layout: { headerRows: 1, labelColumns: 2 } });
+    expect((await reading(csv, { ...COUNTS, ...settings })).sensitive).toEqual(['Elm 2022']);
+  });
+
   it('applies to microdata', async () => {
     const settings = { ...COUNTS, microdata: true, dimensions: ['area'], layout: { range: 'A2:B5' } };
     expect((await reading('area,x\narea,sex\nAsh,f\nAsh,m\nElm,f\nElm,f\n', settings)).values).toEqual({
@@ -88,6 +94,12 @@ describe('a refusal', () => {
       'Ash,214,7,33\nElm,11,23,8\nOak,2,40,19\n',
       COUNTS,
       { layout: { range: 'A1:', headerRows: 0, labelColumns: 1 } },
+    ],
+    [
+      'labels on the right',
+      'Wool,Flax,area\n214,7,Ash\n11,23,Elm\n2,40,Oak\n',
+      COUNTS,
+      { layout: { range: 'A1:', headerRows: 1, labelColumns: -1 } },
     ],
     ['a lone figure for a header', 'Ash,214\nElm,11\nOak,2\n', COUNTS, { layout: { range: 'A1:', headerRows: 0 } }],
     [

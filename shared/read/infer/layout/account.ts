@@ -1,13 +1,33 @@
 import { isBlank } from '../../../files/grid.ts';
 import { counted, fail } from '../../../table/fault-list.ts';
+import { quote } from '../../../table/words.ts';
 import type { Options } from '../../draft.ts';
 import { type Page, titleOf } from '../../page.ts';
 import { typed } from '../../plan/as-settings.ts';
 import type { Notes } from '../../plan/notes.ts';
 import type { Found } from './blocks.ts';
-import { isAmount, isFigure } from './fields.ts';
+import { codeEvidence, isAmount, isFigure } from './fields.ts';
 
 const CHANGE = 'that is wrong, change its "range", "headerRows" or "labelColumns"';
+
+/** Codes do not add up. Numbers among the labels that do are true values, even if `layout` says otherwise. */
+function refuseSums({ page, block: { range, headerLines }, place, isStated }: Found): void {
+  const rows = page.rows.filter(
+    ({ line }) => line >= range.top && line <= (range.bottom ?? line) && !headerLines.includes(line),
+  );
+  for (let at = Number(isStated); at < (place?.labelColumns ?? 0); at++) {
+    const texts = rows.map(({ fields }) => fields[range.left + at] ?? '').filter((text) => Number(text) > 0);
+    const sum = texts.reduce((all, text) => all + Number(text), 0);
+    if (texts.length < 4 || codeEvidence(texts) === 'known' || !texts.some((text) => 2 * Number(text) === sum))
+      continue;
+    fail('bad-settings', {
+      file: titleOf(page.grid),
+      problem: `The numbers in its column ${at + 1} of labels add up, so they are true values, and would be published.`,
+      fix: 'Correct "labelColumns" in "layout", which is -1 if the labels are in the last column.',
+      settings: { layout: { ...place, labelColumns: at || -1 } },
+    });
+  }
+}
 
 /** Notes where a table stands and which column has its values, or refuses it where that is not clear. */
 function decideOn({ page, block, place, isStated, values, doubts }: Found, notes: Notes): void {
@@ -16,8 +36,8 @@ function decideOn({ page, block, place, isStated, values, doubts }: Found, notes
   const isLabel = (column: number, field: string): boolean => crossTab?.labels.includes(column) ?? !isFigure(field);
   notes.picture.paintBlock(block, (column, field) => (isLabel(column, field) ? 'code' : 'value'));
   if (!place) return;
-  const labels = place.labelColumns ? ` and ${counted(place.labelColumns, 'column')} of labels` : '';
-  const says = `${title}: ${crossTab ? 'a cross-tab' : 'a list of rows'} stands at ${place.range}, with ${counted(place.headerRows ?? 1, 'row')} of headers${labels}.`;
+  const labels = place.labelColumns ? ` and ${counted(Math.abs(place.labelColumns), 'column')} of labels` : '';
+  const says = `${title}: ${crossTab ? 'a cross-tab' : 'a list of rows'} stands at ${quote(place.range ?? '')}, with ${counted(place.headerRows ?? 1, 'row')} of headers${labels}.`;
   notes.decide(isStated ? 'stated' : 'documented', says, { layout: place });
   for (const doubt of doubts) notes.doubt(`${title}: ${doubt}.`, { layout: [] }, CHANGE);
   if (!values) return;
@@ -46,9 +66,11 @@ function decideOn({ page, block, place, isStated, values, doubts }: Found, notes
 }
 
 /** Notes what was decided about a page's tables, and accounts for the figures that lie outside all of them. */
-export function accountFor(page: Page, tables: readonly Found[], { settings }: Options, notes: Notes): void {
+export function accountFor(page: Page, all: readonly Found[], { settings }: Options, notes: Notes): void {
+  const tables = all.filter((found) => found.page === page);
   if (tables.length === 0) return;
   for (const table of tables) decideOn(table, notes);
+  for (const table of tables) refuseSums(table);
   const isOutside = (line: number, column: number): boolean =>
     tables.every(
       ({ block: { range } }) =>

@@ -92,125 +92,155 @@ function ungroupedAmong(values: readonly number[], { header, merges }: Headed): 
   return values.filter((column) => column > groups[0] && isBlank(fields[column]) && isOutside(column));
 }
 
-/** Sorts a table's columns into labels, values, and what stands beside those. */
-export function inferShape(table: Headed, options: Options): Shape | undefined {
+/** A table's columns, by their positions, once its labels have been told from the rest. */
+interface Columns {
+  readonly names: readonly string[];
+  /** The columns of labels, the position of the first that is none, and those from there on that are not ignored. */
+  readonly labels: readonly number[];
+  readonly end: number;
+  readonly after: readonly number[];
+  /** For each of `after`, what it holds if its header is that of flags, levels and the like. */
+  readonly roles: readonly (string | undefined)[];
+  fieldsIn(column: number): string[];
+  hasFigures(column: number): boolean;
+  isBinary(column: number): boolean;
+}
+
+const isRepeated = (role: string | undefined, { roles }: Columns): boolean =>
+  role !== undefined && roles.indexOf(role) < roles.lastIndexOf(role);
+
+function columnsOf(table: Headed, options: Options): Columns {
   const { header, left, place, companions } = table;
-  const { settings } = options;
+  const trailing = Math.max(0, -(place.labelColumns ?? 0));
   const isMissing = missingTest(missingMarks(options));
-  const body = table.body.filter(({ fields }) => fields.some((field, at) => at > left && isFigure(field)));
-  const headed = Math.max(...header.map(({ fields }) => extent(fields)));
+  const body = table.body.filter(({ fields }) =>
+    fields.some((field, at) => (at > left || trailing) && isFigure(field)),
+  );
+  const width = Math.max(...header.map(({ fields }) => extent(fields)));
   // The flags of the last column of values may have no header.
-  const all = [...Array(headed + 1).keys()].slice(left);
-  const labelsOver = labelsAcross(header, [...Array(headed + 1).keys()]);
-  const names = labelsOver.map((labels) => tidy(labels.findLast((label) => !isBlank(label)) ?? ''));
+  const over = labelsAcross(header, [...Array(width + 1).keys()]);
+  const names = over.map((labels) => tidy(labels.findLast((label) => !isBlank(label)) ?? ''));
+  const groups = filledIn(over);
+  const isIgnored = (column: number): boolean =>
+    [names[column], ...groups[column].filter(Boolean)].some((label) =>
+      isIgnoredColumn(options.settings, label, column),
+    );
+  const kept = [...names.keys()].filter((column) => column >= left && !isIgnored(column));
+  const figures = figureColumns(body, trailing ? left - 1 : left).filter(
+    (column) => column < width && kept.includes(column),
+  );
+  const sample = { ...table, body: body.slice(0, 300) };
+  const end = trailing
+    ? left
+    : place.labelColumns
+      ? left + place.labelColumns
+      : labelsEnd(sample, names, figures, options);
+  const isLabel = (column: number): boolean => column < end || (trailing > 0 && column >= width - trailing);
+  const after = kept.filter((column) => !isLabel(column));
   const fieldsIn = (column: number): string[] =>
     body.map(({ fields }) => fields[column] ?? '').filter((own) => !isMissing(own));
-  const groups = filledIn(labelsOver);
-  const isKept = (column: number): boolean =>
-    !isIgnoredColumn(settings, names[column], column) &&
-    !groups[column].some((label) => label && isIgnoredColumn(settings, label, -1));
-  const figures = figureColumns(body, left).filter((column) => column < headed && isKept(column));
-  const end = place.labelColumns
-    ? left + place.labelColumns
-    : labelsEnd({ ...table, body: body.slice(0, 300) }, names, figures, options);
-  const after = all.filter((column) => column >= end && isKept(column));
   const hasFigures = (column: number): boolean =>
-    column < headed && fieldsIn(column).some(isFigure) && (figures.includes(column) || companions.length > 0);
-  const isBinary = (column: number): boolean =>
-    body.length > 2 && fieldsIn(column).every((own) => /^\s*[01]\s*$/.test(own));
-
+    column < width && fieldsIn(column).some(isFigure) && (figures.includes(column) || companions.length > 0);
   // Whatever it is called, a header that recurs above no figures, or after each of the others, is not that of values.
   const second = everySecond(figures.filter((column) => column >= end).map((column) => names[column]));
   const recurs = (name: string): boolean =>
-    name !== '' &&
     names.indexOf(name) < names.lastIndexOf(name) &&
     (name === second || !after.some((column) => names[column] === name && hasFigures(column)));
-  const roles = after.map(
-    (column) => besideName(names[column], options) ?? (recurs(names[column]) ? fold(names[column]) : undefined),
-  );
-  const isRepeated = (role?: string): boolean => role !== undefined && roles.indexOf(role) < roles.lastIndexOf(role);
-  const isKnown = (column: number): boolean =>
-    [...KNOWN_COLUMNS, ...Object.values(settings.columns)].some(
-      (own) => own && fold(own) === headerName(names[column]),
-    );
-  const isFlags = (column: number): boolean => isBinary(column) && (isNamedFlag(names[column]) || !settings.counts);
-  const own = after.filter(
-    (column) => hasFigures(column) && !isKnown(column) && !specWith(options.axes, names[column]),
-  );
-  const candidates = own.every(isFlags) ? own : own.filter((column) => !isFlags(column));
-  const count = all.find(
-    (column) => settings.counts && headerName(names[column]) === fold(settings.columns.count ?? 'count'),
-  );
-  const isJudged = all.some((column) => isKnown(column) && besideName(names[column], options) !== undefined);
-  const hasAllDimensions =
-    !options.amongOthers &&
-    options.axes?.every(({ columns }) => columns.every((name) => names.map(fold).includes(fold(name))));
-  const mayBeLong =
-    companions.length === 0 &&
-    !place.beside &&
-    !roles.some(isRepeated) &&
-    new Set(after.filter(hasFigures).map((column) => names[column])).size === after.filter(hasFigures).length;
-  if (mayBeLong && (candidates.length <= 1 || isJudged || hasAllDimensions || count !== undefined)) {
-    const size = (column: number): number => fieldsIn(column).join('').length;
-    const values = (count === undefined ? candidates.toSorted((a, b) => size(b) - size(a)) : [count]).map((column) =>
-      tidy(header.find(({ fields }) => !isBlank(fields[column]))?.fields[column] ?? `column ${column + 1}`),
-    );
-    // A misspelt "value" is not accepted, since it more likely shows a damaged table.
-    const isTypo = values.some(
-      (name) => fold(name).length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1),
-    );
-    const doubt =
-      !isJudged && count === undefined && after.some(isKnown)
-        ? 'columns such as lower and cost were taken for bounds and costs, and not for values'
-        : undefined;
-    return values.length === 0 || isTypo ? undefined : { values, doubt };
-  }
+  return {
+    names,
+    end,
+    after,
+    labels: kept.filter((column) => isLabel(column) && (names[column] || fieldsIn(column).length > 0)),
+    roles: after
+      .map((column) => names[column])
+      .map((name) => besideName(name, options) ?? (name && recurs(name) ? fold(name) : undefined)),
+    fieldsIn,
+    hasFigures,
+    isBinary: (column) => body.length > 2 && fieldsIn(column).every((own) => /^\s*[01]\s*$/.test(own)),
+  };
+}
 
-  const step = (place.beside?.length ?? 0) + 1;
-  const isValue = (column: number, at: number): boolean =>
-    place.beside
-      ? (column - end) % step === 0 && column < headed
-      : !isRepeated(roles[at]) &&
-        !(roles[at] && isBinary(column) && hasFigures(column)) &&
-        (hasFigures(column) || (names[column] !== '' && fieldsIn(column).length === 0 && !roles[at]));
-  const values = after.filter(isValue);
-  if (values.length === 0) return undefined;
+/** The table as a long one, if it has one column of figures, or headers that only a long table has. */
+function asLongTable(columns: Columns, { header }: Headed, options: Options): Shape | undefined {
+  const { settings, axes } = options;
+  const { names, after, hasFigures, fieldsIn } = columns;
+  const known = [...KNOWN_COLUMNS, ...Object.values(settings.columns)].map((name) => fold(name ?? '\n'));
+  const isKnown = (column: number): boolean => known.includes(headerName(names[column]));
+  const isFlags = (column: number): boolean =>
+    columns.isBinary(column) && (isNamedFlag(names[column]) || !settings.counts);
+  const figures = after.filter(hasFigures);
+  const free = figures.filter((column) => !isKnown(column) && !specWith(axes, names[column]));
+  const count = settings.counts ? names.map(headerName).indexOf(fold(settings.columns.count ?? 'count')) : -1;
+  const candidates = count >= 0 ? [count] : free.every(isFlags) ? free : free.filter((column) => !isFlags(column));
+  const isJudged = count >= 0 || names.some((name, column) => isKnown(column) && besideName(name, options));
+  const hasAllDimensions = !options.amongOthers && axes?.every((spec) => names.some((name) => specWith([spec], name)));
+  if (new Set(figures.map((column) => names[column])).size < figures.length) return undefined;
+  if (candidates.length > 1 && !isJudged && !hasAllDimensions) return undefined;
+  const size = (column: number): number => fieldsIn(column).join('').length;
+  const headerOf = (column: number): string =>
+    tidy(header.find(({ fields }) => !isBlank(fields[column]))?.fields[column] ?? `column ${column + 1}`);
+  const doubt = 'columns such as lower and cost were taken for bounds and costs, and not for values';
+  return {
+    values: candidates.toSorted((a, b) => size(b) - size(a)).map(headerOf),
+    doubt: !isJudged && after.some(isKnown) ? doubt : undefined,
+  };
+}
+
+/** Gives each column that holds no values to the values before it or else, as with remarks, to its whole row. */
+function besideValues(values: readonly number[], columns: Columns, { place }: Headed): CrossTab['beside'] {
+  const { names, after, roles } = columns;
   const beside: Record<string, number[]> = {};
   const isSpaced = values.length > 1 && values.every((column, at) => at === 0 || column - values[at - 1] > 1);
   for (const [at, column] of after.entries()) {
-    const owner = values.findLastIndex((value) => value < column);
     if (values.includes(column)) continue;
+    const owner = values.findLastIndex((value) => value < column);
     const stated = place.beside?.[column - values[owner] - 1];
+    const recurs = isRepeated(roles[at], columns);
+    const isNext = column === values[owner] + 1 && (isSpaced || owner < values.length - 1);
     const isFree = owner >= 0 && !(beside[roles[at] ?? '']?.[owner] >= 0);
-    const isOwn =
-      stated !== undefined ||
-      (isFree && (isRepeated(roles[at]) || (column === values[owner] + 1 && (isSpaced || owner < values.length - 1))));
-    if (stated === undefined && fieldsIn(column).length === 0 && !isRepeated(roles[at])) continue;
-    if (column >= headed && !isOwn) continue;
-    // Any other column, such as one of remarks, speaks of its whole row.
-    const name =
-      stated ??
-      (isOwn
-        ? (roles[at] ?? 'flag')
-        : names[column] && !(fold(names[column]) in beside)
-          ? names[column]
-          : `column ${column + 1}`);
-    beside[name] = values.map((_, v) => (!isOwn || v === owner ? column : (beside[name]?.[v] ?? -1)));
+    const own = stated ?? (isFree && (recurs || isNext) ? (roles[at] ?? 'flag') : undefined);
+    const isEmpty = stated === undefined && !recurs && columns.fieldsIn(column).length === 0;
+    if (isEmpty || (own === undefined && column === names.length - 1)) continue;
+    const name = own ?? (names[column] && !(fold(names[column]) in beside) ? names[column] : `column ${column + 1}`);
+    beside[name] = values.map((_, v) => (own === undefined || v === owner ? column : (beside[name]?.[v] ?? -1)));
   }
-  const labels = all.filter(
-    (column) => column < end && isKept(column) && (names[column] || fieldsIn(column).length > 0),
-  );
-  const binary =
-    companions.length === 0 && values.find((column) => hasFigures(column) && isBinary(column) && body.length > 3);
-  const isBesideEach = Object.values(beside).some((columns) => new Set(columns).size > 1);
+  return beside;
+}
+
+function asCrossTab(columns: Columns, table: Headed): Shape | undefined {
+  const { names, labels, end, roles, hasFigures, isBinary } = columns;
+  const { place, companions } = table;
+  const values = columns.after.filter((column, at) => {
+    if (place.beside) return (column - end) % (place.beside.length + 1) === 0 && column < names.length - 1;
+    if (isRepeated(roles[at], columns) || (roles[at] && isBinary(column))) return false;
+    return hasFigures(column) || (names[column] !== '' && columns.fieldsIn(column).length === 0);
+  });
+  if (values.length === 0) return undefined;
+  const beside = besideValues(values, columns, table);
+  const isGuessed = ([name, own]: [string, readonly number[]]): boolean =>
+    new Set(own).size > 1 && !KNOWN_COLUMNS.includes(name);
+  const binary = values.find((column) => hasFigures(column) && isBinary(column) && table.body.length > 3);
+  let doubt: string | undefined;
+  if (!place.beside && Object.entries(beside).some(isGuessed))
+    doubt = 'the columns between the values were taken to speak of the values before them';
+  else if (binary && companions.length === 0 && !values.every(isBinary))
+    doubt = `the column ${names[binary]} holds only 0 and 1, and was taken for values and not for flags`;
   return {
     crossTab: { labels, values, beside, ungrouped: ungroupedAmong(values, table) },
-    labelColumns: end - left,
-    doubt:
-      isBesideEach && !place.beside && !Object.keys(beside).every((name) => KNOWN_COLUMNS.includes(name))
-        ? 'the columns between the values were taken to speak of the values before them'
-        : binary && !values.every(isBinary)
-          ? `the column ${names[binary]} holds only 0 and 1, and was taken for values and not for flags`
-          : undefined,
+    labelColumns: place.labelColumns ?? end - table.left,
+    doubt,
   };
+}
+
+/** Sorts a table's columns into labels, values, and what stands beside those. */
+export function inferShape(table: Headed, options: Options): Shape | undefined {
+  const columns = columnsOf(table, options);
+  const isWide =
+    table.companions.length > 0 || table.place.beside || columns.roles.some((role) => isRepeated(role, columns));
+  const long = isWide ? undefined : asLongTable(columns, table, options);
+  if (!long) return asCrossTab(columns, table);
+  // A misspelt "value" is not accepted, since it more likely shows a damaged table.
+  const isTypo = (name: string): boolean =>
+    name.length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1) !== undefined;
+  return long.values?.length && !long.values.some(isTypo) ? long : undefined;
 }
