@@ -8,12 +8,15 @@ const FIELD_LENGTH = 16;
 function masked(field: string, role: FieldRole): string {
   if (field.trim() === '') return '';
   if (role !== 'header' && role !== 'code') return `<${role}>`;
-  // If the file was misread, a number among its labels is a true value. Only a year is shown.
-  const isYear = (digits: string): boolean => /^(19|20)\d\d$/.test(digits) && role === 'header';
-  const text = field
-    .trim()
-    .replace(/\s+/g, ' ')
-    .replace(/(?<![\p{L}\d])\d([\d.,' ]*\d)?/gu, (digits) => (isYear(digits) ? digits : '#'));
+  // If the file was misread, a number among its labels is a true value. Only a year in a header is shown.
+  const isYear = role === 'header' && /^\s*(19|20)\d\d\s*$/.test(field);
+  const text =
+    /^\P{L}*\d\P{L}*$/u.test(field) && !isYear
+      ? '#'
+      : field
+          .trim()
+          .replace(/\s+/g, ' ')
+          .replace(/= ?\d[\d.,]*/g, '=#');
   return role === 'header' ? `[${clip(text, FIELD_LENGTH - 2)}]` : clip(text, FIELD_LENGTH);
 }
 

@@ -32,7 +32,7 @@ export async function checkFile(file: string, { settings, all, html }: CheckOpti
   const { decisions = [], warnings = [], concerns: [concern] = [] } = job ?? {};
   if (decisions.length > 0) print();
   for (const { ground, says } of decisions.filter((own) => !warnings.includes(own.says)))
-    print(`By what is ${ground}: ${says}`);
+    print(`${ground[0].toUpperCase()}${ground.slice(1)}: ${says}`);
   tellWarnings(warnings);
   if (concern) print(`Concern (${concern.code}): ${concern.message} ${concern.fix}`);
   if (html !== undefined) {

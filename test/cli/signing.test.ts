@@ -27,6 +27,41 @@ describe('cta init', () => {
   });
 });
 
+describe('the picture of a reading', () => {
+  const files = { 't.csv': 'Sales <b>\n\narea,Wool,Flax,Total\nAsh,2071,3083*,5154\nElm,4409,6113,10522\n' };
+  const roles = (page) =>
+    Object.fromEntries(
+      [...page.matchAll(/<td class="role-[\w-]+" title="([\w ]+)">([^<]*)/g)].map(([, role, text]) => [text, role]),
+    );
+
+  it('is the same in cta check --html and in the report, and has no figure on the terminal', () => {
+    const { cta, at } = folderWith(files);
+    const { status, stdout, stderr } = cta('check t.csv --html page.html');
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringMatching(/4 +Ash +<value> +<value> +<total>.*unconfirmed-reading/s),
+    ]);
+    expect(stdout + stderr).not.toMatch(/2071|3083|5154/);
+    const drawn = roles(readFileSync(at('page.html'), 'utf8'));
+    expect(drawn).toMatchObject({
+      'Sales &#60;b&#62;': 'left out',
+      Wool: 'header',
+      Ash: 'code',
+      2071: 'value',
+      5154: 'total',
+    });
+    cta('protect t.csv --time 0.2');
+    expect(roles(readFileSync(at('out/reports/t.csv/report.html'), 'utf8'))).toEqual(drawn);
+  });
+
+  it('is drawn for a job that is refused', () => {
+    const { cta, at } = folderWith({ 't.csv': files['t.csv'].replace('5154', '9999') });
+    expect([cta('check t.csv --html page.html').status, cta('protect t.csv').status]).toEqual([1, 1]);
+    for (const page of ['page.html', 'out/reports/t.csv/report.html'])
+      expect(roles(readFileSync(at(page), 'utf8'))[9999]).toBe('total');
+  });
+});
+
 describe('a held table', () => {
   it('is published, as it was read, by cta approve alone', () => {
     const { cta, at } = folderWith({ 'in/t.csv': SOUND });

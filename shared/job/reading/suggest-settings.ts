@@ -41,7 +41,7 @@ export interface Suggestion {
 export function answered({ settings, guesses }: Suggestion, right: readonly Guess[], wrong: readonly Guess[]): Stated {
   const keysOf = (some: readonly Guess[]): string[] => some.flatMap(({ keys }) => keys);
   const open = keysOf(guesses.filter((guess) => !right.includes(guess) && !wrong.includes(guess)));
-  const unconfirmed = settings.unconfirmed?.filter((key) => open.includes(key) || !keysOf(guesses).includes(key));
+  const unconfirmed = settings.unconfirmed?.filter((key) => open.includes(key));
   const ignore = settings.ignore?.filter((name) => !wrong.some(({ ignores }) => ignores.includes(name)));
   const all = merged(
     { ...settings, ignore: ignore?.length ? ignore : undefined },
@@ -164,7 +164,11 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
       otherwise: `If not, correct ${addedKeys.map((key) => `"${key}"`).join(', ')}.`,
     });
   }
-  const unconfirmed = [...new Set([...(own.unconfirmed ?? []), ...guesses.flatMap(({ keys }) => keys)])];
+  for (const key of own.unconfirmed?.toReversed() ?? []) {
+    const says = `${typed({ [key]: own[key as keyof Stated] }) || key} is still listed as unconfirmed.`;
+    guesses.unshift({ says, keys: [key], ignores: [], otherwise: `If it is wrong, correct "${key}".` });
+  }
+  const unconfirmed = [...new Set(guesses.flatMap(({ keys }) => keys))];
 
   const [table] = input.variables;
   const cost = own.cost ?? (table.dimensions.length > 0 && isSkewed(table) ? 'sqrt' : undefined);

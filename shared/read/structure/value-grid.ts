@@ -33,7 +33,13 @@ function sampleOf(figures: readonly bigint[], scale: number, decimals: number): 
 }
 
 /** The coarsest grid that holds all the inner figures but a few large strays, if that is beyond chance. */
-export function findGrid(values: Amounts, inner: Uint8Array, scale: number, decimals: number): ValueGrid {
+export function findGrid(
+  values: Amounts,
+  inner: Uint8Array,
+  scale: number,
+  decimals: number,
+  onSmallStray: () => void,
+): ValueGrid {
   const figures = values.filter((value, cell) => inner[cell] && value) as bigint[];
   const sample = sampleOf(figures, scale, decimals);
   const harmsStray = (step: bigint): boolean => {
@@ -47,7 +53,10 @@ export function findGrid(values: Amounts, inner: Uint8Array, scale: number, deci
     const logOdds = (sample.length - strays) * Math.log10(Number(step / finer)) - log10Choose(sample.length, strays);
     // Rounding a stray to the decimals of the rest is harmless, and rounding it to thousands is not.
     const needed = (isDecimal && (strays === 0 || step <= powerOfTen(decimals)) ? 1 : 2) * BEYOND_CHANCE;
-    return logOdds > needed && !harmsStray(step);
+    if (logOdds <= needed) return false;
+    if (!harmsStray(step)) return true;
+    onSmallStray();
+    return false;
   };
   const isWhole = (step: bigint): boolean => sample.every((figure) => figure % step === 0n);
   let step = 1n;

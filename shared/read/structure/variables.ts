@@ -47,9 +47,12 @@ export function describeVariables(linked: Linked, shared: Shared): { variables: 
   const { file, hasHoldings } = tables[0].draft;
   const { settings, warnings } = shared;
   const sums = sumsOf(linked, shared);
-  const grids = shared.variables.map(({ scale, written }, v) => {
+  const grids = shared.variables.map(({ variable, scale, written }, v) => {
     if (settings.decimals !== undefined) return gridOfDecimals(settings.decimals);
-    return findGrid(facts[v].value, structure.inner, scale, Math.min(MOST_DECIMALS, written));
+    const warning = `Nearly all figures of ${variable} are round, but not a few small ones. So it is published in finer steps, and the moved figures may stand out. To round them all, set "decimals".`;
+    return findGrid(facts[v].value, structure.inner, scale, Math.min(MOST_DECIMALS, written), () =>
+      warnings.add(warning),
+    );
   });
   const groups = summedGroups(sums, grids.length);
   const variables = shared.variables.map(({ variable, scale: own, written }, v) => {

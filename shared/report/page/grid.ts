@@ -2,10 +2,10 @@ import type { FieldRole, GridPicture } from '../../table/grid-picture.ts';
 import { columnLetters } from '../../table/range.ts';
 import { type Content, clip, html, type Markup } from './markup.ts';
 
-const FIELD_LENGTH = 32;
+const FIELD_LENGTH = 22;
 const MEANINGS: Record<FieldRole, string> = {
-  header: 'header, published as it stands',
-  code: 'code, published as it stands',
+  header: 'header',
+  code: 'code',
   value: 'value',
   total: 'total',
   flag: 'flag',
@@ -37,5 +37,8 @@ export function readingSection(pictures: readonly GridPicture[]): Content {
   const key = Object.entries(MEANINGS).map(
     ([role, meaning]) => html`<span class="${classOf(role as FieldRole)}">${meaning}</span>`,
   );
-  return pictures.length > 0 && html`<h2>How the input was read</h2><p class="roles">${key}</p>${pictures.map(grid)}`;
+  return (
+    pictures.length > 0 &&
+    html`<h2>How the input was read</h2><p class="roles">${key} Headers and codes are published as they stand.</p>${pictures.map(grid)}`
+  );
 }

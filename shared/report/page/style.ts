@@ -55,6 +55,7 @@ svg text { fill: var(--soft); font-size: 12px; }
 .concerns li + li { margin-top: 8px; }
 .grid { width: auto; font-size: 13px; }
 .grid th, .grid td { padding: 2px 8px; border: 1px solid var(--rule); white-space: pre; }
+.grid td.role-header { white-space: normal; }
 .grid th { background: var(--wash); font-weight: 400; text-align: center; }
 .grid tr.after-gap > * { border-top: 3px double var(--soft); }
 .grid th.after-gap { border-left: 3px double var(--soft); }
