@@ -2,6 +2,7 @@ import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
 import { PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import type { FinalReport, RejectedReport } from '../shared/report/report.ts';
+import type { Concern } from '../shared/report/verdict.ts';
 import { reportKey } from '../shared/storage/keys.ts';
 import { httpStatus } from '../shared/storage/s3/client.ts';
 import { StoreError } from '../shared/storage/store.ts';
@@ -40,6 +41,15 @@ export function causeOf(error: unknown): string {
   return status === undefined ? 'unexpected error' : `HTTP ${status}`;
 }
 
+/** The concern about a reading quotes the file's headers and codes, which may be true values if it was misread. */
+function withoutContent(concern: Concern): Concern {
+  const { code, cells } = concern;
+  const message = 'Something that bears on safety was guessed in reading the file.';
+  return code === 'unconfirmed-reading'
+    ? { code, message, fix: 'The report says what, and how to confirm it.', cells }
+    : concern;
+}
+
 /** Tells the log, the metrics and the event bus that a job has ended. The job stands even if the bus is down. */
 export async function announce(services: Services, report: FinalReport | RejectedReport): Promise<void> {
   const { key } = report;
@@ -49,7 +59,7 @@ export async function announce(services: Services, report: FinalReport | Rejecte
     status: report.status,
     errorCode: report.status === 'failed' ? report.error.code : undefined,
     verdict: 'verdict' in report ? report.verdict : null,
-    concerns: 'concerns' in report ? report.concerns : [],
+    concerns: 'concerns' in report ? report.concerns.map(withoutContent) : [],
     outputs: report.outputs,
     report: reportKey(key),
     buckets: services.bucketNames,

@@ -40,6 +40,12 @@ it('holds a table, and publishes the very bytes when an approver asks', async ()
   expect(await aws.keys('reports', '.cta/holds/')).toEqual([]);
 });
 
+it('tells the event bus that a reading was guessed, and nothing of the file', async () => {
+  await aws.drop({ 'a.csv': 'town,value,not_for_print\nAsh,400,\nElm,700,x\nOak,900,\n' }, lambda);
+  expect(aws.events()).toMatchObject([{ concerns: [{ code: 'unconfirmed-reading' }] }]);
+  expect(JSON.stringify(aws.events())).not.toContain('not_for_print');
+});
+
 it('holds only a table that has a concern, under on-concern', async () => {
   await aws.drop({ 'a.csv': table.csv(), 'b.csv': damaged }, aws.spawn({ REQUIRE_APPROVAL: 'on-concern' }));
   expect(aws.events()).toMatchObject([

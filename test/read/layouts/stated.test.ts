@@ -97,7 +97,7 @@ describe('a refusal', () => {
     ],
     [
       'labels on the right',
-      'Wool,Flax,area\n214,7,Ash\n11,23,Elm\n2,40,Oak\n',
+      'Wool,Flax,Silk,area\n214,7,9,Ash\n11,23,15,Elm\n2,40,8,Oak\n',
       COUNTS,
       { layout: { range: 'A1:', headerRows: 1, labelColumns: -1 } },
     ],
