@@ -6,7 +6,7 @@ import { bruteForce, faultsOf, problemOf, tableOf } from '../support/problems.ts
 const RUNS = 150;
 const SHAPES = [[4], [1, 3], [2, 2], [2, 3], [3, 3], [2, 2, 2]];
 
-/** Tight bounds, fixed cells, closed sides, uneven levels and weights, true values off the grid, totals a little off. */
+/** Tight bounds, fixed cells, closed sides, uneven levels and weights, true values off the grid, totals a little off, teams. */
 function tinyProblem(seed) {
   const random = new Random(seed);
   const sides = SHAPES[random.below(SHAPES.length)];
@@ -23,6 +23,7 @@ function tinyProblem(seed) {
     return { ...cell, above, below: lopsided ? (draw < 0.13 ? -Infinity : -1 - random.below(3)) : -above };
   });
   if (sides.length === 1) problem.rhs[0] = random.below(5) - 2;
+  if (seed % 3 === 0) problem.team = Int32Array.from(problem.sensitive, (own) => own * random.below(3));
   return problem;
 }
 

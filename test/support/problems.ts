@@ -53,12 +53,20 @@ export function looseTable(seed, sides, { level = 40, share = 0.25, crossing = s
   });
 }
 
+/** Whether a cell takes another side than a later one of its team. */
+const leavesTeam = ({ team, above }, steps, cell) =>
+  team?.[cell] > 0 &&
+  team.some(
+    (id, other) => other > cell && id === team[cell] && steps[other] >= above[other] !== steps[cell] >= above[cell],
+  );
+
 /** Checks a solution with none of the solver's code. */
-export function faultsOf({ min, max, sensitive, below, above, rows, rhs }, steps) {
+export function faultsOf({ min, max, sensitive, below, above, rows, rhs, team }, steps) {
   const faults = [];
   steps.forEach((step, cell) => {
     if (!Number.isInteger(step) || step < min[cell] || step > max[cell]) faults.push(`bounds of ${cell}`);
     if (sensitive[cell] && step > below[cell] && step < above[cell]) faults.push(`level of ${cell}`);
+    if (leavesTeam({ team, above }, steps, cell)) faults.push(`team of ${cell}`);
   });
   rhs.forEach((target, row) => {
     let sum = 0;
@@ -69,7 +77,7 @@ export function faultsOf({ min, max, sensitive, below, above, rows, rhs }, steps
 }
 
 /** The optimum over every whole table, and so over all sides. Bounds must be finite. Infinity if there is none. */
-export function bruteForce({ weight, origin, min, max, sensitive, below, above, rows, rhs }) {
+export function bruteForce({ weight, origin, min, max, sensitive, below, above, rows, rhs, team }) {
   const closedBy = Array.from(min, () => []);
   rhs.forEach((_, row) => {
     const terms = Array.from(rows.cell.subarray(rows.start[row], rows.start[row + 1]), (cell, k) => [
@@ -86,6 +94,7 @@ export function bruteForce({ weight, origin, min, max, sensitive, below, above, 
     for (let step = min[cell]; step <= max[cell]; step++) {
       if (sensitive[cell] && step > below[cell] && step < above[cell]) continue;
       steps[cell] = step;
+      if (leavesTeam({ team, above }, steps, cell)) continue;
       const holds = ({ row, terms }) => terms.reduce((sum, [at, factor]) => sum + factor * steps[at], 0) === rhs[row];
       if (closedBy[cell].every(holds)) visit(cell - 1, cost + weight[cell] * Math.abs(step - origin[cell]));
     }

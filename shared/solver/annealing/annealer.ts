@@ -1,4 +1,5 @@
 import type { Candidate, Model } from '../model/model.ts';
+import { teamsOf } from '../model/teams.ts';
 import type { Random } from '../random.ts';
 import { sweepWork } from '../threads/work.ts';
 import { type Kernel, loadKernel } from './kernel/kernel.ts';
@@ -31,6 +32,10 @@ export const EACH_LANE = Array.from({ length: at.LANES }, (_, lane) => lane);
 /** Every cell is visited once in this many sweeps. In between, only those that moved or nearly did. */
 const WAKE_PERIOD = 8;
 const USUAL_LENGTH = 10;
+/** A team pulls each of its cells with this many times the cell's least cost. A weak pull leaves sides that no table has. */
+const TEAM_PULL = 30;
+/** A cell that holds out against its team may have no choice. Each time, its vote grows by this factor. */
+const DISSENT = 1.5;
 const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
 
 /**
@@ -44,6 +49,10 @@ export class Annealer {
   readonly #kernel: Kernel;
   /** The square root of each relation's `rho` at a stiffness of 1. */
   readonly #root: Float64Array;
+  /** The teams, as lists of the model's choices, each lane's bias without their pull, and each cell's vote. */
+  readonly teams: readonly (readonly number[])[];
+  readonly #bias: Float32Array[];
+  readonly #votes: Float64Array[];
   #visits = 0;
 
   constructor(model: Model, random: Random, scaling: Scaling) {
@@ -52,6 +61,10 @@ export class Annealer {
     this.#kernel = loadKernel(model);
     this.#root = new Float64Array(model.rhs.length);
     this.scales = measureScales(model);
+    const choiceOf = new Map(model.team && Array.from(model.choices, (cell, choice) => [cell, choice]));
+    this.teams = teamsOf(model).map((cells) => cells.map((cell) => choiceOf.get(cell) as number));
+    this.#bias = EACH_LANE.map(() => new Float32Array(model.choices.length));
+    this.#votes = EACH_LANE.map(() => this.scales.leastCost.slice());
     this.rescale(scaling);
   }
 
@@ -90,6 +103,7 @@ export class Annealer {
   start(lane: number, from?: Pick<Candidate, 'change' | 'price'>): void {
     const { floats, cellAt } = this.#kernel;
     const root = this.#root;
+
     for (let cell = 0; cell < cellAt.length; cell++) floats[cellAt[cell] + lane] = from ? from.change[cell] : 0;
     for (let row = 0; row < root.length; row++) floats[priceAt(row) + lane] = (from?.price?.[row] ?? 0) / root[row];
   }
@@ -98,7 +112,35 @@ export class Annealer {
   bias(lane: number, amount: (choice: number) => number): void {
     const { floats, cellAt } = this.#kernel;
     const { choices } = this.#model;
-    for (let k = 0; k < choices.length; k++) floats[cellAt[choices[k]] + at.BIAS / 4 + lane] = amount(k);
+    for (let k = 0; k < choices.length; k++)
+      this.#bias[lane][k] = floats[cellAt[choices[k]] + at.BIAS / 4 + lane] = amount(k);
+  }
+
+  #rises(choice: number, lane: number): boolean {
+    return this.#kernel.floats[this.#kernel.cellAt[this.#model.choices[choice]] + lane] > 0;
+  }
+
+  /** The side that a team's cells vote for in one lane. */
+  #sideOf(team: readonly number[], lane: number): number {
+    const votes = this.#votes[lane];
+    return team.reduce((sum, k) => sum + (this.#rises(k, lane) ? votes[k] : -votes[k]), 0) > 0 ? 1 : -1;
+  }
+
+  /** Draws each cell of a team towards the team's side. */
+  #pullTeams(lane: number): void {
+    const { floats, cellAt } = this.#kernel;
+    const { cost, leastCost } = this.scales;
+    const votes = this.#votes[lane];
+    for (const team of this.teams) {
+      const rises = this.#sideOf(team, lane) > 0;
+      for (const k of team) if (this.#rises(k, lane) !== rises) votes[k] *= DISSENT;
+      const [side, all] = [this.#sideOf(team, lane), team.reduce((sum, k) => sum + votes[k], 0)];
+      for (const k of team) {
+        votes[k] /= all;
+        const pull = side * TEAM_PULL * cost * leastCost[k];
+        floats[cellAt[this.#model.choices[k]] + at.BIAS / 4 + lane] = this.#bias[lane][k] + pull;
+      }
+    }
   }
 
   /** Sweeps on from the current changes and prices, and stops early if `isOver` says so. */
@@ -119,6 +161,7 @@ export class Annealer {
     strain();
     for (let left = Math.ceil(sweeps); left > 0 && !isOver?.(); left -= WAKE_PERIOD) {
       this.#visits += round(Math.min(left, WAKE_PERIOD), this.#random.below(2 ** 32));
+      if (scheduleOf(0).firstTemperature) for (const lane of EACH_LANE) this.#pullTeams(lane);
     }
     this.#visits += (sweeps * rhs.length) / 5;
   }
@@ -161,6 +204,10 @@ export class Annealer {
     const { choices } = this.#model;
     const sides = new Int8Array(choices.length);
     for (let k = 0; k < choices.length; k++) sides[k] = floats[cellAt[choices[k]] + lane] > 0 ? 1 : -1;
+    for (const team of this.teams) {
+      const side = this.#sideOf(team, lane);
+      for (const k of team) sides[k] = side;
+    }
     return sides;
   }
 

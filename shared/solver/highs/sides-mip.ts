@@ -113,10 +113,14 @@ export function sidesProgram(
     choices.length > 0 && isMirrored(model, maxMove) && (!grid || grid.origin.every((offset) => offset === 0))
       ? choices.reduce(costliest)
       : -1;
+  const sideOfTeam = new Map<number, number>();
   for (const cell of choices) {
     const rises = (start?.[cell] ?? 1) > 0 ? 1 : 0;
     const tied = !request.forProof || isBigMSafe(model, cell, maxMove(cell));
     const side = column(0, cell === anchor ? rises : 0, cell === anchor ? rises : 1, rises, tied);
+    const team = model.team?.[cell] ?? 0;
+    if (sideOfTeam.has(team)) builder.link(side, sideOfTeam.get(team) as number, -1, 0, 0);
+    else if (team !== 0) sideOfTeam.set(team, side);
     builder.link(2 * cell, side, -above[cell], 0, Infinity);
     builder.link(2 * cell + 1, side, -below[cell], -below[cell], Infinity);
     if (!tied) continue;

@@ -71,6 +71,7 @@ export class Experiments {
     const parent = population.draw(random);
     const compared = random.shuffle(population.members.filter((other) => other !== parent)).slice(0, COMPARED_MEMBERS);
     const resistance = population.resistances(parent, compared).map((own) => own + RESISTANCE_NOISE * random.next());
+    for (const team of this.#annealer.teams) for (const k of team) resistance[k] = resistance[team[0]];
     const least = resistance.toSorted()[Math.floor(Math.min(open, 0.9) * resistance.length)];
     this.#annealer.bias(lane, (k) => (resistance[k] < least ? 0 : parent.sides[k] * penalty * this.#penalty[k]));
     return parent;

@@ -1,5 +1,6 @@
 import { GoalLp } from '../highs/goal-lp.ts';
 import type { Candidate } from '../model/model.ts';
+import { agreed, teamsOf } from '../model/teams.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, pivotWork } from '../threads/work.ts';
 
@@ -13,7 +14,8 @@ const SIMPLEX_ENTRIES = 5000;
  * `mostStalled` rounds in a row that do not bring the resisting cells to a new low.
  */
 export function meetGoals(search: Search, goals: Int8Array, mostStalled: number): Candidate | undefined {
-  const sides = goals.slice();
+  const sides = agreed(search.model, goals);
+  const mates = new Map(teamsOf(search.model).flatMap((cells) => cells.map((cell) => [cell, cells])));
   const lp = new GoalLp(search.model);
   const start = search.entries > SIMPLEX_ENTRIES ? 'interior' : 'warm';
   try {
@@ -23,7 +25,7 @@ export function meetGoals(search: Search, goals: Int8Array, mostStalled: number)
       if (!result || result.resisting.length === 0) return result;
       for (const cell of result.resisting) {
         search.resisted[cell]++;
-        if (search.random.next() < FLIP_CHANCE) sides[cell] *= -1;
+        if (search.random.next() < FLIP_CHANCE) for (const own of mates.get(cell) ?? [cell]) sides[own] *= -1;
       }
       idle = result.resisting.length < fewest ? 0 : idle + 1;
       fewest = Math.min(fewest, result.resisting.length);

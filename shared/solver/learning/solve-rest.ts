@@ -1,5 +1,6 @@
 import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import { type Candidate, changeCost, fixSides, leastMove, sidesOf } from '../model/model.ts';
+import { teamsOf } from '../model/teams.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, mipWork } from '../threads/work.ts';
 import { memberOf, type Population } from './population.ts';
@@ -17,6 +18,8 @@ export function solveRest(search: Search, population: Population, best: Candidat
   const sides = sidesOf(model, best.change);
   const byResistance = Array.from(resistance.keys()).sort((first, second) => resistance[first] - resistance[second]);
   for (const choice of byResistance.slice(0, OPEN_SIDES)) sides[model.choices[choice]] = 0;
+  for (const cells of teamsOf(model))
+    if (cells.some((cell) => sides[cell] === 0)) for (const cell of cells) sides[cell] = 0;
   const affordable = maxMovesUnder(model, best.cost);
   // Small big Ms make a tight model. They may exclude a better table, which is acceptable in a heuristic.
   const likely = (cell: number): number => Math.abs(best.change[cell]) + 3 * leastMove(model, cell);

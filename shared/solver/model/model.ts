@@ -1,5 +1,6 @@
 import type { Problem, Rows } from './problem.ts';
 import { RowBuilder, transpose } from './sparse-rows.ts';
+import { agreed } from './teams.ts';
 
 /**
  * The paper's Figure 1 without integrality: minimise `sum(weight * |change|)`. Changes are measured from the true
@@ -63,6 +64,7 @@ export function scaleProblem(problem: Problem): ScaledModel {
     min: problem.min.map(bound),
     max: problem.max.map(bound),
     sensitive,
+    team: problem.team,
     below: problem.below.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
     above: problem.above.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
     rows,
@@ -149,11 +151,13 @@ export function pickCells(from: Model | Problem, cells: ArrayLike<number>): Omit
     sensitive: new Uint8Array(cells.length).map((_, at) => from.sensitive[cells[at]]),
     below: pick(from.below, cells),
     above: pick(from.above, cells),
+    team: from.team && Int32Array.from(cells, (cell) => from.team?.[cell] ?? 0),
   };
 }
 
-/** The model in which each cell with a side in `sides` (not 0) must keep it. */
-export function fixSides<Kind extends Model>(model: Kind, sides: Int8Array): Kind {
+/** The model in which each cell with a side in `sides` (not 0) must keep it, and its team with it. */
+export function fixSides<Kind extends Model>(model: Kind, given: Int8Array): Kind {
+  const sides = agreed(model, given);
   const sensitive = model.sensitive.map((free, cell) => (sides[cell] === 0 ? free : 0));
   return {
     ...model,

@@ -1,6 +1,6 @@
 import { pick, pickCells } from './model.ts';
 import type { Problem } from './problem.ts';
-import { copyOf, settleCell, tighten } from './tighten.ts';
+import { copyOf, settleCell, settleTeams, tighten } from './tighten.ts';
 
 interface Mapping {
   /** Steps of the smaller problem, whole or not, as steps of the original. */
@@ -45,7 +45,7 @@ function reduceOnce(original: Problem): Reduction | undefined {
   const work = copyOf(original);
   if (!tighten(work)) return undefined;
   const twins = mergeTwins(work);
-  if (!twins) return undefined;
+  if (!twins || !settleTeams(work)) return undefined;
   const position = new Int32Array(work.min.length).fill(-1);
   const cells = position.slice();
   let count = 0;
@@ -107,6 +107,11 @@ function mergeTwins(work: Problem): Twins | undefined {
     const [firstFactor, secondFactor] = free.map((k) => rows.coefficient[k] * sign[rows.cell[k]]);
     const ratio = -firstFactor / secondFactor;
     if (first === second || Math.abs(ratio) !== 1 || origin[second] !== ratio * origin[first]) continue;
+    const [own, other] = [first, second].map((cell) => work.team?.[cell] ?? 0);
+    // One cell can stand for both only if it need not be in two teams, or take a team's opposite side.
+    if (other !== 0 && (ratio < 0 || (own !== 0 && own !== other) || !work.sensitive[second])) continue;
+    if (own !== 0 && !work.sensitive[first]) continue;
+    if (work.team) [work.team[first], work.team[second]] = [own || other, 0];
     leader[second] = first;
     sign[second] = ratio;
     absorb(work, first, second, ratio);

@@ -21,6 +21,8 @@ export interface Problem {
   /** A sensitive cell's limits: the ends of its protection interval, given by its lower and upper protection levels. */
   readonly below: Float64Array;
   readonly above: Float64Array;
+  /** Sensitive cells with the same number here, unless it is 0, take the same side. Later cells have none. */
+  readonly team?: Int32Array;
   /** Each row's `sum(coefficient * steps)` must equal its `rhs`. */
   readonly rows: Rows;
   readonly rhs: Float64Array;

@@ -48,11 +48,71 @@ export function softValues(wanted: Float64Array): SoftConstraints {
   };
 }
 
-/** The steps of `cells` sum to at most `below` or to at least `above`. A closed side has an infinite limit. */
-export interface Limit {
+/** The steps of `cells`, less those of `minus`. */
+export interface Terms {
   readonly cells: readonly number[];
+  readonly minus?: readonly number[];
+}
+
+export function sumOf({ cells, minus = [] }: Terms, steps: Float64Array): number {
+  return cells.reduce((all, cell) => all + steps[cell], 0) - minus.reduce((all, cell) => all + steps[cell], 0);
+}
+
+function addTerms(rows: RowBuilder, { cells, minus = [] }: Terms): void {
+  for (const cell of cells) rows.term(cell, 1);
+  for (const cell of minus) rows.term(cell, -1);
+}
+
+const cellsIn = (all: readonly Terms[]): number[] => [
+  ...new Set(all.flatMap(({ cells, minus = [] }) => [...cells, ...minus])),
+];
+
+/** Some steps sum to exactly `steps`. */
+export interface Equation extends Terms {
+  readonly steps: number;
+}
+
+/** Each equation should hold. Under a penalty, each has an auxiliary cell that takes up what it misses by. */
+export function softEquations(equations: readonly Equation[]): SoftConstraints {
+  const withRows = (problem: Problem, slack: boolean): Problem => {
+    const size = problem.weight.length;
+    const length = size + (slack ? equations.length : 0);
+    const rows = new RowBuilder(problem.rows);
+    for (const [at, equation] of equations.entries()) {
+      addTerms(rows, equation);
+      if (slack) rows.term(size + at, 1);
+      rows.endRow();
+    }
+    const rhs = padded(problem.rhs, rows.count);
+    rhs.set(
+      equations.map(({ steps }) => steps),
+      problem.rhs.length,
+    );
+    const weight = slack
+      ? uneven(length).map((own, cell) => (cell < size ? ORDINARY_COST * own : own))
+      : problem.weight;
+    const [origin, below, above] = [problem.origin, problem.below, problem.above].map((own) => padded(own, length));
+    const [min, max] = [padded(problem.min, length, -Infinity), padded(problem.max, length, Infinity)];
+    const sensitive = new Uint8Array(padded(problem.sensitive, length));
+    return { ...problem, weight, origin, min, max, sensitive, below, above, rows: rows.build(), rhs };
+  };
+  return {
+    count: equations.length,
+    impose: (problem) => withRows(problem, false),
+    penalise: (problem) => withRows(problem, true),
+    filter: (steps, met = true) => softEquations(equations.filter((own) => (sumOf(own, steps) === own.steps) === met)),
+    cells: () => cellsIn(equations),
+  };
+}
+
+/** Some steps sum to at most `below` or to at least `above`. A closed side has an infinite limit. */
+export interface Limit extends Terms {
   readonly below: number;
   readonly above: number;
+  /** The sum at which it is true. A limit that has this is on a cell of its own, even if it has only one term. */
+  readonly origin?: number;
+  /** The team that such a cell is in. */
+  readonly team?: number;
 }
 
 /** Gives each limit an auxiliary cell that is the sum of its cells. With `slack`, the sum includes a second one, which is penalised. */
@@ -60,20 +120,23 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
   const size = problem.weight.length;
   const each = slack ? 2 : 1;
   const length = size + each * limits.length;
-  const level = ({ below, above }: Limit): number => Math.max(1, Math.min(-below, above));
+  const level = ({ below, above, origin = 0 }: Limit): number => Math.max(1, Math.min(origin - below, above - origin));
   const typical = Math.exp(limits.reduce((sum, limit) => sum + Math.log(level(limit)), 0) / limits.length);
   const weight = padded(slack ? uneven(size).map((own) => ORDINARY_COST * own) : problem.weight, length);
   const [origin, below, above] = [problem.origin, problem.below, problem.above].map((own) => padded(own, length));
   const sensitive = new Uint8Array(padded(problem.sensitive, length));
+  const team = problem.team && Int32Array.from(padded(problem.team, length));
   const rows = new RowBuilder(problem.rows);
   for (const [at, limit] of limits.entries()) {
     const sumCell = size + each * at;
-    origin[sumCell] = limit.cells.reduce((sum, cell) => sum + problem.origin[cell], 0);
+    // The limits lie on either side of the sum's true value, which earlier releases may have put away from 0.
+    origin[sumCell] = limit.origin ?? sumOf(limit, problem.origin);
     sensitive[sumCell] = 1;
+    if (team && !slack) team[sumCell] = limit.team ?? 0;
     below[sumCell] = limit.below;
     above[sumCell] = limit.above;
     rows.term(sumCell, -1);
-    for (const cell of limit.cells) rows.term(cell, 1);
+    addTerms(rows, limit);
     if (slack) {
       weight[sumCell + 1] = Math.sqrt(typical / level(limit));
       rows.term(sumCell + 1, 1);
@@ -89,6 +152,7 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
     sensitive,
     below,
     above,
+    team,
     rows: rows.build(),
     rhs: padded(problem.rhs, rows.count),
   };
@@ -96,31 +160,30 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
 
 /** Each limit should be met. A limit on one cell must be on a sensitive one, and at least as far out as its own. */
 export function softLimits(limits: readonly Limit[]): SoftConstraints {
-  const isMet = ({ cells, below, above }: Limit, steps: Float64Array): boolean => {
-    const sum = cells.reduce((all, cell) => all + steps[cell], 0);
-    return sum <= below || sum >= above;
-  };
+  const isMet = (limit: Limit, steps: Float64Array): boolean =>
+    sumOf(limit, steps) <= limit.below || sumOf(limit, steps) >= limit.above;
+  const isOnCell = ({ cells, origin }: Limit): boolean => cells.length === 1 && origin === undefined;
   return {
     count: limits.length,
     impose(problem) {
       const [below, above] = [problem.below.slice(), problem.above.slice()];
-      for (const limit of limits.filter(({ cells }) => cells.length === 1)) {
+      for (const limit of limits.filter(isOnCell)) {
         const [cell] = limit.cells;
         below[cell] = Math.min(below[cell], limit.below);
         above[cell] = Math.max(above[cell], limit.above);
       }
-      const sums = limits.filter(({ cells }) => cells.length > 1);
+      const sums = limits.filter((limit) => !isOnCell(limit));
       return sums.length > 0 ? withSums({ ...problem, below, above }, sums, false) : { ...problem, below, above };
     },
     penalise: (problem) => withSums(problem, limits, true),
     filter: (steps, met = true) => softLimits(limits.filter((limit) => isMet(limit, steps) === met)),
-    cells: () => [...new Set(limits.flatMap(({ cells }) => cells))],
+    cells: () => cellsIn(limits),
   };
 }
 
-/** Each cell with a side in `sides`, -1 or 1, should take it. */
-export function softSides({ below, above }: Problem, sides: Int8Array): SoftConstraints {
-  const limits: Limit[] = [];
+/** Each cell with a side in `sides`, -1 or 1, should take it, and `more` limits should be met. */
+export function softSides({ below, above }: Problem, sides: Int8Array, more: readonly Limit[] = []): SoftConstraints {
+  const limits = [...more];
   sides.forEach((side, cell) => {
     const limit = {
       cells: [cell],

@@ -19,6 +19,23 @@ export function settleCell(problem: Problem, cell: number): boolean {
   return min[cell] <= max[cell];
 }
 
+/** Gives each team the side to which one of its cells is settled, in place. False if some cell cannot take it. */
+export function settleTeams(problem: Problem): boolean {
+  const { team, sensitive, min, max, below, above } = problem;
+  const rises = new Map<number, boolean>();
+  team?.forEach((id, cell) => {
+    if (id !== 0 && !sensitive[cell]) rises.set(id, min[cell] >= above[cell]);
+  });
+  for (let cell = 0; team && rises.size > 0 && cell < team.length; cell++) {
+    if (!rises.has(team[cell])) continue;
+    if (rises.get(team[cell])) min[cell] = Math.max(min[cell], above[cell]);
+    else max[cell] = Math.min(max[cell], below[cell]);
+    team[cell] = 0;
+    if (!settleCell(problem, cell)) return false;
+  }
+  return true;
+}
+
 /**
  * Narrows each cell's bounds, in place, to what the other cells of its rows leave it. Returns false on a
  * contradiction, which is a proof: the arithmetic is in whole numbers, and a sum too large to be exact is not used.
@@ -27,6 +44,7 @@ export function tighten(problem: Problem): boolean {
   for (let cell = 0; cell < problem.min.length; cell++) if (!settleCell(problem, cell)) return false;
   for (let pass = 0, changed = true; changed && pass < MOST_PASSES; pass++) {
     changed = false;
+    if (!settleTeams(problem)) return false;
     for (let row = 0; row < problem.rhs.length; row++) {
       for (const sign of [1, -1]) {
         const narrowed = narrowRow(problem, row, sign);
@@ -35,7 +53,7 @@ export function tighten(problem: Problem): boolean {
       }
     }
   }
-  return true;
+  return settleTeams(problem);
 }
 
 /** Applies `sign * sum <= sign * rhs`. Returns whether a bound moved, or `undefined` on a contradiction. */
@@ -87,5 +105,6 @@ export function copyOf(problem: Problem): Problem {
     sensitive: sensitive.slice(),
     below: below.slice(),
     above: above.slice(),
+    team: problem.team && Int32Array.from(sensitive, (own, cell) => own && (problem.team?.[cell] ?? 0)),
   };
 }

@@ -1,4 +1,5 @@
 import type { Problem } from './problem.ts';
+import { teamsOf } from './teams.ts';
 
 export function canFall({ min, below }: Problem, cell: number): boolean {
   return below[cell] >= min[cell] && below[cell] > -Infinity;
@@ -29,5 +30,6 @@ export function isValid(problem: Problem, steps: Float64Array): boolean {
     for (let k = rows.start[row]; k < rows.start[row + 1]; k++) sum += rows.coefficient[k] * steps[rows.cell[k]];
     if (sum !== rhs[row]) return false;
   }
-  return true;
+  const rises = (cell: number): boolean => steps[cell] >= above[cell];
+  return teamsOf(problem).every((cells) => cells.every((cell) => rises(cell) === rises(cells[0])));
 }

@@ -5,11 +5,13 @@ import { byFewest, byTotals, type Triangulation } from './triangulate.ts';
 
 /** The shortest move absorbs each rounding error. A sensitive cell counts as this many cells in a move's length. */
 const SENSITIVE_LENGTH = 3;
-/** Elimination may cost this many scans of the matrix. Beyond that, `byFewest` is the better triangulation. */
-const MOST_MATRIX_SCANS = 100;
+/** Elimination may read this many entries, for a matrix of so many. Beyond that, `byFewest` is the better triangulation. */
+const mostEntriesFor = (entries: number): number => Math.min(100 * (entries + 20_000), 5 * entries + 5e6);
+/** A large problem with more equalities to eliminate than this does not try. */
+const LARGE = { entries: 50_000, equalities: 500 };
 
 export function basisOf(problem: Problem, columns: Rows): Basis {
-  const basis = new Basis(problem, columns, byTotals, MOST_MATRIX_SCANS * (problem.rows.cell.length + 20_000));
+  const basis = new Basis(problem, columns, byTotals, mostEntriesFor(problem.rows.cell.length));
   return basis.unfinished ? new Basis(problem, columns, byFewest) : basis;
 }
 
@@ -42,8 +44,9 @@ export class Basis {
     const length = ({ move }: Effect): number =>
       set.cellsOf(move).reduce((sum, cell) => sum + (sensitive[cell] ? SENSITIVE_LENGTH : 1), 0);
     const queue = held.map((cell) => ({ cell, count: set.effects(cell).length })).filter(({ count }) => count > 0);
+    const isHopeless = mostEntries < Infinity && columns.cell.length > LARGE.entries && queue.length > LARGE.equalities;
     for (const { cell } of queue.sort((first, second) => first.count - second.count)) {
-      if (set.entries > mostEntries) break;
+      if (isHopeless || set.entries > mostEntries) break;
       // Euclid's algorithm: with amounts of 1 it ends in one round.
       for (let effects = set.effects(cell); effects.length > 0; effects = set.effects(cell)) {
         const ranked = effects.map((effect) => ({ effect, rank: 1e9 * Math.abs(effect.amount) + length(effect) }));
@@ -57,7 +60,7 @@ export class Basis {
         }
       }
     }
-    this.unfinished = set.entries > mostEntries;
+    this.unfinished = isHopeless || set.entries > mostEntries;
     this.moves = set.copy();
     this.#lattice = lattice;
   }

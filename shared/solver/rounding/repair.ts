@@ -103,7 +103,7 @@ export class Repair {
 
   #flip(cell: number): void {
     const problem = this.#problem;
-    if (!problem.sensitive[cell] || !canFall(problem, cell) || !canRise(problem, cell)) return;
+    if (!problem.sensitive[cell] || problem.team?.[cell] || !canFall(problem, cell) || !canRise(problem, cell)) return;
     this.#takeSide(cell, this.#min[cell] < problem.above[cell]);
   }
 
