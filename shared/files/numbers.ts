@@ -112,6 +112,25 @@ export class NumberReader {
     this.#missing = missing;
   }
 
+  /** The decimals of the number that `readPlain` last gave. */
+  plainScale = 0;
+
+  /** A number of at most 15 digits with no grouping, as a float, or NaN for any other text. It is much faster than `read`. */
+  readPlain(text: string): number {
+    const mark = this.#isSheet ? '.' : this.mark;
+    const first = text[0] === '-' ? 1 : 0;
+    if (this.#hasNumericMissing || text.length === first || text.length > 15) return Number.NaN;
+    let [units, scale] = [0, 0];
+    for (let at = first; at < text.length; at++) {
+      const digit = text.charCodeAt(at) - 48;
+      if (digit >= 0 && digit <= 9) units = 10 * units + digit;
+      else if (text[at] === mark && scale === 0 && at > first && at + 1 < text.length) scale = text.length - at - 1;
+      else return Number.NaN;
+    }
+    this.plainScale = scale;
+    return (first ? 0 - units : units) / (scale === 0 ? 1 : 10 ** scale);
+  }
+
   /**
    * Returns `undefined` for a missing value, and also for text that is not a number, which it reports as a fault. That
    * proposes the text as a mark for no value only if it `isValue`: in place of a level, a word may mean "sensitive".

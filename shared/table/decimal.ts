@@ -92,3 +92,5 @@ export function divideNearest(amount: bigint, divisor: bigint): bigint {
   const size = (2n * abs(amount) + divisor) / (2n * divisor);
   return amount < 0n ? -size : size;
 }
+
+export const ONE: Decimal = { units: 1n, scale: 0 };

@@ -1,6 +1,6 @@
 import { abs, powerOfTen } from './decimal.ts';
 import { type Frame, partsOf } from './frame.ts';
-import { type Contributions, Mark, type RawTable, type Spread } from './raw-table.ts';
+import { type Contributions, Mark, type RawTable } from './raw-table.ts';
 import type { Structure } from './table.ts';
 
 /** An amount for each cell, `undefined` where it is not known. */
@@ -21,9 +21,8 @@ export interface Facts {
   readonly count: Float64Array;
   readonly magnitude: Amounts;
   readonly largest: Amounts[];
-  /** These three come only from microdata, and mean what they do in a `RawTable`. */
+  /** These two come only from microdata, and mean what they do in a `RawTable`. */
   respondents?: Float64Array;
-  spread?: Spread;
   units?: Facts;
 }
 
@@ -56,16 +55,10 @@ export function shift(amounts: Amounts, digits: number): void {
 
 /** Gives every amount `digits` more decimals. */
 export function rescale(facts: Facts, digits: number): void {
-  const { value, lpl, upl, lower, upper, magnitude, largest, units, spread } = facts;
+  const { value, lpl, upl, lower, upper, magnitude, largest, units } = facts;
   if (digits === 0) return;
   for (const amounts of [value, lpl, upl, lower, upper, magnitude, ...largest]) shift(amounts, digits);
   if (units) rescale(units, digits);
-  if (!spread) return;
-  facts.spread = (cells) => {
-    const sums = spread(cells);
-    for (const own of sums.values()) for (const [holding, sum] of own) own.set(holding, sum * powerOfTen(digits));
-    return sums;
-  };
 }
 
 /** Enters a contribution among a cell's largest, if it is one of them. */
@@ -111,11 +104,14 @@ export function completeTotals(frame: Frame, facts: Facts): void {
   }
 }
 
-export type Variable = Pick<RawTable, 'variable' | 'scale' | 'decimals' | 'step' | 'counts' | 'hasHoldings'>;
+export type Variable = Pick<
+  RawTable,
+  'variable' | 'scale' | 'decimals' | 'step' | 'counts' | 'hasHoldings' | 'records'
+>;
 
 const known = (amounts: Amounts): bigint[] => amounts.map((amount) => amount ?? 0n);
 
-function contributionsOf({ count, respondents, magnitude, largest, spread }: Facts): Contributions | undefined {
+function contributionsOf({ count, respondents, magnitude, largest }: Facts): Contributions | undefined {
   const isCounted = !count.some(Number.isNaN);
   if (!isCounted && largest.length === 0) return undefined;
   return {
@@ -123,7 +119,6 @@ function contributionsOf({ count, respondents, magnitude, largest, spread }: Fac
     respondents,
     magnitude: known(magnitude),
     largest: largest.map(known),
-    spread,
   };
 }
 

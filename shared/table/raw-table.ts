@@ -1,4 +1,5 @@
-import type { ValueColumn } from './table.ts';
+import type { Amounted } from './records.ts';
+import type { Sum, ValueColumn } from './table.ts';
 
 /** The status that the input gives a cell. `released` declares it safe, whatever the rules say. */
 export const Mark = { none: 0, sensitive: 1, fixed: 2, empty: 3, released: 4 } as const;
@@ -13,11 +14,14 @@ export interface Contributions {
   readonly magnitude: readonly bigint[];
   /** `largest[0][cell]` is the largest contribution, `largest[1][cell]` the next, as far as the rules need. */
   readonly largest: readonly (readonly bigint[])[];
-  readonly spread?: Spread;
 }
 
-/** For each of some cells, what each holding that lies in several cells contributes to it. */
-export type Spread = (cells: ReadonlySet<number>) => Map<number, Map<number, bigint>>;
+/** The difference of some cells of two tables, with the records that it holds. */
+export interface Subtraction extends Sum {
+  readonly records: readonly number[];
+  /** Records that an earlier release had, and today's file lacks: how many, and their sum. */
+  readonly gone?: { readonly count: number; readonly value: bigint };
+}
 
 /** A value column as it was read, before any rule or default. */
 export interface RawTable extends ValueColumn {
@@ -37,4 +41,7 @@ export interface RawTable extends ValueColumn {
   readonly contributions?: Contributions;
   /** Of single records, where there are holdings and a rule asks. */
   readonly units?: Contributions;
+  readonly records?: Amounted;
+  /** How its cells relate to those that earlier releases made of the same records. */
+  readonly earlier?: { readonly ties: readonly Sum[]; readonly subtractions: readonly Subtraction[] };
 }

@@ -1,4 +1,4 @@
-import type { ColumnSum, Table } from './table.ts';
+import type { ColumnSum, Sum, Table } from './table.ts';
 
 /** Groups the value columns that sums connect, directly or through others, in the order of their first members. */
 export function summedGroups(sums: readonly ColumnSum[], columns: number): number[][] {
@@ -25,12 +25,25 @@ export function joined<List extends Int8Array | Uint8Array | Int32Array | Uint32
   return all;
 }
 
-/** The `tables` of the columns in `group` as one table, column after column, with their sums among its relations. */
-export function stack(tables: readonly Table[], group: readonly number[], sums: readonly ColumnSum[]): Table {
+/**
+ * The `tables` of the columns in `group` as one table, column after column, with their sums among its relations.
+ * `inColumn` gives a contributor's number in the column at a place of the stack.
+ */
+export function stack(
+  tables: readonly Table[],
+  group: readonly number[],
+  sums: readonly ColumnSum[],
+  inColumn: (contributor: number, at: number) => number,
+): Table {
   const [first] = tables;
   if (tables.length === 1) return first;
   const { size, relations } = first;
   const moved = (cells: readonly number[], at: number): number[] => cells.map((cell) => cell + at * size);
+  const movedSum = <Own extends Sum>(sum: Own, at: number): Own => ({
+    ...sum,
+    cells: moved(sum.cells, at),
+    minus: moved(sum.minus ?? [], at),
+  });
   const across = { start: [] as number[], cell: [] as number[], coefficient: [] as number[] };
   for (const { total, parts, holds } of sums.filter((sum) => group.includes(sum.total))) {
     for (let cell = holds.indexOf(1); cell >= 0; cell = holds.indexOf(1, cell + 1)) {
@@ -66,7 +79,14 @@ export function stack(tables: readonly Table[], group: readonly number[], sums: 
     upper: tables.flatMap(({ upper }) => upper),
     cost: joined(tables.map(({ cost }) => cost)),
     reasons: tables.flatMap(({ reasons }, at) => reasons.map(({ name, cells }) => ({ name, cells: moved(cells, at) }))),
-    unions: tables.flatMap(({ unions }, at) => unions.map((union) => ({ ...union, cells: moved(union.cells, at) }))),
+
+    unpublished: tables.flatMap(({ unpublished }, at) =>
+      unpublished.map((own) => ({ ...movedSum(own, at), leader: own.leader && inColumn(own.leader, at) })),
+    ),
+    ties: tables.flatMap(({ ties }, at) => ties.map((tie) => movedSum(tie, at))),
+    leaders: new Map(
+      tables.flatMap(({ leaders }, at) => [...leaders].map(([cell, who]) => [cell + at * size, inColumn(who, at)])),
+    ),
     series: tables.flatMap(({ series }, at) => series.map((cells) => moved(cells, at))),
   };
 }

@@ -53,12 +53,30 @@ export interface ValueColumn extends Structure {
   readonly value: readonly bigint[];
 }
 
-/** Sensitive parts of one relation whose sum is sensitive too, and must move like a cell with these levels. */
-export interface Union {
+/**
+ * A figure that is not published, and that anyone can work out: some cells, less some others. If cells of earlier releases
+ * are among its terms, `offset` is how far those put it from its true value.
+ */
+export interface Sum {
   readonly cells: readonly number[];
+  readonly minus?: readonly number[];
+  readonly offset?: bigint;
+}
+
+/**
+ * A sum that is sensitive, and must move like a cell with these levels. It is the union of the sensitive parts of one
+ * relation, or the difference of cells of two tables.
+ */
+export interface Unpublished extends Sum {
+  readonly kind: 'union' | 'difference';
   readonly lpl: bigint;
   readonly upl: bigint;
+  /** Its largest contribution, and who makes that, where they are known. */
+  readonly largest?: bigint;
+  readonly leader?: number;
 }
+
+export const termsOfSum = ({ cells, minus = [] }: Sum): number[] => [...cells, ...minus];
 
 /** A value column that is the sum of others, each known by its position. They share one scale and grid. */
 export interface ColumnSum {
@@ -85,7 +103,11 @@ export interface Table extends ValueColumn {
   readonly cost: Float64Array;
   /** Each reason for which a cell can be sensitive, such as `p-percent(p=15)` or `supplied`, with its cells. */
   readonly reasons: readonly { readonly name: string; readonly cells: readonly number[] }[];
-  readonly unions: readonly Union[];
+  readonly unpublished: readonly Unpublished[];
+  /** Sums of no records at all, which must be published as 0: the same records in two tables, less each other. */
+  readonly ties: readonly Sum[];
+  /** For each sensitive cell of microdata, the contributor that it protects. All of one's cells should take one side. */
+  readonly leaders: ReadonlyMap<number, number>;
   /** Sensitive cells that differ only in their period, and so take one side. */
   readonly series: readonly (readonly number[])[];
 }

@@ -1,14 +1,23 @@
-import { abs, type Decimal, powerOfTen, toFloat } from './decimal.ts';
+import { abs, type Decimal, ONE, parseDecimal, powerOfTen, shortest, toFloat } from './decimal.ts';
 import { type Amounts, blankFacts, completeTotals, type Facts, keepIfLargest, shift } from './facts.ts';
 import { type Frame, partsOf } from './frame.ts';
+import { Growing, type Numbers } from './records.ts';
 import { bucket, TupleIndex } from './tuple-index.ts';
 
+/** Floats count whole units exactly up to here, with room for the rounding of a decimal fraction. */
+const EXACT_UNITS = 2 ** 50;
+
 /**
- * Sums contributors' records by entry, an entry being the records that have the same codes. It keeps only what the
- * rules need, so its size follows the entries and the holdings, not the records.
+ * Sums one value column of contributors' records. A plain record, which has no weight and no holding, waits as a float
+ * until a table is made. The others are summed in exact arithmetic by entry, an entry being the records that have the
+ * same codes.
  */
 export class Tally {
   scale = 0;
+  /** Each record's amount, or NaN if it has none. */
+  readonly amounts = new Growing<Numbers>(Int32Array);
+  readonly #isPlain = new Growing(Uint8Array);
+  #plainMagnitude = 0;
   readonly #value: bigint[] = [];
   readonly #magnitude: bigint[] = [];
   readonly #count: number[] = [];
@@ -32,9 +41,24 @@ export class Tally {
     return this.#pairs.size;
   }
 
+  /** Adds a plain record of at most 15 digits, `scale` of them decimals, or NaN for a record with no amount. */
+  addPlain(amount: number, scale: number): void {
+    this.#units?.addPlain(amount, scale);
+    if (scale > this.scale) this.#rescale(scale);
+    this.amounts.push(amount);
+    this.#isPlain.push(Number.isNaN(amount) ? 0 : 1);
+    this.#plainMagnitude += Math.abs(amount) || 0;
+  }
+
   /** A weight of 2.5 is two copies of the record and one of half its size. `holding` is -1 for a record on its own. */
   add(entry: number, amount: Decimal, weight: Decimal, holding: number): void {
     this.#units?.add(entry, amount, weight, -1);
+    this.amounts.push(toFloat(amount.units, amount.scale));
+    this.#isPlain.push(0);
+    this.#sum(entry, amount, weight, holding);
+  }
+
+  #sum(entry: number, amount: Decimal, weight: Decimal, holding: number): void {
     const scale = amount.scale + weight.scale;
     if (scale > this.scale) this.#rescale(scale);
     const unit = scale === this.scale ? amount.units : amount.units * powerOfTen(this.scale - scale);
@@ -68,16 +92,15 @@ export class Tally {
   }
 
   /** Tabulates a table in whose inner cell `cellOf[entry]` each entry lies. `scale` is at least the tally's. */
-  tabulate(frame: Frame, cellOf: Int32Array, scale: number): Facts {
+  tabulate(frame: Frame, cellOf: Int32Array, entryOf: Int32Array, scale: number): Facts {
+    if (this.#plainMagnitude * 10 ** scale > EXACT_UNITS) this.#sumPlainExactly(entryOf);
     this.#rescale(scale);
     const facts = blankFacts(frame.cells.size, this.#largest.length);
     const respondents = new Float64Array(frame.cells.size);
     facts.respondents = respondents;
-    facts.units = this.#units?.tabulate(frame, cellOf, scale);
-    for (const cell of cellOf) {
-      facts.value[cell] = facts.magnitude[cell] = 0n;
-      facts.count[cell] = 0;
-    }
+    facts.units = this.#units?.tabulate(frame, cellOf, entryOf, scale);
+    this.#tabulatePlain(facts, cellOf, entryOf);
+    for (const cell of respondents.keys()) respondents[cell] = facts.count[cell] || 0;
     this.#value.forEach((value, entry) => {
       const cell = cellOf[entry];
       contribute(facts, cell, value, this.#magnitude[entry], this.#count[entry]);
@@ -102,19 +125,52 @@ export class Tally {
     if (spreadOut.length === 0) return facts;
 
     // A holding is one contributor to a total, however many of its parts it lies in.
-    this.#eachSum(spreadOut, frame, cellOf, (_, cell, sum, sizes) => {
+    this.#eachSum(spreadOut, frame, cellOf, (cell, sum, sizes) => {
       facts.count[cell]++;
       respondents[cell]++;
       // Amounts of opposite signs cancel within a holding, and their sizes have all been counted.
       facts.magnitude[cell] = (facts.magnitude[cell] ?? 0n) + abs(sum) - sizes;
       keepIfLargest(facts.largest, cell, abs(sum));
     });
-    facts.spread = (cells) => {
-      const sums = new Map([...cells].map((cell) => [cell, new Map<number, bigint>()]));
-      this.#eachSum(spreadOut, frame, cellOf, (holding, cell, sum) => sums.get(cell)?.set(holding, sum));
-      return sums;
-    };
     return facts;
+  }
+
+  /** Fills in the inner cells from the plain records. */
+  #tabulatePlain(facts: Facts, cellOf: Int32Array, entryOf: Int32Array): void {
+    const [amounts, isPlain, factor] = [this.amounts.list, this.#isPlain.list, 10 ** this.scale];
+    // Each cell has a row of its count, its value, its magnitude and its largest contributions.
+    const width = 3 + this.#largest.length;
+    const rows = new Float64Array(facts.value.length * width);
+    for (let record = 0; record < amounts.length; record++) {
+      if (!isPlain[record]) continue;
+      const row = cellOf[entryOf[record]] * width;
+      const units = Math.round(amounts[record] * factor);
+      const size = Math.abs(units);
+      rows[row]++;
+      rows[row + 1] += units;
+      rows[row + 2] += size;
+      let at = row + width;
+      for (; at > row + 3 && size > rows[at - 1]; at--) if (at < row + width) rows[at] = rows[at - 1];
+      if (at < row + width) rows[at] = size;
+    }
+    for (const cell of cellOf) {
+      if (facts.value[cell] !== undefined) continue;
+      const row = cell * width;
+      facts.count[cell] = rows[row];
+      facts.value[cell] = BigInt(rows[row + 1]);
+      facts.magnitude[cell] = rows[row + 2] === rows[row + 1] ? facts.value[cell] : BigInt(rows[row + 2]);
+      for (const [rank, largest] of facts.largest.entries()) largest[cell] = BigInt(rows[row + 3 + rank]);
+    }
+  }
+
+  /** Sums the plain records like the others, where their sum is too large for a float. */
+  #sumPlainExactly(entryOf: Int32Array): void {
+    const isPlain = this.#isPlain.list;
+    for (const [record, amount] of this.amounts.list.entries())
+      if (isPlain[record])
+        this.#sum(entryOf[record], shortest(parseDecimal(amount.toPrecision(15)) as Decimal), ONE, -1);
+    isPlain.fill(0);
+    this.#plainMagnitude = 0;
   }
 
   /** Visits each cell that a holding lies in, with the sum and the summed sizes of its pairs there. */
@@ -122,7 +178,7 @@ export class Tally {
     holdings: readonly Int32Array[],
     frame: Frame,
     cellOf: Int32Array,
-    visit: (holding: number, cell: number, sum: bigint, sizes: bigint) => void,
+    visit: (cell: number, sum: bigint, sizes: bigint) => void,
   ): void {
     const above = totalsAbove(frame);
     const [sums, sizes] = [0, 1].map((): Amounts => new Array(frame.cells.size).fill(undefined));
@@ -133,10 +189,10 @@ export class Tally {
       sizes[cell] = (sizes[cell] ?? 0n) + abs(amount);
       for (let k = above.start[cell]; k < above.start[cell + 1]; k++) climb(above.totals[k], amount);
     };
-    for (const [holding, pairs] of holdings.entries()) {
+    for (const pairs of holdings) {
       for (const pair of pairs) climb(cellOf[this.#pairs.at(pair, 1)], this.#held[pair]);
       for (let cell = touched.pop(); cell !== undefined; cell = touched.pop()) {
-        visit(holding, cell, sums[cell] as bigint, sizes[cell] as bigint);
+        visit(cell, sums[cell] as bigint, sizes[cell] as bigint);
         sums[cell] = sizes[cell] = undefined;
       }
     }
