@@ -6,6 +6,7 @@ import type { Fault } from '../table/failure.ts';
 import type { Where } from '../table/fault-list.ts';
 import type { OnCellsRead } from '../table/limits.ts';
 import { columnLetters } from '../table/range.ts';
+import type { Numbers, RecordList } from '../table/records.ts';
 import { detach, fold, tidy } from '../table/words.ts';
 import type { Notes } from './plan/notes.ts';
 
@@ -59,6 +60,8 @@ export interface Options {
   readonly sheets?: readonly string[];
   /** What a batch file says of its data files, by their keys. */
   readonly batch?: ReadonlyMap<string, { readonly rda: string; readonly isMicrodata: boolean }>;
+  /** Whether a cell with a missing code is safe, as a batch file's `MIS(1)` says. */
+  readonly missingIsSafe?: boolean;
   /** The table that each `.hst` file of a batch is for, by its position. */
   readonly apriori?: ReadonlyMap<string, number>;
   /** Read the job even if nothing says which cells are sensitive. */
@@ -189,6 +192,8 @@ export interface Draft<Body> extends Origin {
   /** The fault to report if a cross-tab's companion grid lacks this entry. Only totals may be lacking. */
   unmatched?(entry: number): Fault | undefined;
   readonly hasHoldings?: boolean;
+  /** Microdata's records, and their amounts in each value column. */
+  readonly records?: RecordList & { readonly amounts: readonly Numbers[] };
   /** Which of the columns for levels and statuses it has, with something in them. */
   readonly markedBy: readonly string[];
   locate(entry: number, column?: number): Where;

@@ -58,7 +58,9 @@ export async function readTables(
     return { isMicrodata: true, tableSpecs, plans: [], isStated: true };
   }
 
-  const misplaced = (['holding', 'weight', 'tables'] as const).find((key) => settings[key] !== undefined);
+  const misplaced = (['id', 'waiver', 'holding', 'weight', 'tables'] as const).find(
+    (key) => settings[key] !== undefined,
+  );
   if (misplaced) {
     const fix = 'Set "microdata": true if the rows are contributors, or remove it.';
     fail('bad-settings', {

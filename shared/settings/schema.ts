@@ -103,6 +103,8 @@ export const settingsSchema = z
       .boolean()
       .optional()
       .describe('The values count people or firms. Default: true if every value equals its count.'),
+    id: name.optional().describe("The column that names a record's unit, the same in every file."),
+    waiver: name.optional().describe('The column that is true where a contributor has consented to publication.'),
     holding: name.optional().describe('The column that groups records into one contributor.'),
     weight: name.optional().describe('The column of sampling weights.'),
     tables: z

@@ -1,6 +1,6 @@
 import { withNumbers } from '../../files/numbers.ts';
 import { needsOf } from '../../rules/catalogue.ts';
-import type { Decimal } from '../../table/decimal.ts';
+import { type Decimal, ONE, toFloat } from '../../table/decimal.ts';
 import { counted, fail, type Where } from '../../table/fault-list.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
 import { Tally } from '../../table/tally.ts';
@@ -10,15 +10,14 @@ import { type Draft, numberStyleOf, type Options } from '../draft.ts';
 import { titleOf } from '../page.ts';
 import type { Notes } from '../plan/notes.ts';
 import { Columns, needsNoValue, noteIgnored, valueNames } from './columns.ts';
+import { contributorColumns, recordKeeper, unitName } from './record-keeper.ts';
 import { originOf, type Records } from './records.ts';
-
-const ONE: Decimal = { units: 1n, scale: 0 };
 
 /** What looks on while microdata is read, to find faults in it. */
 export interface Watcher {
   onSpare(columns: Columns): void;
-  /** Is given each record's first amount. */
-  onRecord(amount: Decimal, entry: number, fields: readonly string[], line: number): void;
+  /** Is given each record's first amount, or NaN. */
+  onRecord(amount: number, entry: number, fields: readonly string[], line: number): void;
 }
 
 /** Streams contributors' records into one entry for each combination of codes. */
@@ -44,8 +43,8 @@ export async function readMicrodata(
   const countsRecords = needsNoValue(settings) && !header.some((name) => fold(name) === names[0]);
   const values = countsRecords ? [-1] : names.map((name) => columns.take(name, 'value'));
   const axes = columns.takeAxes(options.axes);
-  const holding = settings.holding === undefined ? -1 : columns.take(settings.holding, 'holding');
-  const weight = settings.weight === undefined ? -1 : columns.take(settings.weight, 'weight');
+  const contributors = contributorColumns(columns, settings);
+  const { holding, weight } = contributors;
   for (const role of Object.keys(settings.columns).filter((name) => name !== 'value')) {
     columns.fault(`"columns" names ${role}, which microdata does not have.`, 'Remove it, or remove "microdata".');
   }
@@ -70,6 +69,10 @@ export async function readMicrodata(
     const written = values.map(() => 0);
     const holdings = new Map<string, number>();
     const lines: number[] = [];
+    const keeper = recordKeeper(records, contributors, numbers.isMissing, notes);
+    // A record's amounts: those that floats hold, with their decimals, and the others.
+    const [plain, scales] = [0, 1].map(() => new Float64Array(values.length));
+    const exact: (Decimal | undefined)[] = [];
     let [line, at, blanks] = [0, 0, 0];
     const here = (): Where => records.locate(line, at);
     const number = (fields: readonly string[], column: number): Decimal | undefined => {
@@ -77,8 +80,7 @@ export async function readMicrodata(
       return numbers.read(fields[column], header[column], here);
     };
     const holdingOf = (field: string): number => {
-      // pandas writes 7.0 for 7 in a column that has gaps.
-      const name = /^\d+$/.test(field) ? field : fold(field).replace(/^(\d+)[.,]0+$/, '$1');
+      const name = unitName(field);
       if (numbers.isMissing(name)) return -1;
       if (!holdings.has(name)) holdings.set(detach(name), holdings.size);
       return holdings.get(name) as number;
@@ -91,28 +93,35 @@ export async function readMicrodata(
         notes.faults.add({ ...here(), problem, fix: 'Give every record a weight.', detail: quote(fields[weight]) });
       }
       if (!copies || copies.units <= 0n) return;
-      let entry = -1;
+      const group = holding < 0 ? -1 : holdingOf(fields[holding]);
+      const isPlain = group < 0 && copies.units === 1n && copies.scale === 0;
+      let filled = 0;
       for (let v = 0; v < values.length; v++) {
-        const amount = countsRecords ? ONE : number(fields, values[v]);
-        if (!amount) {
-          blanks++;
-          continue;
-        }
-        if (entry < 0) {
-          for (let c = 0; c < codes.length; c++) tuple[c] = codes[c].idOf(fields[codes[c].position]);
-          entry = entries.add(tuple);
-          if (entry === lines.length) checkCells(lines.push(line), options.onCellsRead, file);
-        }
-        if (v === 0 && !countsRecords) watcher.onRecord(amount, entry, fields, line);
-        written[v] = Math.max(written[v], amount.scale);
-        tallies[v].add(entry, amount, copies, holding < 0 ? -1 : holdingOf(fields[holding]));
-        checkLimit('holdings', tallies[v].holdingPairs, file);
+        plain[v] = !isPlain ? Number.NaN : countsRecords ? 1 : numbers.readPlain(fields[values[v]]);
+        scales[v] = countsRecords || Number.isNaN(plain[v]) ? 0 : numbers.plainScale;
+        exact[v] = !Number.isNaN(plain[v]) ? undefined : countsRecords ? ONE : number(fields, values[v]);
+        if (exact[v] || !Number.isNaN(plain[v])) filled++;
       }
+      blanks += values.length - filled;
+      if (filled === 0) return;
+      for (let c = 0; c < codes.length; c++) tuple[c] = codes[c].idOf(fields[codes[c].position]);
+      const entry = entries.add(tuple);
+      if (entry === lines.length) checkCells(lines.push(line), options.onCellsRead, file);
+      for (let v = 0; v < values.length; v++) {
+        const amount = exact[v];
+        written[v] = Math.max(written[v], amount?.scale ?? scales[v]);
+        if (amount) tallies[v].add(entry, amount, copies, group);
+        else tallies[v].addPlain(plain[v], scales[v]);
+        if (group >= 0) checkLimit('holdings', tallies[v].holdingPairs, file);
+      }
+      const first = exact[0] ? toFloat(exact[0].units, exact[0].scale) : plain[0];
+      watcher.onRecord(countsRecords ? Number.NaN : first, entry, fields, line);
+      keeper.add(entry, copies, fields, line);
     });
-    return { entries, tallies, written, lines, blanks };
+    return { entries, tallies, written, lines, blanks, keeper };
   });
 
-  const { entries, tallies, written, lines, blanks } = result;
+  const { entries, tallies, written, lines, blanks, keeper } = result;
   if (entries.size === 0) {
     notes.faults.check();
     fail('bad-input', { file, problem: 'No record has a value.', fix: 'Check that "value" names the right column.' });
@@ -133,6 +142,7 @@ export async function readMicrodata(
       body,
     })),
     hasHoldings: holding >= 0,
+    records: { ...keeper.kept(entries.size), amounts: tallies.map(({ amounts }) => amounts.list) },
     markedBy: [],
     locate: (entry, column) => records.locate(lines[entry], column),
   };

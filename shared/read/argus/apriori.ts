@@ -82,3 +82,16 @@ export async function applyApriori(text: TextFile, table: Tabulated, shared: Sha
     warnings.add(`${text.name} declares ${counted(released, 'cell')} safe, whatever the rules and the table say.`);
   return seen;
 }
+
+/** Declares each cell safe that has a missing code and no status of its own, as `MIS(1)` asks. */
+export function releaseMissing(tables: readonly Tabulated[], { placed, warnings }: Shared): void {
+  const missing = placed.map(({ spec, find }) => (spec.missingCodes ?? []).map((code) => find(code)));
+  for (const { frame, facts, dimensionIds } of tables) {
+    const codes = dimensionIds.map((d) => frame.cells.column(d));
+    for (let cell = 0; cell < frame.cells.size; cell++) {
+      if (!dimensionIds.some((d, at) => missing[d].includes(codes[at][cell]))) continue;
+      for (const { mark } of facts) if (mark[cell] === Mark.none) mark[cell] = Mark.released;
+      warnings.add('MIS(1) declares the cells with a missing code safe, whatever the rules say.');
+    }
+  }
+}

@@ -7,10 +7,27 @@ type Rules = Settings['rules'];
 export interface Safety {
   readonly rules: Rules;
   readonly isWeighted: boolean;
+  /** Whether a cell with a missing code is safe. */
+  readonly missingIsSafe: boolean;
 }
 
 /** In tau-Argus, the first so many rules of each kind apply to single records, and any further ones to holdings. */
-const FOR_UNITS: Readonly<Record<string, number>> = { P: 2, NK: 2, FREQ: 1 };
+const FOR_UNITS: Readonly<Record<string, number>> = { P: 2, NK: 2, FREQ: 1, REQ: 1 };
+
+/** Until the metadata is read, a request rule names its column so, and its `code` is 1 or 2 for the first or second. */
+const REQUEST_COLUMN = '<REQUEST>';
+
+function requestsOf([first, second, count, range]: readonly number[], level: 'unit' | 'holding'): Rules {
+  return [first, second].map((share, at) => ({
+    rule: 'request',
+    column: REQUEST_COLUMN,
+    code: `${at + 1}`,
+    share,
+    range,
+    count: count || undefined,
+    level,
+  }));
+}
 
 function ruleOf(name: string, numbers: readonly number[], level: 'unit' | 'holding'): Rules[number] | undefined {
   const [first, second, third] = numbers;
@@ -28,7 +45,7 @@ function ruleOf(name: string, numbers: readonly number[], level: 'unit' | 'holdi
 export function readSafety(text: string, refuse: (problem: string, fix: string) => never): Safety {
   const rules: Rules = [];
   const times = new Map<string, number>();
-  let isWeighted = false;
+  const switches = new Set<string>();
   const parts = text.split('|').map((part) => part.trim());
   for (const written of parts.filter(Boolean)) {
     const [, spelt = written, list = ''] = /^(\w+)\s*\((.*)\)$/.exec(written) ?? [];
@@ -37,22 +54,23 @@ export function readSafety(text: string, refuse: (problem: string, fix: string) 
     times.set(name, (times.get(name) ?? 0) + 1);
     // A rule whose first number is 0 is a placeholder: it only moves later rules on to the holdings.
     if (list !== '' && numbers[0] === 0 && (name !== 'REQ' || !numbers.some(Boolean))) continue;
-    if (name === 'WGT' && numbers[0] === 1) {
-      isWeighted = true;
+    if (['WGT', 'MIS'].includes(name) && numbers[0] === 1) {
+      switches.add(name);
       continue;
     }
-    const rule = ruleOf(name, numbers, (times.get(name) ?? 0) > FOR_UNITS[name] ? 'holding' : 'unit');
-    if (!rule)
+    const level = (times.get(name) ?? 0) > FOR_UNITS[name] ? 'holding' : 'unit';
+    const own = name === 'REQ' ? requestsOf(numbers, level) : [ruleOf(name, numbers, level) ?? []].flat();
+    if (own.length === 0)
       refuse(
         `The rule ${name} is not supported.`,
         'Remove it, and mark the cells that it is for in a .hst file: U for unsafe, S for safe.',
       );
-    if (!policySchema.safeParse({ rules: [rule] }).success)
+    if (!policySchema.safeParse({ rules: own }).success)
       refuse(
         `The numbers of the rule ${name} cannot be read.`,
-        'Write it as P(15,1), NK(2,85), FREQ(3,20), ZERO(5) or MAN(20).',
+        'Write it as P(15,1), NK(2,85), FREQ(3,20), REQ(70,90,0,20), ZERO(5) or MAN(20).',
       );
-    rules.push(rule);
+    rules.push(...own);
   }
-  return { rules, isWeighted };
+  return { rules, isWeighted: switches.has('WGT'), missingIsSafe: switches.has('MIS') };
 }

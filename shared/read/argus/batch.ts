@@ -6,7 +6,7 @@ import { axesOf, type Options } from '../draft.ts';
 import type { JobFiles } from '../job-files.ts';
 import { Notes } from '../plan/notes.ts';
 import { readSafety, type Safety } from './batch-rules.ts';
-import { readRda } from './rda.ts';
+import { type RdaVariable, readRda } from './rda.ts';
 
 const NOTHING_TO_DO = [
   'WRITETABLE',
@@ -90,13 +90,35 @@ async function applyCommand(command: Command, batch: Batch, files: JobFiles, war
     refuse(name ? `<${name}> is not supported.` : 'The line is no command.', 'Remove it.');
 }
 
-async function weightOf(rda: string, files: JobFiles, { encoding }: Settings): Promise<string> {
+/** The variable that has a tag which one of the batch file's rules needs. */
+async function tagged(
+  tag: string,
+  rule: string,
+  rda: string,
+  files: JobFiles,
+  { encoding }: Settings,
+): Promise<RdaVariable> {
   const text = await files.openText(rda, 'sideFileBytes', encoding);
   const { variables } = await readRda(text, true, new Notes());
-  const weight = variables.find(({ tags }) => tags.has('WEIGHT'));
-  if (weight) return weight.name;
-  const problem = 'The batch file asks for weights, and no variable is a <WEIGHT>.';
-  fail('bad-input', { file: rda, problem, fix: 'Tag one, or remove WGT(1).' });
+  const problem = `The batch file has the rule ${rule}, and no variable is a <${tag}>.`;
+  return (
+    variables.find(({ tags }) => tags.has(tag)) ??
+    fail('bad-input', { file: rda, problem, fix: `Tag one, or remove ${rule}.` })
+  );
+}
+
+/** Gives the request rules the column and the codes that the metadata names. tau-Argus's own codes are 1 and 2. */
+function withRequests(rules: Settings['rules'], { name, tags }: RdaVariable): Settings['rules'] {
+  const codes =
+    tags
+      .get('REQUEST')
+      ?.map((code) => code.trim())
+      .filter(Boolean) ?? [];
+  return rules.flatMap((rule): Settings['rules'] => {
+    if (rule.rule !== 'request') return [rule];
+    const code = codes.length > 0 ? codes[Number(rule.code) - 1] : rule.code;
+    return code === undefined ? [] : [{ ...rule, column: name, code }];
+  });
 }
 
 /** Reads a tau-Argus batch file as the data files and the settings that it stands for. Its rules add to those of `options`. */
@@ -131,18 +153,34 @@ export async function readBatch(
   const rules = [...stated.values()].filter(({ rule }) => rule !== 'manual' || apriori.size > 0 || !isMicrodata);
   const named = tables.map(({ dimensions }) => [dimensions.join('-'), dimensions] as const);
   const given = options.settings;
+  const hasRequests = rules.some(({ rule }) => rule === 'request');
+  const missingIsSafe = tables.every((table) => table.safety?.missingIsSafe);
+  if (!missingIsSafe && tables.some((table) => table.safety?.missingIsSafe))
+    warnings.push(`${file}: MIS(1) is not used, since its tables share cells and not all of them have it.`);
   const settings: Settings = {
     ...given,
     microdata: isMicrodata,
-    rules: [...given.rules, ...rules],
+    rules: [
+      ...given.rules,
+      ...(hasRequests ? withRequests(rules, await tagged('REQUEST', 'REQ', rda, files, given)) : rules),
+    ],
     counts: given.counts ?? (fold(value) === COUNTS || undefined),
     value: given.value ?? (fold(value) === COUNTS ? undefined : value),
-    weight: given.weight ?? (safety?.isWeighted && isMicrodata ? await weightOf(rda, files, given) : undefined),
+    weight:
+      given.weight ??
+      (safety?.isWeighted && isMicrodata ? (await tagged('WEIGHT', 'WGT(1)', rda, files, given)).name : undefined),
     dimensions: given.dimensions ?? [...new Set(tables.flatMap(({ dimensions }) => dimensions))],
     tables: given.tables ?? (isMicrodata && tables.length > 1 ? Object.fromEntries(named) : undefined),
   };
   return {
     keys: data.map(({ key }) => key),
-    options: { ...options, settings, axes: axesOf(settings, options.settingsKey), batch: new Map(described), apriori },
+    options: {
+      ...options,
+      settings,
+      axes: axesOf(settings, options.settingsKey),
+      batch: new Map(described),
+      apriori,
+      missingIsSafe,
+    },
   };
 }

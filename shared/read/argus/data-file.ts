@@ -146,8 +146,13 @@ export async function openTau(key: string, files: JobFiles, given: Options, note
   const metadata = await files.openText(inBatch?.rda ?? (await findRda(key, files)), 'sideFileBytes', encoding);
   const rda = await readRda(metadata, isMicrodata, notes);
   const options = optionsFor(rda, isMicrodata, given);
-  if (rda.variables.some(({ tags }) => tags.has('REQUEST'))) {
-    notes.warnings.add(`${rda.file}: no rule reads the <REQUEST> variable. Mark such cells in a .hst file.`);
+  if (
+    rda.variables.some(({ tags }) => tags.has('REQUEST')) &&
+    !given.settings.rules.some(({ rule }) => rule === 'request')
+  ) {
+    notes.warnings.add(
+      `${rda.file}: no rule reads the <REQUEST> variable. Add the rule request, or REQ in a batch file.`,
+    );
   }
   const text = await files.openText(key, 'fileBytes', encoding);
   const separator = rda.tags.get('SEPARATOR');

@@ -10,10 +10,10 @@ import { columnLike } from '../entries.ts';
 import type { Page } from '../page.ts';
 import type { AsRecords } from '../plan/notes.ts';
 import { isNamedFlag } from './flag-words.ts';
+import { IDENTIFIER } from './identifiers.ts';
 import { distinctRows, follows } from './labels/choose-columns.ts';
 
 const MOST_DIMENSIONS = 4;
-const IDENTIFIER = /(^|[\s_.])(id|nr|no|key|code|name|naam|nom)$|^(id|firm|company|enterprise|respondent|unit|person)$/;
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
 const WEIGHT = /weight|wgt|gewicht|poids/;
 

@@ -1,4 +1,3 @@
-import { toFloat } from '../../table/decimal.ts';
 import { fail } from '../../table/fault-list.ts';
 import type { Tally } from '../../table/tally.ts';
 import { fold } from '../../table/words.ts';
@@ -9,6 +8,7 @@ import { type Axis, DEFAULT_BLANK_CODE, type Draft, type Options } from '../draf
 import { columnAt, columnLike, textAt } from '../entries.ts';
 import { titleOf } from '../page.ts';
 import type { Notes } from '../plan/notes.ts';
+import { checkIds, idFinder } from './identifiers.ts';
 import { withPeriod } from './periods.ts';
 import type { Source } from './source.ts';
 import { intendedRole } from './spare-columns.ts';
@@ -28,8 +28,7 @@ function sumFinder() {
     { line: 0, amount: 0 },
   ];
   const equals = (a: number, b: number): boolean => a !== 0 && Math.abs(a - b) <= 1e-9 * Math.abs(a);
-  const onRecord: Watcher['onRecord'] = ({ units, scale }, entry, fields, line) => {
-    const amount = toFloat(units, scale);
+  const onRecord: Watcher['onRecord'] = (amount, entry, fields, line) => {
     // The file is read again if its decimal mark turns out to be a comma.
     if (line <= last.line) [all, run, count, cells.length] = [0, 0, 0, 0];
     last = { line, amount };
@@ -74,10 +73,16 @@ function withBlankCode(
 
 export async function inferRecords({ records, options, blocks }: Source, notes: Notes): Promise<Draft<Tally>> {
   const { header } = records;
-  const { onRecord, sums } = sumFinder();
+  const totals = sumFinder();
+  let ids: ReturnType<typeof idFinder> | undefined;
+  const onRecord: Watcher['onRecord'] = (amount, entry, fields, line) => {
+    if (!Number.isNaN(amount)) totals.onRecord(amount, entry, fields, line);
+    ids?.onRecord(entry, fields, line);
+  };
   let taken: ReadonlySet<number> = new Set();
   const onSpare: Watcher['onSpare'] = (columns) => {
     taken = columns.taken;
+    if (options.needsNoSensitivity && options.settings.id === undefined) ids = idFinder(records, columns.spare);
     for (const name of columns.spare
       .map((at) => header[at])
       .filter((own) => intendedRole(own) && fold(own) !== 'status')) {
@@ -100,7 +105,7 @@ export async function inferRecords({ records, options, blocks }: Source, notes: 
             : 'left out',
     );
   }
-  const lines = sums();
+  const lines = totals.sums();
   if (lines.length > 0) {
     fail('bad-input', {
       ...records.locate(lines[0]),
@@ -109,8 +114,9 @@ export async function inferRecords({ records, options, blocks }: Source, notes: 
       settings: { ignore: lines.slice(0, 200).map((line) => `row ${line}`) },
     });
   }
-  return {
-    ...draft,
-    axes: draft.axes.map((axis) => withPeriod(withBlankCode(axis, draft, records, options, notes), notes)),
-  };
+  const axes = draft.axes.map((axis) => withPeriod(withBlankCode(axis, draft, records, options, notes), notes));
+  notes.faults.check();
+  ids?.decide({ ...draft, axes }, notes);
+  await checkIds({ ...draft, axes }, records, options.settings.id ?? '');
+  return { ...draft, axes };
 }

@@ -5,7 +5,7 @@ import { fail } from '../../table/fault-list.ts';
 import type { Layout } from '../../table/layout.ts';
 import { checkCells } from '../../table/limits.ts';
 import { fold } from '../../table/words.ts';
-import { applyApriori } from '../argus/apriori.ts';
+import { applyApriori, releaseMissing } from '../argus/apriori.ts';
 import { DEFAULT_TOTAL } from '../draft.ts';
 import type { JobInput, TableView } from '../job-input.ts';
 import { titleOf } from '../page.ts';
@@ -141,6 +141,7 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
     checkCells(cells, context.onCellsRead, table.draft.file);
     return table;
   });
+  if (context.missingIsSafe) releaseMissing(tables, shared);
   const instructions = await applyAprioriFiles(tables, shared);
   faults.check();
   if (!input.isMicrodata) checkTotals(tables, shared);

@@ -3,7 +3,7 @@ import { abs, formatDecimal } from '../../table/decimal.ts';
 import { type Amounts, blankFacts, type Facts } from '../../table/facts.ts';
 import { FaultList } from '../../table/fault-list.ts';
 import { innerCells } from '../../table/frame.ts';
-import { Mark, type Spread } from '../../table/raw-table.ts';
+import { Mark } from '../../table/raw-table.ts';
 import { cellName, type Dimension, type Relations, type Structure } from '../../table/table.ts';
 import { TupleIndex } from '../../table/tuple-index.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
@@ -87,19 +87,6 @@ function blankLike(like: Facts, size: number): Facts {
   };
 }
 
-/** Joins the tables' `Spread` functions. Tables from one microdata file number their holdings alike. */
-function joinSpread(tables: readonly LinkedTable[], v: number): Spread | undefined {
-  if (!tables.some(({ facts }) => facts[v].spread)) return undefined;
-  return (cells) => {
-    const joined: ReturnType<Spread> = new Map();
-    for (const { facts, cellsOf } of tables) {
-      const own = new Set([...cellsOf.keys()].filter((cell) => cells.has(cellsOf[cell])));
-      for (const [cell, sums] of facts[v].spread?.(own) ?? []) joined.set(cellsOf[cell], sums);
-    }
-    return joined;
-  };
-}
-
 /** Joins tables into one structure, in which cells with the same codes are one cell. */
 export function link(tables: readonly Tabulated[], { dimensions, variables }: Shared): Linked {
   if (tables.length === 1) {
@@ -116,7 +103,7 @@ export function link(tables: readonly Tabulated[], { dimensions, variables }: Sh
   const structure = structureOf(dimensions, cells, joinRelations(linked));
   const faults = new FaultList('bad-input');
   const facts = variables.map(({ scale }, v) => {
-    const merged = { ...blankLike(tables[0].facts[v], cells.size), spread: joinSpread(linked, v) };
+    const merged = blankLike(tables[0].facts[v], cells.size);
     const firstTable = new Int32Array(cells.size);
     linked.forEach((table, t) => {
       const from = table.facts[v];

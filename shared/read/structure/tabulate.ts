@@ -37,6 +37,8 @@ export interface Tabulated extends TableSpec<unknown> {
   readonly dimensionIds: readonly number[];
   /** How many cells the input has. They come first, in its order, and the computed totals follow. */
   readonly inputCells: number;
+  /** In microdata, each entry's inner cell. */
+  readonly innerOf?: Int32Array;
   /** A cell as a message names it. */
   describe(cell: number): string;
   locate(cell: number): Where;
@@ -151,6 +153,7 @@ export function tabulateRecords(tableSpec: TableSpec<Tally>, ordinal: number, sh
   const { draft } = tableSpec;
   const { found, cellOf, grow } = locateCells(tableSpec, ordinal, shared);
   const frame = grow();
+  const entryOf = draft.records?.entryOf as Int32Array;
   for (let cell = 0; cell < found.inputCells; cell++) {
     if (frame.definition[cell] < 0) continue;
     shared.faults.add({
@@ -164,7 +167,8 @@ export function tabulateRecords(tableSpec: TableSpec<Tally>, ordinal: number, sh
   return {
     ...found,
     frame,
-    facts: shared.variables.map(({ scale }, v) => draft.variables[v].body.tabulate(frame, cellOf, scale)),
+    innerOf: cellOf,
+    facts: shared.variables.map(({ scale }, v) => draft.variables[v].body.tabulate(frame, cellOf, entryOf, scale)),
     rounding: shared.variables.map(() => ({ unit: 0n, noisy: false })),
     locate: () => ({ file: draft.file }),
   };

@@ -3,6 +3,7 @@ import { formatDecimal, powerOfTen } from '../../table/decimal.ts';
 import { type Facts, rescale, toRawTable } from '../../table/facts.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import type { RawTable } from '../../table/raw-table.ts';
+import { partitionOf } from '../../table/records.ts';
 import { summedGroups } from '../../table/stack.ts';
 import { type ColumnSum, cellName } from '../../table/table.ts';
 import { findColumnSums } from '../arithmetic/column-sums.ts';
@@ -44,7 +45,10 @@ function sumsOf({ structure, facts, tables }: Linked, shared: Shared): ColumnSum
 /** Makes the raw tables, each with its grid and with whether it holds counts. */
 export function describeVariables(linked: Linked, shared: Shared): { variables: RawTable[]; sums: ColumnSum[] } {
   const { structure, facts, tables } = linked;
-  const { file, hasHoldings } = tables[0].draft;
+  const { file, hasHoldings, records: kept } = tables[0].draft;
+  const partitions = tables.flatMap(({ frame, innerOf, dimensionIds, cellsOf }) =>
+    innerOf ? [partitionOf(frame, innerOf, dimensionIds, cellsOf)] : [],
+  );
   const { settings, warnings } = shared;
   const sums = sumsOf(linked, shared);
   const grids = shared.variables.map(({ variable, scale, written }, v) => {
@@ -72,7 +76,8 @@ export function describeVariables(linked: Linked, shared: Shared): { variables: 
       const fix = 'Correct it, or remove "counts" from the settings.';
       fail('bad-input', { file, place: cellName(structure, negative), problem: 'A count is negative.', fix });
     }
-    return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings }, facts[v]);
+    const records = kept && { ...kept, tables: partitions, amounts: kept.amounts[v] };
+    return toRawTable(structure, { variable, scale, ...grid, counts, hasHoldings, records }, facts[v]);
   });
   return { variables, sums };
 }

@@ -45,9 +45,35 @@ describe('a batch file', () => {
     expect([values, levels]).toEqual([{ P: 3, U: 2, Total: 5 }, { U: [2, 1] }]);
   });
 
+  const WITH_REQUESTS = {
+    'm.dat': 'U,800,A\nU,200,0\nP,800,B\nP,200,0\nQ,950,B\nQ,50,0\n9,700,A\n',
+    'meta.rda': '<SEPARATOR> ","\narea 1 9\n <RECODEABLE>\nsales 6\n <NUMERIC>\nasked 1\n <REQUEST> "A" "B"\n',
+  };
+  const withRequests = (rules) =>
+    folder({ ...WITH_REQUESTS, 'job.arb': `${OPEN}<SPECIFYTABLE> "area"|"sales"||\n<SAFETYRULE> ${rules}` });
+
+  it('gives each of the two codes of a request its own percentage', async () => {
+    const { levels, warnings } = await read(withRequests('REQ(70,90,0,20)'));
+    expect(levels).toEqual({ U: [200, 200], Q: [200, 200], 9: [140, 140] });
+    expect(warnings).not.toContain('<REQUEST>');
+    expect(Object.keys((await read(withRequests('REQ(99,99,3,20)'))).levels).sort()).toEqual(['9', 'P', 'Q', 'U']);
+  });
+
+  it('declares the cells with a missing code safe under MIS(1)', async () => {
+    const { levels, warnings } = await read(withRequests('REQ(70,90,0,20)|MIS(1)'));
+    expect(Object.keys(levels).sort()).toEqual(['Q', 'U']);
+    expect(warnings).toContain('MIS(1)');
+  });
+
+  it('needs a <REQUEST> variable for REQ', async () => {
+    expect((await refusal(batch('<SPECIFYTABLE> "area"|"sales"||\n<SAFETYRULE> REQ(70,90,0,20)'))).shown).toContain(
+      'no variable is a <REQUEST>',
+    );
+  });
+
   it.each([
     ['<SAFETYRULE> REQ(70,0,0,0)', 'REQ'],
-    ['<SAFETYRULE> P(15,1)|MIS(1)', 'MIS'],
+    ['<SAFETYRULE> P(15,1)|XY(1)', 'XY'],
     ['<SAFETYRULE> P(x)', 'rule P'],
     ['<RECODE> 1,"area","a.grc"', '<RECODE>'],
     ['<SPECIFYTABLE> "area"|"sales"|"group"|', 'shadow'],
