@@ -1,5 +1,14 @@
 import { abs, formatDecimal, powerOfTen } from '../table/decimal.ts';
-import { cellName, gridUnit, isFarEnough, Status, type Table, type Union } from '../table/table.ts';
+import {
+  cellName,
+  gridUnit,
+  isFarEnough,
+  Status,
+  type Sum,
+  type Table,
+  termsOfSum,
+  type Unpublished,
+} from '../table/table.ts';
 import type { AuditCheck, Findings } from './findings.ts';
 
 /** The numbers of a protected table, in units of `10^-scale`. The checks skip a cell that has none. */
@@ -24,13 +33,13 @@ interface Comparison {
 export interface AuditOptions {
   /** -1 or 1 for each cell that an earlier release moved down or up. */
   readonly keptSides?: Int8Array;
-  /** Called for each union that is not protected. Without this callback, such a union is a fault. */
-  onOpenUnion?(union: Union): void;
+  /** Called for each union or difference that is not protected, and each tie that does not hold. Without it, those are faults. */
+  onOpen?(kind: Unpublished['kind'] | 'tie', sum: Sum): void;
 }
 
 /** Judges a protected table against the true one, in exact arithmetic. */
 export function auditTable(table: Table, published: Published, findings: Findings, options: AuditOptions = {}): void {
-  const { keptSides, onOpenUnion } = options;
+  const { keptSides, onOpen } = options;
   const scale = Math.max(table.scale, published.scale);
   const rescale = (from: number) => {
     const factor = powerOfTen(scale - from);
@@ -57,7 +66,7 @@ export function auditTable(table: Table, published: Published, findings: Finding
     checkBounds(comparison, cell, value);
   }
   for (let relation = 0; relation < table.relations.rhs.length; relation++) checkRelation(comparison, relation);
-  for (const union of table.unions) checkUnion(comparison, union, onOpenUnion);
+  for (const sum of [...table.unpublished, ...table.ties]) checkSum(comparison, sum, onOpen);
   for (const cells of table.series) checkSeries(comparison, cells, keptSides);
 }
 
@@ -72,18 +81,32 @@ function changeOf({ table, published, scaled }: Comparison, cells: readonly numb
   return change;
 }
 
-function checkUnion(comparison: Comparison, union: Union, onOpen: AuditOptions['onOpenUnion']): void {
-  const { cells, lpl, upl } = union;
-  const { table, findings, scaled, show } = comparison;
-  const change = changeOf(comparison, cells);
-  if (change === undefined) return;
-  if (isFarEnough(change, scaled(lpl), scaled(upl))) findings.pass('unions');
-  else if (onOpen) onOpen(union);
+const SUM_CHECKS = {
+  union: ['unions', 'is sensitive, and their changes cancel', 'Move them so that their sum changes by its own level.'],
+  difference: [
+    'differences',
+    'is sensitive, and their changes cancel',
+    'Move them so that their difference changes by its own level.',
+  ],
+  tie: ['differences', 'holds no records, and is not 0', 'Give the same records the same sum in each table.'],
+} as const;
+
+/** A union or a difference must move by its level, and a tie must not move at all. */
+function checkSum(comparison: Comparison, sum: Sum | Unpublished, onOpen: AuditOptions['onOpen']): void {
+  const { table, findings, scaled, show, slack } = comparison;
+  const [added, taken] = [sum.cells, sum.minus ?? []].map((cells) => changeOf(comparison, cells));
+  if (added === undefined || taken === undefined) return;
+  const change = added - taken + scaled(sum.offset ?? 0n);
+  const { kind, lpl, upl } = 'kind' in sum ? sum : ({ kind: 'tie', lpl: 0n, upl: 0n } as const);
+  const [check, problem, fix] = SUM_CHECKS[kind];
+  if (kind === 'tie' ? abs(change) <= slack : isFarEnough(change, scaled(lpl), scaled(upl))) findings.pass(check);
+  else if (onOpen) onOpen(kind, sum);
   else {
-    const others = cells.slice(1).map((cell) => cellName(table, cell));
-    failCell(comparison, 'unions', cells[0], {
-      problem: `the union of this cell with ${others.join('; ')} is sensitive, and their changes cancel`,
-      fix: 'Move them so that their sum changes by its own level.',
+    const [first, ...others] = termsOfSum(sum);
+    const names = others.map((cell) => cellName(table, cell)).join('; ');
+    failCell(comparison, check, first, {
+      problem: `the ${kind === 'union' ? kind : 'difference'} of this cell with ${names} ${problem}`,
+      fix,
       detail: `It changes by ${show(change)}, and its levels are ${show(scaled(lpl))} down and ${show(scaled(upl))} up.`,
     });
   }

@@ -1,6 +1,16 @@
 import type { Fault } from '../table/failure.ts';
 
-const CHECKS = ['file', 'protection', 'additivity', 'bounds', 'fixed', 'sides', 'unions', 'periods'] as const;
+const CHECKS = [
+  'file',
+  'protection',
+  'additivity',
+  'bounds',
+  'fixed',
+  'sides',
+  'unions',
+  'periods',
+  'differences',
+] as const;
 
 /** One of the audit's checks, and how many of the things that it looked at failed it. */
 export interface AuditCheck {
@@ -36,8 +46,10 @@ export class Findings {
     this.fail(check, describe);
   }
 
+  /** `differences` is listed only for tables that have any. */
   get checks(): AuditCheck[] {
-    return CHECKS.map((name) => ({ name, ...this.#counts[name] }));
+    const all = CHECKS.map((name) => ({ name, ...this.#counts[name] }));
+    return all.filter(({ name, checked }) => name !== 'differences' || checked > 0);
   }
 
   get valid(): boolean {

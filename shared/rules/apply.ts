@@ -2,14 +2,16 @@ import { abs, divideNearest, larger, powerOfTen, toFloat } from '../table/decima
 import { counted, FaultList } from '../table/fault-list.ts';
 import { partsOf, totalOf } from '../table/frame.ts';
 import { Mark, type RawTable } from '../table/raw-table.ts';
-import { cellName, gridUnit, Status, type Table } from '../table/table.ts';
+import { cellName, gridUnit, Status, sensitiveCellsOf, type Table } from '../table/table.ts';
 import { makeRule } from './catalogue.ts';
-import { contributionsFor, deriveLevels, type Protection, rulesFor, type Share } from './levels.ts';
+import { poolsOf } from './contributors.ts';
+import { jointOf } from './differences.ts';
+import { cellLevels, contributionsFor, deriveLevels, type Protection, rulesFor, type Share } from './levels.ts';
 import { isTooFew } from './min-count.ts';
 import type { Policy } from './parameters.ts';
 import { findSeries } from './periods.ts';
 import { ratio } from './rule.ts';
-import { findUnions } from './unions.ts';
+import { findUnpublished } from './unpublished.ts';
 
 /** 1 for each total that `fixTotals` fixes. A grand total is one that is not a part of any other total. */
 function fixedTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fixTotals']): Uint8Array {
@@ -120,6 +122,28 @@ function savedByWeights(raw: RawTable, policy: Policy, status: Uint8Array): numb
     : status.filter((own, cell) => own !== Status.sensitive && raw.mark[cell] !== Mark.released && hasFew(cell)).length;
 }
 
+/** The safe cells that would have too few contributors if those with the value 0 did not count. */
+function savedByZeros(raw: RawTable, policy: Policy, status: Uint8Array): number {
+  const stricter = policy.rules.flatMap((setting) =>
+    setting.rule === 'min-count' && setting.nonZero === undefined && !raw.counts
+      ? [makeRule({ ...setting, nonZero: true }, raw)]
+      : [],
+  );
+  if (stricter.length === 0 || !raw.records?.amounts.includes(0)) return 0;
+  const isSaved = (own: number, cell: number): boolean =>
+    own !== Status.sensitive &&
+    raw.mark[cell] !== Mark.released &&
+    stricter.some((rule) => cellLevels(rule, raw, cell));
+  return status.filter(isSaved).length;
+}
+
+/** In a table of counts all contributors are alike, and none can be estimated by averaging. */
+function leadersOf(raw: RawTable, { sameSides }: Policy, status: Uint8Array): Map<number, number> {
+  const pools = sameSides && !raw.counts ? poolsOf(raw) : undefined;
+  const cells = pools ? sensitiveCellsOf({ status }).filter((cell) => raw.value[cell] !== 0n) : [];
+  return new Map(cells.map((cell) => [cell, pools?.of([cell]).leaders[0] ?? 0]));
+}
+
 /** Reuses the input's array if no rule has changed it, to save memory. */
 function deduplicated<List extends readonly unknown[]>(derived: List, input: List): List {
   return derived.every((amount, cell) => amount === input[cell]) ? input : derived;
@@ -135,7 +159,7 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
   const levels = deriveLevels(raw, policy, rules, share, warnings);
   const status = statuses(raw, policy, levels);
   const { lower, upper } = bounds(raw, policy, { ...levels, status });
-  const { mark, contributions: _, units: __, ...kept } = raw;
+  const { mark, contributions: _, units: __, records, earlier, ...kept } = raw;
   const table = {
     ...kept,
     lpl: deduplicated(levels.lpl, raw.lpl),
@@ -145,7 +169,9 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
     reasons: levels.reasons,
     status,
     cost: costs(raw, policy.cost),
-    unions: findUnions(raw, policy, rules, { ...levels, status }, share),
+    unpublished: findUnpublished(raw, policy, rules, { ...levels, status }, share),
+    ties: policy.differences ? [...jointOf(raw, rules).ties, ...(earlier?.ties ?? [])] : [],
+    leaders: leadersOf(raw, policy, status),
     series: findSeries(raw, status),
   };
 
@@ -162,6 +188,12 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
   if (saved > 0) {
     warnings.add(
       `Only the weights take ${counted(saved, 'cell')} to the minimum count. To count respondents, give the rule min-count "weighted": false.`,
+    );
+  }
+  const zeros = share ? 0 : savedByZeros(raw, policy, status);
+  if (zeros > 0) {
+    warnings.add(
+      `In ${raw.variable}, only contributors with the value 0 take ${counted(zeros, 'cell')} to the minimum count. Give the rule min-count "nonZero": true to leave them out, or false to count them.`,
     );
   }
   return { table, warnings: [...warnings] };

@@ -3,6 +3,7 @@ import { manual } from './manual.ts';
 import { minCount } from './min-count.ts';
 import { pPercent } from './p-percent.ts';
 import type { Policy } from './parameters.ts';
+import { request } from './request.ts';
 import type { Rule } from './rule.ts';
 import { smallCount } from './small-count.ts';
 import { zero } from './zero.ts';
@@ -13,9 +14,16 @@ type Setting = Policy['rules'][number];
 type RuleContext = Partial<Pick<Policy, 'symmetricLevels'>> & {
   readonly counts?: boolean;
   readonly hasHoldings?: boolean;
+  /** All the rules, among which a request rule has its place. */
+  readonly rules?: Policy['rules'];
 };
 
-function ruleOf(setting: Setting, { symmetricLevels = false, counts, hasHoldings = false }: RuleContext): Rule {
+export const requestsAmong = (rules: Policy['rules']) => rules.filter((setting) => setting.rule === 'request');
+
+function ruleOf(
+  setting: Setting,
+  { symmetricLevels = false, counts, hasHoldings = false, rules = [] }: RuleContext,
+): Rule {
   switch (setting.rule) {
     case 'p-percent':
       return pPercent(setting, symmetricLevels);
@@ -23,6 +31,8 @@ function ruleOf(setting: Setting, { symmetricLevels = false, counts, hasHoldings
       return dominance(setting, symmetricLevels);
     case 'min-count':
       return counts ? smallCount(setting, hasHoldings && setting.level !== 'unit') : minCount(setting);
+    case 'request':
+      return request(setting, requestsAmong(rules).indexOf(setting));
     case 'zero':
       return zero(setting);
     case 'manual':

@@ -3,6 +3,7 @@ import { fail } from '../table/fault-list.ts';
 import { type Contributions, Mark, type RawTable } from '../table/raw-table.ts';
 import { cellName, gridUnit, type Table } from '../table/table.ts';
 import { makeRule } from './catalogue.ts';
+import { poolsOf } from './contributors.ts';
 import { manual } from './manual.ts';
 import { mendedValues } from './mended.ts';
 import type { Policy } from './parameters.ts';
@@ -10,8 +11,8 @@ import { bothWays, type CellFacts, type Levels, type Ratio, type Rule, ratio, ti
 
 const MARGIN_STEPS = 1_000_000_000;
 
-/** The secret fraction of the margin, in [0, 1), that applies to a cell or to a union of cells. */
-export type Share = (cells: readonly number[]) => number;
+/** The secret fraction of the margin, in [0, 1), for a cell or a sum of cells. `leaders` are its two largest contributors. */
+export type Share = (cells: readonly number[], leaders?: readonly number[]) => number;
 
 /** The lower and upper protection levels of a cell or a union. A level of 0 forbids that side. */
 export type LevelPair = [down: bigint, up: bigint];
@@ -19,16 +20,17 @@ export type LevelPair = [down: bigint, up: bigint];
 /** Which cells are sensitive, and their levels. */
 export type Protection = Pick<Table, 'status' | 'lpl' | 'upl'>;
 
-/** `level * (1 + percent / 100)`, rounded up, and never 0. */
-function withMargin({ numerator, denominator }: Ratio, percent: number): bigint {
-  const growth = BigInt(MARGIN_STEPS + Math.floor((percent / 100) * MARGIN_STEPS));
-  return larger(divideUp(numerator * growth, denominator * BigInt(MARGIN_STEPS)), 1n);
+/** `level + allowance * percent / 100`, rounded up, and never 0. */
+function withMargin(level: Ratio, { numerator, denominator }: Ratio, percent: number): bigint {
+  const [growth, steps] = [BigInt(Math.floor((percent / 100) * MARGIN_STEPS)), BigInt(MARGIN_STEPS)];
+  const sum = level.numerator * denominator * steps + numerator * growth * level.denominator;
+  return larger(divideUp(sum, level.denominator * denominator * steps), 1n);
 }
 
-/** Raises `required` to a rule's levels, grown by `percent`. */
-export function raise(required: LevelPair, { down, up }: Levels, percent: number): void {
-  if (down) required[0] = larger(required[0], withMargin(down, percent));
-  required[1] = larger(required[1], withMargin(up, percent));
+/** Raises `required` to a rule's levels, grown by `percent` of its allowance. */
+export function raise(required: LevelPair, { down, up, allowance }: Levels, percent: number): void {
+  if (down) required[0] = larger(required[0], withMargin(down, allowance ?? down, percent));
+  required[1] = larger(required[1], withMargin(up, allowance ?? up, percent));
 }
 
 /** Raises each non-zero level to at least one step, and then until the moved value lies on the published grid. */
@@ -56,9 +58,23 @@ export function factsOf(raw: RawTable, contributions: Contributions | undefined,
   };
 }
 
+/** A rule's levels for some facts. Only a mark by hand makes a cell sensitive whose contributors have all consented. */
+export function levelsBy(rule: Rule, facts: CellFacts): Levels | undefined {
+  return facts.isWaived && !facts.marked ? undefined : rule.levels(facts);
+}
+
+/** A rule's levels for a cell. If it may be sensitive, and waivers, requests or zeros matter, its records decide. */
+export function cellLevels(rule: Rule, raw: RawTable, cell: number): Levels | undefined {
+  const tallied = factsOf(raw, contributionsFor(rule, raw), cell);
+  const pools = rule.needsRecords || raw.records?.wishes ? poolsOf(raw) : undefined;
+  if (!pools) return rule.levels(tallied);
+  if (!rule.levels(pools.atWorst(cell, tallied))) return undefined;
+  return levelsBy(rule, { ...pools.of([cell], rule.judgesUnits), marked: tallied.marked });
+}
+
 /** The policy's rules for this table. Fails if the table lacks the data that they need. */
 export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
-  const rules = policy.rules.map((setting) => makeRule(setting, { ...raw, symmetricLevels: policy.symmetricLevels }));
+  const rules = policy.rules.map((setting) => makeRule(setting, { ...raw, ...policy, counts: raw.counts }));
   const { count, largest = [] } = raw.contributions ?? {};
   if (rules.some(({ needsCount, ranks = 0 }) => (needsCount && !count) || ranks > largest.length)) {
     fail('bad-settings', {
@@ -66,6 +82,10 @@ export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
       problem: "The rules need each cell's count or largest contributions, which this input does not have.",
       fix: 'Give microdata, or a table with the columns count, top1, top2 and so on; or remove the rules.',
     });
+  }
+  if (!raw.records && rules.some(({ needsRecords }) => needsRecords)) {
+    const problem = 'The rule request, and "nonZero", need to know each contributor.';
+    fail('bad-settings', { place: 'rules', problem, fix: 'Give microdata, or remove them.' });
   }
   const rangeless = policy.rules.findIndex((setting) => setting.rule === 'min-count' && setting.range === undefined);
   if (rangeless >= 0 && !raw.counts) {
@@ -130,10 +150,10 @@ export function deriveLevels(
     const zeroLevelRules: Rule[] = [];
     let margin: number | undefined;
     for (const { rule, cells } of raw.mark[cell] === Mark.released ? [] : applicable) {
-      const levels = rule.levels(factsOf(raw, contributionsFor(rule, raw), cell));
+      const levels = cellLevels(rule, raw, cell);
       if (!levels) continue;
       cells.push(cell);
-      margin ??= (share?.([cell]) ?? 0) * policy.margin;
+      margin ??= (share?.([cell], poolsOf(raw)?.of([cell]).leaders) ?? 0) * policy.margin;
       raise(required, levels, rule.hasNoMargin ? 0 : margin);
       if (levels.up.numerator === 0n) zeroLevelRules.push(rule);
     }

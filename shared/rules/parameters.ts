@@ -22,6 +22,16 @@ const rule = z.discriminatedUnion('rule', [
     count: z.int().min(1),
     range: percent.optional().describe('A table of counts needs none.'),
     weighted: z.boolean().optional().describe('Whether a record of weight 5 counts as five. Default: true.'),
+    nonZero: z.boolean().optional().describe('Whether only contributors whose value is not 0 count. Default: false.'),
+    level,
+  }),
+  z.strictObject({
+    rule: z.literal('request'),
+    column: z.string().trim().min(1).describe('The column that is true where a contributor has asked for protection.'),
+    share: z.number().min(0).max(100).describe('The most of a cell, in percent, that such a contributor may have.'),
+    range: percent,
+    code: z.string().trim().min(1).optional().describe('What the column has for a request, if that is not "true".'),
+    count: z.int().min(1).optional().describe('The least number of contributors to a cell with a request.'),
     level,
   }),
   z.strictObject({ rule: z.literal('zero'), range: z.number().positive().max(1e15), level }),
@@ -36,11 +46,16 @@ export const policySchema = z.object({
     .min(0)
     .max(1000)
     .default(25)
-    .describe('Each level that a rule derives grows by a secret random share, up to this percent.'),
+    .describe('Each level that a rule derives grows by a secret random share of its allowance, up to this percent.'),
   unions: z
     .boolean()
     .default(true)
     .describe('Whether the sensitive cells of one relation are also protected together.'),
+  differences: z
+    .boolean()
+    .default(true)
+    .describe('Whether the tables of one file of microdata are also protected together.'),
+  sameSides: z.boolean().default(true).describe('Whether all the sensitive cells of one contributor take one side.'),
   symmetricLevels: z.boolean().default(false).describe("tau-Argus's levels, the same both ways. They protect less."),
   cost: z
     .enum(['absolute', 'relative', 'sqrt'])

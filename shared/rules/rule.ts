@@ -13,6 +13,12 @@ export interface CellFacts {
   readonly magnitude: bigint;
   /** The largest absolute contributions, largest first. */
   readonly largest: readonly bigint[];
+  /** The rest is known only of microdata. These of its contributors have the value 0. */
+  readonly zeros?: { readonly count: number; readonly respondents: number };
+  /** For each request rule, the largest contribution of those who asked for protection, if any did. */
+  readonly asked?: readonly (bigint | undefined)[];
+  /** Whether all its contributors have consented to publication. */
+  readonly isWaived?: boolean;
 }
 
 /** An exact fraction with a positive denominator. */
@@ -25,6 +31,8 @@ export interface Ratio {
 export interface Levels {
   readonly down?: Ratio;
   readonly up: Ratio;
+  /** How far the rule wants an intruder to be off. The margin is a share of this, or else of each level itself. */
+  readonly allowance?: Ratio;
 }
 
 export interface Rule {
@@ -33,6 +41,8 @@ export interface Rule {
   /** How many of the largest contributions it reads. */
   readonly ranks?: number;
   readonly needsCount?: boolean;
+  /** Whether it reads facts that only microdata has. */
+  readonly needsRecords?: boolean;
   /** Whether it judges single records where there are holdings. */
   readonly judgesUnits?: boolean;
   /** Its levels are public knowledge, so a secret margin would hide nothing. */
@@ -72,8 +82,12 @@ export function aroundEstimate(cell: CellFacts, distance: Ratio, rest: bigint, s
   const away = { numerator: numerator - denominator * rest, denominator };
   const towards = { numerator: numerator + denominator * rest, denominator };
   if (away.numerator <= 0n) return undefined;
-  if (symmetric) return bothWays(away);
-  return { down: cell.value === -cell.magnitude ? away : towards, up: cell.value === cell.magnitude ? away : towards };
+  if (symmetric) return { ...bothWays(away), allowance: distance };
+  return {
+    down: cell.value === -cell.magnitude ? away : towards,
+    up: cell.value === cell.magnitude ? away : towards,
+    allowance: distance,
+  };
 }
 
 export function sumOfLargest(cell: CellFacts, ranks: number): bigint {
