@@ -13,6 +13,8 @@ import { keyedHash, type Secret } from './secret.ts';
 //   cells/      What was published of these cells, by any job?
 //   names/      Which tables were published under this job's name?
 //   figures/    Has a table been published for exactly these figures?
+//   members/    Which cells was each of these records published in?
+//   sides/      Which side has each contributor taken in this value column?
 
 /** The memory of one reports place. */
 export interface Memory {
