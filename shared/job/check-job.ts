@@ -42,7 +42,11 @@ export interface JobDescription {
   }[];
   readonly relations: number;
   /** For the whole job, in which a cell that tables share counts once. */
-  readonly variables: readonly (CellCounts & { readonly decimals: number; readonly unions: number })[];
+  readonly variables: readonly (CellCounts & {
+    readonly decimals: number;
+    readonly unions: number;
+    readonly differences: number;
+  })[];
   readonly tables: readonly {
     readonly name: string;
     readonly dimensions: readonly string[];
@@ -121,7 +125,8 @@ export function describeJob(input: JobInput): JobDescription {
     variables: applied.map(({ table }) => ({
       ...countCells(table),
       decimals: precisionOf(table),
-      unions: table.unions.length,
+      unions: table.unpublished.filter(({ kind }) => kind === 'union').length,
+      differences: table.unpublished.filter(({ kind }) => kind === 'difference').length,
     })),
     tables: input.tables.map((view) => ({
       name: view.name,

@@ -58,9 +58,9 @@ function marginsOf({ memory }: Past, { input, plain }: Prepared, isNew: boolean)
   return input.variables.map((raw, v) => new Margins(memory.secret, raw, policy, plain[v]));
 }
 
-function recalledOf({ ownSides, histories }: Past, { input, plain }: Prepared): Recalled[] {
+function recalledOf({ ownSides, histories, ownTables }: Past, { input, plain }: Prepared): Recalled[] {
   const isFree = input.settings.previous === false;
-  return plain.map((model, v) => constraintsOf(model, ownSides[v], isFree ? undefined : histories[v]));
+  return plain.map((model, v) => constraintsOf(model, ownSides[v], isFree ? undefined : histories[v], ownTables));
 }
 
 function givenAgain(past: Past, { release, prepared, shortfalls }: SameTable): Chosen {
@@ -92,6 +92,8 @@ async function searchedFor(past: Past, prepared: Prepared, search: Exclude<Origi
     ...constraints,
     model: margins[v].enforced(draws, constraints.sensitiveSteps),
     fallback: margins[v].fallback(draws, constraints.sensitiveSteps),
+    plain: margins[v].withoutMargin,
+    leaderSides: past.leaderSides[v],
   }));
   const searched = await search(tasks);
   const columns = searched.columns.map(({ model, keptSides, sensitiveSteps }, v) => {

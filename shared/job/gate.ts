@@ -5,7 +5,7 @@ import { Ledger, type LedgerContent, type Replacement } from '../memory/ledger.t
 import { untilWritten } from '../memory/records.ts';
 import type { Place, Store } from '../storage/store.ts';
 import { JobFailure, unlessFailure } from '../table/failure.ts';
-import type { ColumnSum, Table, Union } from '../table/table.ts';
+import { type ColumnSum, type Table, termsOfSum } from '../table/table.ts';
 import type { Output } from '../write/output.ts';
 import { type ProtectedFile, readPublished } from './published-columns.ts';
 import { afterPublishing } from './save-report.ts';
@@ -24,8 +24,8 @@ export interface Candidate {
 /** Files that have passed the audit. There is no other way to get a `publish`. */
 export interface Cleared {
   readonly checks: readonly AuditCheck[];
-  /** For each table, the cells of the unions that are not protected. They are a concern, and do not stop the release. */
-  readonly inOpenUnions: readonly (readonly number[])[];
+  /** For each table, the cells of the unions and differences that are not protected, and of the ties that do not hold. Each is a concern. */
+  readonly open: readonly Record<'union' | 'difference' | 'tie', ReadonlySet<number>>[];
   readonly files: readonly ProtectedFile[];
   /** Replaces the job's release and its `cells.csv`, and resolves to the keys written in the protected place. */
   publish(cellsCsv: Uint8Array): Promise<string[]>;
@@ -58,10 +58,15 @@ export class Gate {
     const columns = tables.map((table, v) => ({ scale: table.decimals, value: [...published[v]] }));
     const findings = new Findings(20);
     await readPublished(tables, files, columns, findings);
-    const inOpenUnions = tables.map((table, v) => {
-      const open: Union[] = [];
-      auditTable(table, columns[v], findings, { keptSides: keptSides[v], onOpenUnion: (union) => open.push(union) });
-      return [...new Set(open.flatMap(({ cells }) => cells))];
+    const open = tables.map((table, v) => {
+      const cells = { union: new Set<number>(), difference: new Set<number>(), tie: new Set<number>() };
+      auditTable(table, columns[v], findings, {
+        keptSides: keptSides[v],
+        onOpen(kind, sum) {
+          for (const cell of termsOfSum(sum)) cells[kind].add(cell);
+        },
+      });
+      return cells;
     });
     auditColumnSums(tables, columns, sums, findings);
     if (!findings.valid) {
@@ -70,7 +75,7 @@ export class Gate {
       throw new JobFailure('audit-failed', faults);
     }
     const publish: Cleared['publish'] = (cellsCsv) => this.#publish(files, cellsCsv, earlierOutputs);
-    return { checks: findings.checks, inOpenUnions, files, publish };
+    return { checks: findings.checks, open, files, publish };
   }
 
   /** Fails if the ledger is damaged, which must be known before a table enters the log. */

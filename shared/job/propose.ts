@@ -7,6 +7,7 @@ import { type Choice, choose, type Origin } from './choose.ts';
 import type { Cleared, Gate } from './gate.ts';
 import type { Prepared } from './prepare.ts';
 import { compareWithPast } from './recall/concerns.ts';
+import { contributorConcerns } from './recall/contributor-concerns.ts';
 import { type Past, recall } from './recall/past.ts';
 
 /** A table that has passed the audit, and is neither remembered nor published yet. */
@@ -21,7 +22,7 @@ export interface Proposal {
 export async function propose(memory: Memory, prepared: Prepared, gate: Gate, origin: Origin): Promise<Proposal> {
   const past = await recall(memory, gate.jobName, prepared);
   if (past.own.length === 0) await checkNeverReleased(memory, gate, prepared);
-  const choice = await choose(past, prepared, origin);
+  const choice = await choose(past, past.prepared, origin);
   const { input } = choice.prepared;
   const tables = choice.columns.map(({ model }) => model.table);
   const cleared = await gate.audit({
@@ -32,8 +33,8 @@ export async function propose(memory: Memory, prepared: Prepared, gate: Gate, or
     keptSides: choice.columns.map(({ keptSides }) => keptSides),
     earlierOutputs: [...new Set(past.own.flatMap(({ outputs }) => outputs))],
   });
-  const openUnions = cleared.inOpenUnions.map((cells, variable) => ({ code: 'open-union' as const, variable, cells }));
-  return { past, choice, cleared, findings: [...(await compareWithPast(past, choice)), ...openUnions] };
+  const findings = [...(await compareWithPast(past, choice)), ...contributorConcerns(past, choice, cleared)];
+  return { past, choice, cleared, findings };
 }
 
 /** A release that is in place and not in the log shows that the memory is lost, or is an old backup. */

@@ -2,7 +2,11 @@ import { damagedCells, measureDamage } from '../report/measures/damage.ts';
 import { simulateIntruders } from '../report/measures/intruders.ts';
 import { type Adjusted, judgePreserved, measurePairs, measureVariable } from '../report/measures/statistics.ts';
 import type { Finding } from '../report/verdict.ts';
+import { applyRules } from '../rules/apply.ts';
+import { jointOf } from '../rules/differences.ts';
+import { rulesFor } from '../rules/levels.ts';
 import { OPTIMAL_GAP } from '../solver/threads/task.ts';
+import { sensitiveCellsOf } from '../table/table.ts';
 import type { Proposal } from './propose.ts';
 
 const METHOD_NOTE =
@@ -25,7 +29,7 @@ export function findDamage({ choice: { release } }: Proposal, columns: readonly 
   });
 }
 
-export function measure({ choice, cleared }: Proposal, columns: readonly Adjusted[]) {
+export function measure({ past, choice, cleared }: Proposal, columns: readonly Adjusted[]) {
   const { release, isReused: reused, prepared } = choice;
   const { input, plain } = prepared;
   const { preserve, margin } = input.settings;
@@ -35,8 +39,24 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
   const bound = sum(adjustments.map((adjustment) => adjustment.lowerBound));
   const optimal = cost - bound <= OPTIMAL_GAP * cost;
   const variables = columns.map((column, v) => {
-    const { contributions } = input.variables[v];
-    const readers = simulateIntruders(column, { contributions, plain: plain[v].table, margin });
+    const raw = input.variables[v];
+    const hasMargin = margin > 0 && plain[v].table.reasons.some(({ name }) => name !== 'supplied');
+    const expected = hasMargin
+      ? applyRules(
+          { ...raw, earlier: undefined },
+          { ...input.settings, unions: false, differences: false, placement: 'at-least' },
+          () => 0.5,
+        ).table
+      : plain[v].table;
+    const revised = sensitiveCellsOf(expected).flatMap((cell) => {
+      const earlier = past.histories[v].of(cell).find(({ table }) => past.ownTables.has(table) && table !== choice.id);
+      return earlier?.sensitive && !earlier.sameValue ? [[cell, earlier] as const] : [];
+    });
+    const readers = simulateIntruders(column, {
+      contributions: raw.contributions,
+      expected,
+      revised: new Map(revised),
+    });
     return { ...measureVariable(column), ...measureDamage(column), readers, history: adjustments[v].history };
   });
   const pairs = measurePairs(columns);
@@ -55,6 +75,11 @@ export function measure({ choice, cleared }: Proposal, columns: readonly Adjuste
     preserve: targets && { targets, extraCost },
     variables,
     pairs,
+    chanceDifferences:
+      (input.settings.differences &&
+        jointOf(input.variables[0], rulesFor(input.variables[0], input.settings)).elsewhere +
+          (past.related?.elsewhere ?? 0)) ||
+      undefined,
   };
 }
 

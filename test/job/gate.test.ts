@@ -29,10 +29,10 @@ describe('the gate', () => {
     const withUnion = (upl) => (candidate) => {
       const [table] = candidate.tables;
       const cells = [20n, 30n].map((value) => table.value.indexOf(value));
-      return { tables: [{ ...table, unions: [{ cells, lpl: upl, upl }] }] };
+      return { tables: [{ ...table, unpublished: [{ kind: 'union', cells, lpl: upl, upl }] }] };
     };
-    expect((await audit(withUnion(5n))).inOpenUnions).toEqual([[]]);
-    expect((await audit(withUnion(6n))).inOpenUnions).toEqual([[0, 1]]);
+    expect((await audit(withUnion(5n))).open[0].union).toEqual(new Set());
+    expect((await audit(withUnion(6n))).open[0].union).toEqual(new Set([0, 1]));
   });
 
   it.each([

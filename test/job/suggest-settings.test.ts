@@ -54,7 +54,9 @@ describe('suggested settings', () => {
       dimensions: [{ name: 'town', levels: ['province', 'town'] }, 'sector'],
       value: 'turnover',
       holding: 'holding',
+      id: 'firm',
       cost: 'sqrt',
+      margin: 100,
       unconfirmed: ['microdata', 'dimensions', 'value', 'holding'],
     });
     expect([isJudged, possibleRules]).toEqual([false, ['p-percent', 'min-count']]);

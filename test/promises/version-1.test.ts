@@ -109,12 +109,14 @@ describe('a revision of a release in format version 1', () => {
     ['hierarchy/wells.csv', 'Elm,71', 'Elm,75'],
   ];
 
-  it.each(REVISIONS)('keeps the sides and the secret shares of %s', async (key, from, to) => {
+  it.each(REVISIONS)('keeps the sides and the moves of %s', async (key, from, to) => {
     const { report, cells } = await protect(revise(key, from, to), { key, store: v1.store(), ...OTHERWISE });
     const before = rowsOf(v1.reports[`${key}/cells.csv`]);
     expect(report.release).toMatchObject({ reused: false, keptSides: v1.report(key).sensitiveCells });
     expect(bySensitiveCell(cells, sideOf)).toEqual(bySensitiveCell(before, sideOf));
-    expect(bySensitiveCell(cells, (row) => row.upl)).toEqual(bySensitiveCell(before, (row) => row.upl));
+    // That version moved a cell down by its upper level, which is too little to keep.
+    const rise = (row) => Math.max(0, row.adjusted - row.original);
+    expect(bySensitiveCell(cells, rise)).toEqual(bySensitiveCell(before, rise));
   });
 
   it('keeps the sides of linked tables', async () => {

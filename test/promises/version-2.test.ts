@@ -52,7 +52,7 @@ describe('a revision of a release in format version 2', () => {
     ['years/catch.csv', /2022,Hops,\d+/, '2022,Hops,777'],
   ];
 
-  it.each(REVISIONS)('keeps the sides and the secret shares of %s', async (key, from, to) => {
+  it.each(REVISIONS)('keeps the sides and the moves of %s', async (key, from, to) => {
     const files = { ...v2.latest, [key]: `${v2.latest[key]}`.replace(from, to) };
     const { report, cells } = await protect(files, { key, store: v2.store(), ...OTHERWISE });
     const before = rowsOf(v2.reports[`${key}/cells.csv`]);
@@ -61,7 +61,7 @@ describe('a revision of a release in format version 2', () => {
       release: { reused: false, keptSides: v2.report(key).sensitiveCells },
     });
     expect(bySensitiveCell(cells, sideOf)).toEqual(bySensitiveCell(before, sideOf));
-    expect(bySensitiveCell(cells, (row) => row.upl)).toEqual(bySensitiveCell(before, (row) => row.upl));
+    expect(bySensitiveCell(cells, (row) => row.adjusted - row.original)).toEqual(bySensitiveCell(before, (row) => row.adjusted - row.original));
   });
 
   it('that returns to the first figures gets the first table', async () => {

@@ -9,7 +9,7 @@ import { withMeanKept } from '../../solver/preserve/mean.ts';
 import { summedGroups } from '../../table/stack.ts';
 import type { ColumnSum } from '../../table/table.ts';
 import type { Slot } from './clock.ts';
-import { type ColumnTask, stackTasks, withoutEarlierValues } from './column-task.ts';
+import { type ColumnTask, stackTasks, withoutEarlierValues, withoutMargins } from './column-task.ts';
 import { Finder, type Found } from './find-table.ts';
 import { gentler } from './gentle.ts';
 import { type Finished, momentsOf } from './moments.ts';
@@ -46,7 +46,7 @@ async function findForGroup(
     if (!('cannotRepeat' in found)) return found;
     for (const [at, v] of group.entries()) {
       const own = found.cannotRepeat.filter((cell) => Math.floor(cell / size) === at).map((cell) => cell % size);
-      columns[v] = withoutEarlierValues(columns[v], own);
+      columns[v] = (found.isForMargins ? withoutMargins : withoutEarlierValues)(columns[v], own);
     }
   }
 }
@@ -73,20 +73,21 @@ export async function adjust(
   const meanShares = (g: number): number => (keepsMean ? (keepsMoments(g) ? 1 : 3) : 0);
   const gentleShares = GENTLE_SHARES[options.hasOwnCost ? 'ties' : 'paying'];
   const allShares = groups.reduce(
-    (sum, _, g) => sum + 1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares),
+    (sum, { length }, g) => sum + length * (1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares)),
     0,
   );
   let sharesLeft = allShares;
-  const nextSlot = (shares: number): Slot => {
-    sharesLeft -= shares;
-    return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
-  };
 
   const adjustments: SolvedTable['adjustments'][number][] = [];
   const finished: Finished[] = [];
   const endings: Ending[] = [];
   let late = false;
   for (const [g, group] of groups.entries()) {
+    const nextSlot = (each: number): Slot => {
+      const shares = each * group.length;
+      sharesLeft -= shares;
+      return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
+    };
     const plain = await findForGroup(columns, group, sums, nextSlot(1), options);
     const models = group.map((v) => columns[v].model);
     const names = models.map(({ table }) => table.variable).join(' and ');

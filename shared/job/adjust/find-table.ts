@@ -1,13 +1,14 @@
 import type { Outcome, Problem, Solution } from '../../solver/model/problem.ts';
-import { type SoftConstraints, softSides } from '../../solver/model/soft-constraints.ts';
+import type { SoftConstraints } from '../../solver/model/soft-constraints.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
 import type { Slot } from './clock.ts';
 import type { ColumnTask } from './column-task.ts';
 import { impossible, sidesImpossible } from './explain.ts';
-import { flipSeries, followFullestPeriod, forcedSides, noSidesForPeriods } from './periods.ts';
+import { forcedSides, noSidesForPeriods } from './periods.ts';
 import { type Priority, prioritiesOf } from './priorities.ts';
 import { atLeastBriefly, type SearchOptions, search } from './search.ts';
+import { sidesAfter, type Teams, teamsIn } from './sides.ts';
 import { flippedCells, withSides } from './table-model.ts';
 
 const LEAST_EXPLAINING_SECONDS = 5;
@@ -15,7 +16,9 @@ const LEAST_EXPLAINING_SECONDS = 5;
 const OVERRUN = { seconds: 5, perCell: 4e-5 };
 /** The least time planned for finding which soft constraints can be met. It lets that search end with an exact LP. */
 const LEAST_PLANNED_SECONDS = 10;
-const PERIOD_ROUNDS = 6;
+
+/** The share of the time for the search that chooses the contributors' sides, where they cannot all keep one. */
+const FREE_SHARE = 0.4;
 
 /** A valid table, and the problem that it was the best of. Both may have auxiliary cells, after the table's own. */
 export interface Found {
@@ -23,9 +26,19 @@ export interface Found {
   readonly solution: Solution;
 }
 
-/** No table was found in which these sensitive cells repeat their earlier values. */
+/** Each team keeps the side that it took, so that no later step need know of teams. */
+function foundIn({ team, ...problem }: Problem, solution: Solution): Found {
+  const sides = Int8Array.from(
+    team ?? [],
+    (own, cell) => own && (solution.steps[cell] >= problem.above[cell] ? 1 : -1),
+  );
+  return { problem: withSides(problem, sides), solution };
+}
+
+/** No table was found in which these cells repeat their earlier values or, `isForMargins`, meet their sums with their margins. */
 export interface CannotRepeat {
   readonly cannotRepeat: readonly number[];
+  readonly isForMargins?: boolean;
 }
 
 /** Looks for a valid table that meets as many soft constraints as it can. It does not preserve any statistic. */
@@ -36,7 +49,6 @@ export class Finder {
   readonly #until: number;
   /** The problem in which fixed cells may be rounded either way. A table is called impossible only if this problem is. */
   readonly #loosest: Problem;
-  readonly #priorities: readonly Priority[];
 
   constructor(task: ColumnTask, slot: Slot, options: SearchOptions) {
     this.#task = task;
@@ -44,7 +56,6 @@ export class Finder {
     this.#planned = slot.planned;
     this.#until = options.clock.elapsed + slot.seconds;
     this.#loosest = task.model.looser ?? task.model.problem;
-    this.#priorities = prioritiesOf(task);
   }
 
   #slot(share: number): Slot {
@@ -68,17 +79,39 @@ export class Finder {
     });
   }
 
-  /** The best table on these sides, in `share` of the time that is left. */
-  async #onSides(sides: Int8Array, share: number): Promise<Found | CannotRepeat | 'impossible' | 'not-found'> {
-    const { model } = this.#task;
-    const priorities = this.#priorities;
-    const [strict, loosest] = [model.problem, this.#loosest].map((problem) => withSides(problem, sides));
-    // Usually every soft constraint can be met at once.
-    for (const start of [...(model.looser ? [strict] : []), ...(priorities.length > 0 ? [loosest] : [])]) {
+  /** The problem on these sides and with these teams, and then the one in which fixed cells may be rounded either way. */
+  #problems(sides: Int8Array, { ofCell, ofLeader }: Teams): Problem[] {
+    const { problem, looser } = this.#task.model;
+    const team = ofLeader.size > 0 || ofCell.some(Boolean) ? ofCell : undefined;
+    return [problem, looser ?? []].flat().map((own) => ({ ...withSides(own, sides), team }));
+  }
+
+  /** The best table of the first of `problems` that can meet every soft constraint at once, as is usual. */
+  async #meetingAll(
+    problems: readonly Problem[],
+    priorities: readonly Priority[],
+    share: number,
+  ): Promise<Found | undefined> {
+    for (const start of problems) {
       const problem = priorities.reduce((so, { constraints }) => constraints.impose(so), start);
       const outcome = await this.#try(problem, this.#slot(share));
-      if (outcome.status === 'found') return { problem, solution: outcome };
+      if (outcome.status === 'found') return foundIn(problem, outcome);
     }
+    return undefined;
+  }
+
+  /** The best table on these sides, in `share` of the time that is left. */
+  async #onSides(
+    sides: Int8Array,
+    teams: Teams,
+    priorities: readonly Priority[],
+    share: number,
+  ): Promise<Found | CannotRepeat | 'impossible' | 'not-found'> {
+    const { model } = this.#task;
+    const problems = this.#problems(sides, teams);
+    const loosest = problems[problems.length - 1];
+    const found = await this.#meetingAll(priorities.length > 0 ? problems : problems.slice(0, -1), priorities, share);
+    if (found) return found;
 
     // Otherwise take the kinds in order of priority: find a table that meets many of a kind, and make those it meets hard.
     let problem = loosest;
@@ -90,6 +123,8 @@ export class Finder {
       if (outcome.status !== 'found') return outcome.status;
       const missed = constraints.filter(outcome.steps, false);
       if (kind === 'sensitiveSteps' && missed.count > 0) return { cannotRepeat: missed.cells() };
+      if (['ties', 'unpublished'].includes(kind) && missed.count > 0 && this.#task.plain)
+        return { cannotRepeat: missed.cells(), isForMargins: true };
       problem = constraints.filter(outcome.steps).impose(problem);
       feasible = outcome;
     }
@@ -97,38 +132,39 @@ export class Finder {
     const outcome = await (feasible
       ? this.#try(problem, { ...slot, seconds: Math.max(slot.seconds, share) })
       : search(problem, slot, this.#options.clock.hardSecondsLeft, this.#options));
-    if (outcome.status === 'found') return { problem, solution: outcome };
+    if (outcome.status === 'found') return foundIn(problem, outcome);
     if (!feasible) return outcome.status;
     // The last search ran out of time, so the table that showed the constraints to be feasible has to do.
     const steps = feasible.steps.slice(0, model.table.size);
     const unproved = { lowerBound: 0, optimal: false, ended: 'time-limit' as const, history: [] };
-    return { problem: loosest, solution: { ...feasible, ...unproved, steps, cost: costOf(loosest, steps) } };
+    return foundIn(loosest, { ...feasible, ...unproved, steps, cost: costOf(loosest, steps) });
   }
 
   /** Finds a table, or names the cells whose earlier values rule every table out. Otherwise it fails and says why. */
   async find(): Promise<Found | CannotRepeat> {
-    const { model, keptSides } = this.#task;
-    const forced = forcedSides(model, keptSides);
-    const hasFreeSeries = model.table.series.some(([first]) => forced[first] === 0);
-    const free = await this.#onSides(forced, hasFreeSeries ? 1 / 2 : 1);
-    if (typeof free === 'string') throw await this.#explain(free, forced);
-    if (!hasFreeSeries || 'cannotRepeat' in free) return free;
-
-    let sides = followFullestPeriod(model, forced, free.solution.steps);
-    for (let round = 0; round < PERIOD_ROUNDS; round++) {
-      const tied = await this.#onSides(sides, 1);
-      if (typeof tied !== 'string') return tied;
-      const wanted = softSides(model.problem, sides);
-      const nearest = await this.#nearest(withSides(this.#loosest, forced), wanted);
-      if (nearest.status === 'found')
-        sides = flipSeries(model.table, forced, sides, wanted.filter(nearest.steps, false).cells());
-    }
-    throw noSidesForPeriods(model.table);
+    const task = this.#task;
+    const forced = forcedSides(task.model, task.keptSides);
+    const [series, all] = [false, true].map((withLeaders) => teamsIn(task, forced, withLeaders));
+    const onSides = async (own: ColumnTask, share: number): Promise<Found | CannotRepeat> => {
+      const outcome = await this.#onSides(forced, series, prioritiesOf(own, series.ofLeader), share);
+      if (typeof outcome === 'string') throw await this.#explain(outcome, forced, series);
+      return outcome;
+    };
+    if (all.ofLeader.size === 0) return onSides(task, 1);
+    const oneSided = await this.#meetingAll(this.#problems(forced, all), prioritiesOf(task, all.ofLeader), 1);
+    if (oneSided) return oneSided;
+    // Something has to give, and it may be a contributor's one side. A search without that rule shows which suits each.
+    const free = await onSides(task, FREE_SHARE);
+    return 'cannotRepeat' in free ? free : onSides({ ...task, leaderSides: sidesAfter(task, free.solution.steps) }, 1);
   }
 
-  async #explain(status: 'impossible' | 'not-found', sides: Int8Array): Promise<JobFailure> {
+  async #explain(status: 'impossible' | 'not-found', sides: Int8Array, { ofCell }: Teams): Promise<JobFailure> {
     const { model, keptSides } = this.#task;
     const { clock, say } = this.#options;
+    if (ofCell.some(Boolean)) {
+      const untied = await this.#try(withSides(this.#loosest, sides), this.#slot(0));
+      if (untied.status === 'found') return noSidesForPeriods(model.table);
+    }
     if (status === 'not-found') {
       return new JobFailure('not-found', [
         {

@@ -2,11 +2,9 @@ import { canFall, canRise } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
 import { cellName, type Table } from '../../table/table.ts';
-import { groupRows } from '../../table/tuple-index.ts';
 import type { TableModel } from './table-model.ts';
 
-// A series is a cell that is sensitive in several periods, and it must take one side in all of them. The solver has no
-// constraint that ties the sides of several cells, so each series is given its side before the search.
+// A series is a cell that is sensitive in several periods, and it must take one side in all of them.
 
 const NO_PERIOD = 'If the periods are unrelated, give their dimension "period": false.';
 
@@ -29,36 +27,6 @@ export function forcedSides({ table, problem }: TableModel, kept: Int8Array): In
     if (earlier.length > 0 || open.length === 1) for (const cell of free) sides[cell] = open[0] ?? 0;
   }
   return sides;
-}
-
-/** Gives each free series the side that `steps` gave it in the period with most sensitive cells, since those sides fit together. */
-export function followFullestPeriod({ table, problem }: TableModel, forced: Int8Array, steps: Float64Array): Int8Array {
-  const periods = table.codes.filter((_, d) => table.dimensions[d].period);
-  const { ids, index } = groupRows(periods, table.size);
-  const fullness = new Int32Array(index.size);
-  for (const cells of table.series) for (const cell of cells) fullness[ids[cell]]++;
-  const sides = forced.slice();
-  for (const cells of table.series.filter(([first]) => forced[first] === 0)) {
-    const [leader] = cells.toSorted((a, b) => fullness[ids[b]] - fullness[ids[a]] || ids[a] - ids[b]);
-    for (const cell of cells) sides[cell] = steps[leader] >= problem.above[leader] ? 1 : -1;
-  }
-  return sides;
-}
-
-/** Gives the other side to each free series that has a cell among `missed`. */
-export function flipSeries(
-  { series }: Table,
-  forced: Int8Array,
-  sides: Int8Array,
-  missed: readonly number[],
-): Int8Array {
-  const isMissed = new Set(missed);
-  const flipped = sides.slice();
-  for (const cells of series) {
-    if (forced[cells[0]] === 0 && cells.some((cell) => isMissed.has(cell)))
-      for (const cell of cells) flipped[cell] *= -1;
-  }
-  return flipped;
 }
 
 export function noSidesForPeriods({ variable }: Table): JobFailure {

@@ -1,6 +1,14 @@
-import { type SoftConstraints, softLimits, softSides, softValues } from '../../solver/model/soft-constraints.ts';
+import {
+  type SoftConstraints,
+  softEquations,
+  softLimits,
+  softSides,
+  softValues,
+} from '../../solver/model/soft-constraints.ts';
+import type { Unpublished } from '../../table/table.ts';
 import type { ColumnTask } from './column-task.ts';
-import { unionLimits } from './table-model.ts';
+import { cellSides, sidedLimits, type Teams } from './sides.ts';
+import { tieEquations, unpublishedLimits } from './table-model.ts';
 
 /**
  * The soft constraints, the most important first. The search imposes all of them if any table allows that. Otherwise it
@@ -9,13 +17,19 @@ import { unionLimits } from './table-model.ts';
 const PRIORITIES = {
   /** A second value for the same true value tells a reader more than either. A miss is the concern `second-value`. */
   sensitiveSteps: ({ sensitiveSteps }) => softValues(sensitiveSteps),
-  /** Changes that cancel let one contributor work out another. A miss is the concern `open-union`. */
-  unions: ({ model }) => softLimits(unionLimits(model)),
-  /** Values on both sides average to the truth. This is soft because another job's cell may share only the codes. */
-  preferredSides: ({ model, preferredSides }) => softSides(model.problem, preferredSides),
+  /** The same records have the same sum in every table. A miss is the concern `second-value` too. */
+  ties: ({ model }) => softEquations(tieEquations(model)),
+  /** Changes that cancel let a reader work out a contributor. A miss is the concern `open-union` or `open-difference`. */
+  unpublished(task, teams) {
+    const { unpublished } = task.model.table;
+    const teamOf = ({ kind, leader = 0 }: Unpublished) => (kind === 'difference' ? teams.get(leader) : undefined);
+    return softLimits(unpublishedLimits(task.model).map((limit, at) => ({ ...limit, team: teamOf(unpublished[at]) })));
+  },
+  /** Values on both sides average to the truth. A miss for a contributor is the concern `sides-differ`. */
+  preferredSides: (task) => softSides(task.model.problem, cellSides(task), sidedLimits(task)),
   /** A safe cell that changes between two releases shows that it was adjusted. */
   safeSteps: ({ safeSteps }) => softValues(safeSteps),
-} satisfies Record<string, (task: ColumnTask) => SoftConstraints>;
+} satisfies Record<string, (task: ColumnTask, teams: Teams['ofLeader']) => SoftConstraints>;
 
 export interface Priority {
   readonly kind: keyof typeof PRIORITIES;
@@ -23,8 +37,8 @@ export interface Priority {
 }
 
 /** The kinds of soft constraint that a task has, in order. */
-export function prioritiesOf(task: ColumnTask): Priority[] {
+export function prioritiesOf(task: ColumnTask, teams: Teams['ofLeader']): Priority[] {
   return Object.entries(PRIORITIES)
-    .map(([kind, of]) => ({ kind: kind as Priority['kind'], constraints: of(task) }))
+    .map(([kind, of]) => ({ kind: kind as Priority['kind'], constraints: of(task, teams) }))
     .filter(({ constraints }) => constraints.count > 0);
 }

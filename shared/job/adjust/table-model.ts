@@ -1,9 +1,9 @@
 import type { Problem } from '../../solver/model/problem.ts';
-import type { Limit } from '../../solver/model/soft-constraints.ts';
+import type { Equation, Limit } from '../../solver/model/soft-constraints.ts';
 import { abs, divideDown, divideNearest, divideUp, shortest, toFloat } from '../../table/decimal.ts';
 import { JobFailure } from '../../table/failure.ts';
 import { sharedFloats } from '../../table/shared-arrays.ts';
-import { cellName, gridUnit, precisionOf, Status, type Table } from '../../table/table.ts';
+import { cellName, gridUnit, precisionOf, Status, type Sum, type Table } from '../../table/table.ts';
 
 /** A table, and the problem that the solver is given for it. */
 export interface TableModel {
@@ -87,16 +87,36 @@ export function isProtected({ problem }: TableModel, cell: number, steps: number
   return steps <= problem.below[cell] || steps >= problem.above[cell];
 }
 
-/** Each union's limits, in the steps of its cells. */
-export function unionLimits({ table, base }: TableModel): Limit[] {
+/** How far a sum's true value lies above the value that it has where its cells take no step. */
+function offGrid({ table, base }: TableModel, { cells, minus = [], offset = 0n }: Sum): bigint {
   const unit = gridUnit(table);
-  return table.unions.map(({ cells, lpl, upl }) => {
-    const offGrid = cells.reduce((sum, cell) => sum + table.value[cell] - base[cell] * unit, 0n);
+  const sum = (some: readonly number[]): bigint =>
+    some.reduce((all, cell) => all + table.value[cell] - base[cell] * unit, 0n);
+  return sum(cells) - sum(minus) - offset;
+}
+
+/** The limits of each union and difference, in the steps of its cells. */
+export function unpublishedLimits(model: TableModel): Limit[] {
+  const unit = gridUnit(model.table);
+  return model.table.unpublished.map((sum) => {
+    const { cells, minus, lpl, upl } = sum;
+    const off = offGrid(model, sum);
     return {
       cells,
-      below: lpl > 0n ? Number(divideDown(offGrid - lpl, unit)) : -Infinity,
-      above: upl > 0n ? Number(divideUp(offGrid + upl, unit)) : Infinity,
+      minus,
+      origin: Number(off) / Number(unit),
+      below: lpl > 0n ? Number(divideDown(off - lpl, unit)) : -Infinity,
+      above: upl > 0n ? Number(divideUp(off + upl, unit)) : Infinity,
     };
+  });
+}
+
+/** The ties that can hold on the table's grid. */
+export function tieEquations(model: TableModel): Equation[] {
+  const unit = gridUnit(model.table);
+  return model.table.ties.flatMap((tie) => {
+    const off = offGrid(model, tie);
+    return off % unit === 0n ? [{ cells: tie.cells, minus: tie.minus, steps: Number(off / unit) }] : [];
   });
 }
 

@@ -52,6 +52,8 @@ export function answered({ settings, guesses }: Suggestion, right: readonly Gues
 
 /** Magnitudes count as skewed if their 99th percentile is over this many times their median. */
 const SKEW = 10;
+const ADVISED_MARGIN = 100;
+const MARGIN_ADVICE = `"margin": ${ADVISED_MARGIN} lets each protection level secretly grow by up to the rule's whole allowance. A reader who knows the rules then comes within 2% of a firm less than half as often as under the default, 25. It costs about half as much change again.`;
 
 /** The job as it would be with `settings` in a file called `name` beside it. */
 function under({ inbox, key }: JobSource, name: string, settings: Stated): JobSource {
@@ -176,15 +178,17 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
   const possibleRules: Suggestion['possibleRules'][number][] = table.counts ? ['small-count'] : [];
   if (!table.counts && (input.settings.microdata || hasTops)) possibleRules.push('p-percent');
   if (!table.counts && table.contributions?.count) possibleRules.push('min-count');
+  const margin = own.margin ?? (possibleRules.some((rule) => rule !== 'small-count') ? ADVISED_MARGIN : undefined);
   const weight = added.microdata && first.notes?.asRecords?.()?.weight;
   return {
     settings: JSON.parse(
-      JSON.stringify({ ...settings, cost, unconfirmed: unconfirmed.length > 0 ? unconfirmed : undefined }),
+      JSON.stringify({ ...settings, cost, margin, unconfirmed: unconfirmed.length > 0 ? unconfirmed : undefined }),
     ),
     guesses,
     pictures: input.pictures,
     warnings: [
       ...(weight ? [`If ${weight} holds sampling weights, add "weight": ${JSON.stringify(weight)}.`] : []),
+      ...(margin === own.margin ? [] : [MARGIN_ADVICE]),
       ...input.warnings.filter((warning) => !doubts.some(({ says }) => says === warning)),
     ],
     isJudged: input.isJudged,

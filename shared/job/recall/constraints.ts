@@ -2,14 +2,14 @@ import type { EarlierValue } from '../../memory/cell-history.ts';
 import { DRAW_UNKNOWN } from '../../memory/cell-rows.ts';
 import { smaller, toFloat } from '../../table/decimal.ts';
 import { partsOf } from '../../table/frame.ts';
-import { Status, type Table } from '../../table/table.ts';
+import { Status, type Table, termsOfSum } from '../../table/table.ts';
 import type { Constraints } from '../adjust/column-task.ts';
 import { sidesDifferElsewhere } from '../adjust/explain.ts';
 import { isProtected, type TableModel } from '../adjust/table-model.ts';
 import type { History } from './history.ts';
 
 /** The constraints on a value column, and for each of its cells which draw of the margin it gets. */
-export interface Recalled extends Constraints {
+export interface Recalled extends Omit<Constraints, 'leaderSides'> {
   readonly draws: Uint8Array;
 }
 
@@ -28,13 +28,19 @@ export function stepsOf({ table, problem }: TableModel, cell: number, change: nu
  * Turns what was published of a column's cells into constraints on its next table:
  * 1. A sensitive cell with the same true value repeats its published value, if that meets its level before any margin.
  * 2. If it does not, the cell keeps its side and gets a new draw of the margin.
- * 3. A revised cell keeps the side that it had under this job's name, and prefers one that it had under another.
+ * 3. A revised cell keeps the side that it had under this job's name, and prefers one that it had under another. If this is
+ *    a revision of the job's table, it keeps its very move while that meets its level, and otherwise gets a new draw.
  * 4. A safe cell with the same true value repeats its published value.
  *
  * `plain` is the column with no margin, and `ownSides` are the sides under this job's name. Without a `history`, the
  * table is free of all other releases.
  */
-export function constraintsOf(plain: TableModel, ownSides: Int8Array, history?: History): Recalled {
+export function constraintsOf(
+  plain: TableModel,
+  ownSides: Int8Array,
+  history?: History,
+  ownTables: ReadonlySet<number> = new Set(),
+): Recalled {
   const { size, status } = plain.table;
   const recalled: Recalled = {
     keptSides: ownSides.slice(),
@@ -48,6 +54,7 @@ export function constraintsOf(plain: TableModel, ownSides: Int8Array, history?: 
     if (status[cell] === Status.safe) constrainSafe(plain, cell, history, recalled);
     if (status[cell] === Status.sensitive) constrainSensitive(plain, cell, history, recalled);
   }
+  keepMoves(plain, history, ownTables, recalled);
   const onBothSides = [...ownSides.keys()].filter((cell) => ownSides[cell] * recalled.keptSides[cell] < 0);
   if (onBothSides.length > 0) throw sidesDifferElsewhere(plain.table, ownSides, onBothSides);
   spreadToEqualCells(plain, recalled.sensitiveSteps);
@@ -81,6 +88,34 @@ function constrainSensitive(plain: TableModel, cell: number, history: History, r
   } else {
     if (keptSides[cell] === 0) preferredSides[cell] = Math.sign(all.find(({ sensitive }) => sensitive)?.change ?? 0);
     draws[cell] = lastDraw(all);
+  }
+}
+
+/**
+ * If a cell's move grew with its value, a firm that revises its own figure could work out the share of the margin, and
+ * then its rival's figure. So a revision keeps each move as an amount. A table in which most figures are new is no revision.
+ */
+function keepMoves(plain: TableModel, history: History, ownTables: ReadonlySet<number>, recalled: Recalled): void {
+  const { status, inner, unpublished } = plain.table;
+  if (ownTables.size === 0) return;
+  const revised = new Map<number, EarlierValue>();
+  let balance = 0;
+  for (let cell = 0; cell < status.length; cell++) {
+    const all = history.of(cell);
+    const own = all.find(({ table, published }) => ownTables.has(table) && !Number.isNaN(published));
+    if (own && inner[cell]) balance += own.sameValue ? 1 : -1;
+    if (own && !all.some(({ sameValue }) => sameValue)) revised.set(cell, own);
+  }
+  // A contributor who joins or leaves a cell would be given away exactly, unless the move changes.
+  const mustChange = new Set(unpublished.filter(({ offset }) => offset !== undefined).flatMap(termsOfSum));
+  for (const [cell, { change, sensitive }] of balance >= 0 ? revised : []) {
+    const steps =
+      Math.round((change * 10 ** plain.table.decimals) / Number(plain.table.step) + plain.problem.origin[cell]) + 0;
+    const isAllowed = steps >= plain.problem.min[cell] && steps <= plain.problem.max[cell] && !mustChange.has(cell);
+    if (status[cell] === Status.safe && !sensitive && isAllowed) recalled.safeSteps[cell] = steps;
+    if (status[cell] !== Status.sensitive || !sensitive || change * recalled.keptSides[cell] <= 0) continue;
+    if (isAllowed && isProtected(plain, cell, steps)) recalled.sensitiveSteps[cell] = steps;
+    else recalled.draws[cell]++;
   }
 }
 

@@ -17,6 +17,8 @@ export class History {
   readonly #previous?: PreviousCells;
   readonly #size: number;
   #revisedTables?: Set<number>;
+  /** What was published of each cell's very records, under other codes. */
+  byRecords: ReadonlyMap<number, readonly EarlierValue[]> = new Map();
 
   /** `previous` counts as the latest release. */
   constructor(
@@ -55,6 +57,8 @@ export class History {
     const named = this.#currentAndFormer;
     const all = named.length === 1 ? named[0].of(cell) : named.flatMap((history) => history.of(cell));
     if (named.length > 1) all.sort((a, b) => b.number - a.number);
+    for (const other of this.byRecords.get(cell) ?? [])
+      if (!all.some(({ sameValue, change }) => sameValue && change === other.change)) all.push(other);
     const stated = this.#previous?.get(cell);
     if (stated && !all.some(({ sameValue, change }) => sameValue === stated.sameValue && change === stated.change))
       all.unshift(stated);

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { auditTable } from '../../audit/audit.ts';
+import { type AuditOptions, auditTable } from '../../audit/audit.ts';
 import { auditColumnSums } from '../../audit/column-sums.ts';
 import { Findings } from '../../audit/findings.ts';
 import type { FiguresPosting, Publication, SolvedTable } from '../../memory/publication.ts';
@@ -25,7 +25,7 @@ export interface SameTable {
  * A digest of what a job asks of its table, which does not depend on the order of the cells. Safety does not rest on it:
  * if the digest differs, a new search runs, and each cell's earlier value still constrains it.
  */
-export function termsOf({ memory, fingerprint }: Past, { input, plain }: Prepared): string {
+export function termsOf({ memory, fingerprint, unrelated: { input, plain } }: Past): string {
   const { preserve, margin, placement } = input.settings;
   const hash = createHmac('sha256', memory.secret.key);
   hash.update(['terms', preserve.toSorted(), margin, placement, input.sums.length].join());
@@ -35,7 +35,8 @@ export function termsOf({ memory, fingerprint }: Past, { input, plain }: Prepare
     hash.update(floats);
   };
   for (const { table } of plain) {
-    const { cost, status, lpl, upl, lower, upper, scale, decimals, step, relations, unions, series } = table;
+    const { cost, status, lpl, upl, lower, upper, scale, decimals, step, relations, unpublished, series } = table;
+    const unions = unpublished.filter(({ kind }) => kind === 'union');
     hash.update([decimals, step, relations.rhs.length, unions.length, series.length].join());
     for (const numbers of [cost, status]) addForEachCell((cell) => numbers[cell]);
     for (const amounts of [lpl, upl, lower, upper])
@@ -48,7 +49,7 @@ export function termsOf({ memory, fingerprint }: Past, { input, plain }: Prepare
 export async function findSameTable(past: Past, today: Prepared): Promise<SameTable | undefined> {
   const { memory, fingerprint } = past;
   const postings = await memory.log.postings<FiguresPosting>(fingerprint.topic);
-  const terms = postings.length > 0 ? termsOf(past, today) : undefined;
+  const terms = postings.length > 0 ? termsOf(past) : undefined;
   for (const { number } of postings.filter((posting) => (posting.terms ?? terms) === terms)) {
     const { body } = await memory.log.entry<Publication>(number);
     if (!body?.release) continue;
@@ -95,7 +96,9 @@ function failingCells({ input, plain }: Prepared, { adjustments }: SolvedTable, 
     const findings = new Findings(0);
     const keptSides = sidesOf(plain[v].problem, adjustments[v].steps);
     const ownSums = input.sums.filter(({ total }) => total === v);
-    auditTable(table, columns[v], findings, { keptSides, onOpenUnion: needsUnions ? undefined : () => {} });
+    const onOpen: AuditOptions['onOpen'] = (kind, { cells }) =>
+      void (needsUnions && kind === 'union' && findings.cells.add(cells[0]));
+    auditTable(table, columns[v], findings, { keptSides, onOpen });
     auditColumnSums(tables, columns, ownSums, findings);
     return [...findings.cells];
   });

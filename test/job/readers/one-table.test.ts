@@ -21,7 +21,7 @@ describe('the second contributor, who takes their own figure from the cell,', ()
   const RULES = [[{ rule: 'p-percent', p: 10 }], [{ rule: 'dominance', n: 2, k: 88 }]];
 
   it.each(RULES)('comes near the first when a cell moves down by the upper level of %j', async (rule) => {
-    const settings = underP(10, ['trade'], { rules: [rule], symmetricLevels: true, unions: false });
+    const settings = underP(10, ['trade'], { rules: [rule], symmetricLevels: true, unions: false, margin: 0 });
     expect(withinP(await publish(data, settings, { store: seededStore() }))).toBeGreaterThan(4);
   });
 
