@@ -74,6 +74,8 @@ function show(key: string, job: JobDescription, mostSiblings: number): void {
     print(`Column ${variable.variable}, published with ${decimals}, in ${relations}`);
     showCounts(variable);
     if (variable.unions > 0) print(`  ${counted(variable.unions, 'sensitive union')} of cells`);
+    if (variable.differences > 0)
+      print(`  ${counted(variable.differences, 'sensitive difference')} of cells of two tables`);
   }
   for (const table of job.tables.length > 1 ? job.tables : []) {
     for (const variable of table.variables) {

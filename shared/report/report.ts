@@ -16,7 +16,15 @@ export interface BeforeAndAfter {
 
 /** One reader, played on the table as written. Errors are shares of the figure that they are after. */
 export interface ReaderReport {
-  readonly reader: 'outsider' | 'second-contributor' | 'rival' | 'informed' | 'series';
+  readonly reader:
+    | 'outsider'
+    | 'second-contributor'
+    | 'rival'
+    | 'informed'
+    | 'series'
+    | 'subtracter'
+    | 'averager'
+    | 'reviser';
   /** How many cells, unions or series they can try. */
   readonly tries: number;
   readonly nearest: number;
@@ -133,6 +141,8 @@ export interface TableReport extends ReportBase {
   readonly release: { readonly reused: boolean; readonly madeAt: string; readonly keptSides: number };
   readonly variables: readonly VariableReport[];
   readonly pairs: readonly PairReport[];
+  /** Cells of two tables that stand at different places, and happen to differ by one or two records. They are not protected. */
+  readonly chanceDifferences?: number;
   /** `extraCost` is `cost` less that of the best table found with nothing preserved. */
   readonly preserve?: { readonly targets: readonly PreserveTarget[]; readonly extraCost: number };
 }

@@ -7,6 +7,9 @@ export type ConcernCode =
   | 'sides-lost'
   | 'earlier-release'
   | 'open-union'
+  | 'open-difference'
+  | 'same-records'
+  | 'sides-differ'
   | 'damage';
 
 /** Something that the person who signs must know, although the audit passed. It holds no value and names no cell. */
@@ -59,6 +62,21 @@ const WORDING: Record<CellConcern, { message: (cells: string) => string; fix: st
       `No table was found that keeps the changes of ${cells} from cancelling. A contributor to one of them may work out another.`,
     fix: 'Loosen "fixTotals", "maxChange" or the bounds, merge the small categories, or put tables that share cells in one job.',
   },
+  'open-difference': {
+    message: (cells) =>
+      `No table was found that keeps the changes of ${cells} from cancelling against those of another table of the same records. Subtracting one from the other shows a sensitive group.`,
+    fix: 'Make the two groupings the same where they nearly are, or merge the small categories. Loosening "fixTotals", "maxChange" or the bounds may help too.',
+  },
+  'same-records': {
+    message: (cells) =>
+      `These records seem to have been published before, under other dimensions or codes than those of ${cells}. Nothing relates the two tables, so they may disagree, and their differences may show single contributors.`,
+    fix: 'Name the column that identifies each record in "id", in the settings of both jobs. Run the earlier job again, which changes none of its figures, and then this one.',
+  },
+  'sides-differ': {
+    message: (cells) =>
+      `In ${cells}, a contributor moves the other way than in another cell or release. Someone who knows both can average them.`,
+    fix: 'Loosen "fixTotals", "maxChange" or the bounds, or merge those categories with others.',
+  },
   damage: {
     message: (cells) =>
       `The adjustment has moved ${cells} with no need of protection by more than half, or across zero.`,
@@ -74,8 +92,23 @@ export function verdictOn(
   const ofCells = (Object.keys(WORDING) as CellConcern[]).flatMap((code) => {
     const own = findings.filter((finding) => finding.code === code && finding.cells.length > 0);
     const cells = own.reduce((sum, finding) => sum + finding.cells.length, 0);
-    const { message = WORDING[code].message, fix = WORDING[code].fix } = own.find((finding) => finding.fix) ?? {};
-    return cells > 0 ? [{ code, message: message(counted(cells, 'cell')), fix, cells }] : [];
+    // Findings of one code may be worded in several ways.
+    const messageOf = (finding: Finding) => finding.message ?? WORDING[code].message;
+    const told = [...new Set(own.map(messageOf))].map((message) => {
+      const alike = own.filter((finding) => messageOf(finding) === message);
+      const fix = alike.find((finding) => finding.fix)?.fix ?? WORDING[code].fix;
+      return {
+        fix,
+        message: message(
+          counted(
+            alike.reduce((sum, finding) => sum + finding.cells.length, 0),
+            'cell',
+          ),
+        ),
+      };
+    });
+    const [message, fix] = (['message', 'fix'] as const).map((key) => told.map((one) => one[key]).join(' '));
+    return cells > 0 ? [{ code, message, fix, cells }] : [];
   });
   const concerns = reading ? [reading, ...ofCells] : ofCells;
   return { verdict: concerns.length > 0 ? 'review' : 'ready', concerns };

@@ -1,6 +1,6 @@
 import { toFloat } from '../../table/decimal.ts';
 import type { Contributions } from '../../table/raw-table.ts';
-import { Status, type Table, type Union } from '../../table/table.ts';
+import { Status, type Table, type Unpublished } from '../../table/table.ts';
 import type { ReaderReport } from '../report.ts';
 import type { Adjusted } from './statistics.ts';
 
@@ -10,10 +10,10 @@ export const CLOSE = 0.025;
 /** What an intruder may know of a value column, besides its published values. */
 interface Knowledge {
   readonly contributions?: Contributions;
-  /** The table with its protection levels before the margin, which an intruder who knows the rules can work out. */
-  readonly plain: Table;
-  /** In percent. */
-  readonly margin: number;
+  /** The table with half of the margin on each level, which an intruder who knows the rules can work out. */
+  readonly expected: Table;
+  /** For each revised cell, its earlier published value and change. */
+  readonly revised: ReadonlyMap<number, { readonly published: number; readonly change: number }>;
 }
 
 function summarise(reader: ReaderReport['reader'], all: readonly number[]): ReaderReport[] {
@@ -26,10 +26,9 @@ function summarise(reader: ReaderReport['reader'], all: readonly number[]): Read
 
 /** The errors of each intruder model (a `reader` in the report) on the published table. Omits those with no target. */
 export function simulateIntruders({ table, before, change }: Adjusted, knowledge: Knowledge): ReaderReport[] {
-  const { contributions, plain, margin } = knowledge;
+  const { contributions, expected, revised } = knowledge;
   const withReason = new Set(table.reasons.flatMap(({ cells }) => cells));
   const sensitive = [...withReason].filter((cell) => table.status[cell] === Status.sensitive);
-  const supplied = new Set(table.reasons.find(({ name }) => name === 'supplied')?.cells);
   const largest = (rank: number, cell: number): number =>
     toFloat(contributions?.largest[rank]?.[cell] ?? 0n, table.scale);
   const sum = (of: Float64Array, cells: readonly number[]): number => cells.reduce((all, cell) => all + of[cell], 0);
@@ -40,16 +39,34 @@ export function simulateIntruders({ table, before, change }: Adjusted, knowledge
     (Math.abs(before[cell] + change[cell]) - largest(1, cell)) / largest(0, cell) - 1;
   // The informed intruder knows the level as a share of the value, guesses the side, and assumes half of the margin.
   const byInformed = (cell: number): number => {
-    const level = toFloat(change[cell] > 0 ? plain.upl[cell] : -plain.lpl[cell], table.scale);
-    return (before[cell] + change[cell]) / (before[cell] + level * (supplied.has(cell) ? 1 : 1 + margin / 200)) - 1;
+    const level = toFloat(change[cell] > 0 ? expected.upl[cell] : -expected.lpl[cell], table.scale);
+    return (before[cell] + change[cell]) / (before[cell] + level) - 1;
   };
   // A rival knows all of a union but its largest contribution, so its error in that is the union's change.
-  const byRival = ({ cells }: Union): number =>
+  const byRival = ({ cells }: Unpublished): number =>
     sum(change, cells) / cells.reduce((most, cell) => Math.max(most, largest(0, cell) || Math.abs(before[cell])), 0);
+  const ofKind = (kind: Unpublished['kind']): Unpublished[] => table.unpublished.filter((own) => own.kind === kind);
+  // Someone who subtracts the cells of two tables, and knows all that lies between them but the largest contribution.
+  const bySubtracting = ({ cells, minus = [], offset = 0n, largest: own = 0n }: Unpublished): number =>
+    (sum(change, cells) - sum(change, minus) + toFloat(offset, table.scale)) / toFloat(own, table.scale);
+  const ofLeader = new Map<number, number[]>();
+  for (const [cell, leader] of table.leaders) ofLeader.set(leader, [...(ofLeader.get(leader) ?? []), cell]);
+  const byAveraging = (cells: readonly number[]): number =>
+    sum(change, cells) / cells.reduce((all, cell) => all + (largest(0, cell) || Math.abs(before[cell])), 0);
+  // A firm that has revised its own figure takes the published revision over the true one for the cell's factor.
+  const byRevising = (cell: number): number => {
+    const earlier = revised.get(cell) ?? { published: Number.NaN, change: 0 };
+    const factor =
+      (before[cell] + change[cell] - earlier.published) / (before[cell] - earlier.published + earlier.change);
+    return (before[cell] + change[cell]) / factor / before[cell] - 1;
+  };
   return [
     ...summarise('outsider', sensitive.map(byOutsider)),
     ...summarise('second-contributor', sensitive.filter((cell) => largest(1, cell) > 0).map(bySecond)),
-    ...summarise('rival', table.unions.map(byRival)),
+    ...summarise('rival', ofKind('union').map(byRival)),
+    ...summarise('subtracter', ofKind('difference').map(bySubtracting)),
+    ...summarise('averager', [...ofLeader.values()].filter((cells) => cells.length > 1).map(byAveraging)),
+    ...summarise('reviser', sensitive.filter((cell) => revised.has(cell)).map(byRevising)),
     ...summarise('series', table.series.map(bySeries)),
     ...summarise('informed', sensitive.filter((cell) => before[cell] !== 0).map(byInformed)),
   ];

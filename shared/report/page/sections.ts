@@ -19,6 +19,7 @@ const MOST_LISTED_CELLS = 240;
 export const CHECK_WORDING = {
   protection: 'Each sensitive cell is at least its protection level from its true value',
   unions: 'Sensitive cells of one total do not cancel, where their sum is sensitive too',
+  differences: 'Tables of the same records agree, and no sensitive difference between them is near its true value',
   periods: 'A sensitive cell takes one side in all periods',
   additivity: 'Each total is exactly the sum of its parts',
   bounds: 'Each cell is within its bounds',

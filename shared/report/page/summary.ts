@@ -19,6 +19,9 @@ const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
   outsider: 'Anyone, who takes the published value for the true one',
   'second-contributor': 'The second largest contributor, who subtracts its own figure',
   rival: 'A rival in a neighbouring sensitive cell, who adds its own change',
+  subtracter: 'Someone who subtracts the cells of two tables',
+  averager: 'Someone who averages the cells that one firm leads',
+  reviser: 'A firm that has revised its figure, and compares the two releases',
   series: 'Someone who averages a cell over its periods',
   informed: 'Someone who knows the rules, and guesses the side right',
 };
@@ -58,7 +61,11 @@ ${table(bands, [safeCells.map(figure)])}
 ${worst.length > 0 && table(CELL_HEAD.with(0, 'Safe cells that moved most'), worst)}`;
 }
 
-function intrudersPanel({ readers }: VariableReport, { concerns, release }: TableReport, own: Table): Markup {
+function intrudersPanel(
+  { readers }: VariableReport,
+  { concerns, release, chanceDifferences }: TableReport,
+  own: Table,
+): Markup {
   const rows = readers.map(({ reader, tries, nearest, median, close }) => [
     INTRUDER_WORDING[reader],
     PERCENT.format(nearest),
@@ -73,6 +80,7 @@ function intrudersPanel({ readers }: VariableReport, { concerns, release }: Tabl
       : `finds no second value for one true value${release.keptSides > 0 ? `, and ${counted(release.keptSides, 'side')} kept` : ''}`;
   return html`${rows.length > 0 ? table(['Reader', 'Nearest miss', 'Typical miss', `Within ${PERCENT.format(CLOSE)}`], rows) : html`<p>No cell is sensitive.</p>`}
 <p class="note">A reader of earlier releases ${comparing}. Last digits tell nothing, since every figure is a multiple of ${formatAmount(own.step, own.decimals)}.
+${Boolean(chanceDifferences) && `In ${counted(chanceDifferences ?? 0, 'case')}, cells at different places of two tables differ by one or two records. Only someone who knows the records' codes can tell, so those are not protected.`}
 ${!readers.some(({ reader }) => reader === 'second-contributor') && 'No second contribution is known, so that reader could not be played.'}
 ${readers.some(({ reader, close }) => reader === 'informed' && close > 0) && 'Keep the rules and levels confidential. A wider margin blurs the last reader where rules derive the levels.'}</p>`;
 }
