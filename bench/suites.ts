@@ -8,6 +8,7 @@ import { defences } from './defences.ts';
 import { amount, excess, mean, startTable } from './format.ts';
 import { uniform } from './generate.ts';
 import { costOverTime, type Race } from './plot.ts';
+import { requests } from './requests.ts';
 import { firstTableSeconds, type Measurement, measure, type Trial } from './trial.ts';
 
 export interface Setup {
@@ -154,4 +155,5 @@ export const SUITES: Readonly<Record<string, (setup: Setup) => void | Promise<vo
   accuracy,
   reading,
   defences,
+  requests,
 };
