@@ -8,7 +8,7 @@ const EXAMPLES = [
   ['bounds/exports.csv', 2, ['exports.csv']],
   ['rules/wages.csv', 3, ['wages.csv']],
   ['microdata/firms.csv', 4, ['firms.csv/by-sector.csv', 'firms.csv/by-size.csv']],
-  ['survey/firms.csv', 5, ['firms.csv/by-region.csv', 'firms.csv/by-size.csv']],
+  ['survey/firms.csv', 5, ['firms.csv/by-size.csv', 'firms.csv/by-region.csv']],
   ['counts/people.csv', 2, ['people.csv']],
   ['periods/hours.csv', 2, ['hours.csv']],
   ['hierarchy/harvest.csv', 2, ['harvest.csv']],
@@ -34,5 +34,5 @@ it.each(EXAMPLES)('examples/%s is protected', async (job, sensitiveCells, output
   const store = memoryStore();
   const report = await runJob({ source: localSource(`examples/${job}`), store, defaultTimeLimit: 0.5, workers: 1 });
   expect(report).toMatchObject({ status: 'protected', sensitiveCells, outputs });
-  expect([...store.protected.files.keys()].sort()).toEqual(outputs);
+  expect([...store.protected.files.keys()].sort()).toEqual(outputs.toSorted());
 });
