@@ -16,6 +16,7 @@ import type { Notes } from './plan/notes.ts';
 import type { TablePlan } from './plan/reading-plan.ts';
 import { fileTables, microdataTables, type Tables } from './structure/table-specs.ts';
 
+const LEAST_DIMENSIONS_OF_RECORDS = 3;
 export const TAU_EXTENSIONS = ['asc', 'tab'];
 
 /** A job's tables, their plans, and whether the settings or the files' own metadata say how all of them are read. */
@@ -70,12 +71,21 @@ export async function readTables(
       fix,
     });
   }
-  const planned = await infer({ tables, pages, described }, options, notes);
-  const drafts = planned.map(({ plan, parsed }) => apply(plan, parsed));
-  const plans = planned.map(({ plan }) => plan);
   const isStated = options.axes !== undefined || tables.every((found) => found.isStated);
   const records =
     !isStated && tables.some(({ values, block }) => values ?? block.crossTab) ? notes.asRecords?.() : undefined;
+  // As cells, such rows would make a table of millions, with each contributor in a cell of its own.
+  if (records?.hasIdentifier && (records.settings.dimensions?.length ?? 0) >= LEAST_DIMENSIONS_OF_RECORDS) {
+    fail('bad-input', {
+      file: keys[0],
+      problem:
+        'Each row has a name of its own, and several share all their other codes, as the records of contributors do.',
+      fix: 'Set "microdata": true. If the rows are cells, list their "dimensions".',
+    });
+  }
+  const planned = await infer({ tables, pages, described }, options, notes);
+  const drafts = planned.map(({ plan, parsed }) => apply(plan, parsed));
+  const plans = planned.map(({ plan }) => plan);
   if (records?.hasIdentifier && drafts[0].axes.length < 3) {
     const says = `${titleOf(drafts[0])}: each row was taken for a cell, although several share the codes of some columns.`;
     notes.doubt(says, { dimensions: [] }, 'the rows are contributors', records.settings);

@@ -56,17 +56,20 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
     .map((name, position) =>
       columnLike({ header: name, position }, body.length, (row) => tidy(body[row].fields[position] ?? '')),
     )
-    .filter(({ header: name, texts }) => name !== '' && texts.length > 1);
+    .filter(({ header: name, texts }) => name !== '' && (texts.length > 1 || texts[0] === '1'));
   const [holding, weight] = [HOLDING, WEIGHT].map((pattern) =>
     columns.find((column) => pattern.test(fold(column.header))),
   );
-  const free = columns.filter((column) => column !== holding && column !== weight);
+  const ones = columns.filter((column) => column.texts.length === 1 && column !== weight);
+  const free = columns.filter((column) => column !== holding && column !== weight && column.texts.length > 1);
   const isFigures = ({ header: name, texts }: CodeColumn): boolean =>
     !IDENTIFIER.test(fold(name)) &&
     !texts.every(isYear) &&
     2 * texts.filter(isNumber).length > texts.length &&
     !texts.some((text) => /^0\d/.test(text)) &&
-    (texts.length > Math.min(body.length / 3, 200) || fold(name) === 'value');
+    (texts.length > Math.min(body.length / 3, 200) ||
+      fold(name) === 'value' ||
+      (texts.length > 20 && new Set(texts.map(({ length }) => length)).size > 2));
   const figures = free.filter(isFigures);
   const isMostlyFilled = ({ texts, ids }: CodeColumn): boolean =>
     4 * ids.filter((id) => texts[id] === '').length < body.length;
@@ -75,7 +78,11 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
   );
   const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
   if (hasTotals || codes.length === 0 || distinctRows(codes, body.length) === body.length) return undefined;
-  const value = (figures.find((column) => fold(column.header) === 'value') ?? figures.at(0))?.header;
+  const named = figures.filter((column) => fold(column.header) === 'value');
+  const values = (named.length > 0 || figures.length === 0 ? named : [...ones.slice(0, 1), ...figures])
+    .slice(0, LIMITS.dimensions)
+    .map((column) => column.header);
+  const value = values.length > 1 ? values : values.at(0);
   const hasWords = codes.some(({ texts }) => !texts.some(isNumber));
   return {
     settings: {
