@@ -33,7 +33,7 @@ export function runExact(search: Search): void {
     const { change: start, cost } = search.table;
     const maxMove = maxMovesUnder(model, cost);
     const isBoundValid = model.choices.every((cell) => isBigMSafe(model, cell, maxMove(cell)));
-    const prove = (bound: number): void => search.prove(isBoundValid ? Math.min(bound, cost) : 0);
+    const prove = (bound: number): void => search.prove(isBoundValid ? Math.min(bound, cost) : 0, true);
     const solved = solveSidesMip(model, {
       maxMove,
       start,

@@ -26,6 +26,8 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
   const running = new Set<Worker>();
   const history: Progress[] = [];
   let best: TableMessage | undefined;
+  // Bounds on the cost alone, and on the cost with the penalty for passing elastic bounds.
+  const bounds = { plain: 0, withPenalty: 0 };
   let lowerBound = 0;
   let impossible = false;
   let failure: Error | undefined;
@@ -38,7 +40,8 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
     const timers = [softDeadline, hardDeadline].map((deadline) =>
       setTimeout(() => (best || deadline === hardDeadline) && end(), Math.min(deadline - started, 2 ** 31 - 1)),
     );
-    const isOptimal = (): boolean => best !== undefined && best.cost - lowerBound <= OPTIMAL_GAP * best.cost;
+    const isOptimal = (): boolean =>
+      best !== undefined && best.cost + best.penalty - bounds.withPenalty <= OPTIMAL_GAP * (best.cost + best.penalty);
 
     function end(): void {
       if (ending) return;
@@ -56,18 +59,27 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
         const optimal = isOptimal();
         const { steps, cost } = best;
         const ended = optimal ? 'optimal' : stillGaining > 0 ? 'time-limit' : 'no-gain';
-        resolve({ status: 'found', steps, cost, lowerBound: optimal ? cost : lowerBound, optimal, ended, history });
+        resolve({
+          status: 'found',
+          steps,
+          cost,
+          lowerBound: optimal ? cost : Math.min(cost, lowerBound),
+          optimal,
+          ended,
+          history,
+        });
       } else if (failure && !impossible) reject(failure);
       else resolve({ status: impossible ? 'impossible' : 'not-found' });
     }
 
     function improved(): void {
       const now = Date.now();
+      lowerBound = Math.max(bounds.plain, bounds.withPenalty - (best?.penalty ?? 0));
       const progress = { seconds: (now - started) / 1000, cost: best?.cost, lowerBound };
       history.push(progress);
       options.onProgress?.(progress);
       if (!best) return;
-      const isClose = isLarge && best.cost - lowerBound <= LARGE.closeGap * best.cost;
+      const isClose = isLarge && best.cost + best.penalty - lowerBound <= LARGE.closeGap * best.cost;
       if (isClose) stillGaining = 0;
       if (isClose || isOptimal() || now >= softDeadline) end();
       else if (!ending) begin(workers);
@@ -78,12 +90,13 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
         for (const other of running) if (other !== worker) other.postMessage(message);
       };
       const onMessage = (message: Message): void => {
-        if (message.kind === 'table' && message.cost < (best?.cost ?? Infinity)) {
+        if (message.kind === 'table' && message.cost + message.penalty < (best ? best.cost + best.penalty : Infinity)) {
           best = message;
           passOn(message);
           improved();
-        } else if (message.kind === 'bound' && message.lowerBound > lowerBound) {
-          lowerBound = message.lowerBound;
+        } else if (message.kind === 'bound' && message.lowerBound > bounds.withPenalty) {
+          bounds.withPenalty = message.lowerBound;
+          bounds.plain = Math.max(bounds.plain, message.ofCost);
           passOn(message);
           improved();
         } else if (message.kind === 'member') passOn(message);

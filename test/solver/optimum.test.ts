@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../shared/solver/random.ts';
 import { solve } from '../../shared/solver/solve.ts';
-import { bruteForce, faultsOf, problemOf, tableOf } from '../support/problems.ts';
+import { bruteForce, faultsOf, passed, problemOf, tableOf } from '../support/problems.ts';
 
 const RUNS = 150;
 const SHAPES = [[4], [1, 3], [2, 2], [2, 3], [3, 3], [2, 2, 2]];
 
-/** Tight bounds, fixed cells, closed sides, uneven levels and weights, true values off the grid, totals a little off, teams. */
+/** Tight bounds, fixed cells, closed sides, uneven levels and weights, true values off the grid, totals a little off, teams, elastic bounds. */
 function tinyProblem(seed) {
   const random = new Random(seed);
   const sides = SHAPES[random.below(SHAPES.length)];
@@ -24,6 +24,8 @@ function tinyProblem(seed) {
   });
   if (sides.length === 1) problem.rhs[0] = random.below(5) - 2;
   if (seed % 3 === 0) problem.team = Int32Array.from(problem.sensitive, (own) => own * random.below(3));
+  if (seed % 4 === 1)
+    problem.elastic = { min: problem.min.map(() => -random.below(3)), max: problem.max.map(() => random.below(3)) };
   return problem;
 }
 
@@ -38,7 +40,11 @@ describe.each(['learning', 'exact'])('the %s method on tiny tables', (method) =>
       seen[outcome.status]++;
       if (outcome.status !== 'found') continue;
       expect(faultsOf(problem, outcome.steps)).toEqual([]);
-      expect(outcome.cost, `seed ${seed}`).toBeCloseTo(optimum, 6);
+      const penalty = outcome.steps.reduce(
+        (sum, step, cell) => sum + 50 * problem.weight[cell] * passed(problem.elastic, cell, step),
+        0,
+      );
+      expect(outcome.cost + penalty, `seed ${seed}`).toBeCloseTo(optimum, 6);
       expect(outcome.optimal, `seed ${seed}`).toBe(true);
       for (const { lowerBound } of outcome.history) expect(lowerBound).toBeLessThanOrEqual(optimum + 1e-6);
     }

@@ -76,8 +76,11 @@ export function faultsOf({ min, max, sensitive, below, above, rows, rhs, team },
   return faults;
 }
 
+export const passed = (elastic, cell, step) =>
+  elastic ? Math.max(0, elastic.min[cell] - step, step - elastic.max[cell]) : 0;
+
 /** The optimum over every whole table, and so over all sides. Bounds must be finite. Infinity if there is none. */
-export function bruteForce({ weight, origin, min, max, sensitive, below, above, rows, rhs, team }) {
+export function bruteForce({ weight, origin, min, max, sensitive, below, above, rows, rhs, team, elastic }) {
   const closedBy = Array.from(min, () => []);
   rhs.forEach((_, row) => {
     const terms = Array.from(rows.cell.subarray(rows.start[row], rows.start[row + 1]), (cell, k) => [
@@ -96,7 +99,8 @@ export function bruteForce({ weight, origin, min, max, sensitive, below, above, 
       steps[cell] = step;
       if (leavesTeam({ team, above }, steps, cell)) continue;
       const holds = ({ row, terms }) => terms.reduce((sum, [at, factor]) => sum + factor * steps[at], 0) === rhs[row];
-      if (closedBy[cell].every(holds)) visit(cell - 1, cost + weight[cell] * Math.abs(step - origin[cell]));
+      if (closedBy[cell].every(holds))
+        visit(cell - 1, cost + weight[cell] * (Math.abs(step - origin[cell]) + 50 * passed(elastic, cell, step)));
     }
   };
   visit(min.length - 1, 0);

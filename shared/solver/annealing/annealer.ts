@@ -214,11 +214,13 @@ export class Annealer {
   /** A lane's solution in double precision. A cell on a limit or bound in single precision is put exactly on it. */
   read(lane: number): Required<Pick<Candidate, 'change' | 'price'>> {
     const { floats, cellAt } = this.#kernel;
-    const { min, max, below, above } = this.#model;
+    const { min, max, below, above, elastic } = this.#model;
     const change = min.map((least, cell) => {
       const rough = floats[cellAt[cell] + lane];
       const limit = rough > 0 ? above[cell] : below[cell];
       if (rough === Math.fround(limit)) return limit;
+      const stop = elastic?.[rough > 0 ? 'max' : 'min'][cell];
+      if (stop !== undefined && rough === Math.fround(stop)) return stop;
       return rough <= Math.fround(least) ? least : rough >= Math.fround(max[cell]) ? max[cell] : rough;
     });
     return { change, price: this.#root.map((root, row) => root * floats[priceAt(row) + lane]) };

@@ -1,6 +1,6 @@
 import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import type { Incumbent } from '../learning/incumbent.ts';
-import { type Candidate, changeCost, type Model, pick, restrict, splice } from '../model/model.ts';
+import { type Candidate, type Model, objectiveOf, pick, restrict, splice } from '../model/model.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, mipWork } from '../threads/work.ts';
 import { CutBound } from './cut-bound.ts';
@@ -97,7 +97,10 @@ export class Prover {
   #raise(part: Part, bound: number): void {
     if (!(bound > part.bound)) return;
     part.bound = bound;
-    this.#search.prove(this.#parts.reduce((sum, each) => sum + each.bound, 0));
+    this.#search.prove(
+      this.#parts.reduce((sum, each) => sum + each.bound, 0),
+      this.#branched !== 'not',
+    );
   }
 
   /** Each part, smallest first, with an even share of the work that is left. */
@@ -138,7 +141,7 @@ export class Prover {
       const { model, cells } = part;
       const entries = model.rows.cell.length;
       const start = pick(change, cells);
-      const cost = changeCost(model, start);
+      const cost = objectiveOf(model, start);
       if (cost - part.bound <= 1e-8 * cost) continue;
       if (entries > PROVABLE_ENTRIES && model.choices.length > FEW_CHOICES && !onGrid) {
         this.#grow(part, new SideTree(model, cost), share, cost);
@@ -159,11 +162,11 @@ export class Prover {
       const found = solved.change;
       const inside = (cell: number): boolean =>
         !!found && found[cell] > model.below[cell] * (1 - 1e-4) && found[cell] < model.above[cell] * (1 - 1e-4);
-      if (found && changeCost(model, found) < cost && !model.choices.some(inside))
+      if (found && objectiveOf(model, found) < cost && !model.choices.some(inside))
         change = splice(change, cells, found);
       // With a solution in hand, "infeasible" is a numerical failure.
       if (solved.status !== 'infeasible') this.#raise(part, Math.min(solved.bound, cost));
     }
-    return change === best.change ? best : { change, cost: changeCost(search.model, change) };
+    return change === best.change ? best : { change, cost: objectiveOf(search.model, change) };
   }
 }

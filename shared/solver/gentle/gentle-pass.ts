@@ -18,13 +18,10 @@ export interface GentleRequest {
   readonly profile: CellProfile;
   /** The most that a table with less severe distortion may cost. Any other may cost no more than this one. */
   readonly mostCost: number;
-  /** If safe cells still move by over half, whether to find out which `cost` setting would prevent that. */
-  readonly seeksRemedy: boolean;
 }
 
 export interface GentleResult {
   readonly steps: Float64Array;
-  readonly remedy?: 'sqrt' | 'relative' | 'none';
 }
 
 /** The surcharges for `layered`: one that only breaks ties, and larger ones that trade cost for less distortion. */
@@ -67,7 +64,7 @@ function signKeepingSides({ size, choices, below, above, unit }: ScaledModel, { 
 
 /** Looks for a table with less distortion, among those that cost the same or slightly more. */
 export function gentlePass(request: GentleRequest, secondsLeft: () => number): GentleResult {
-  const { problem, steps, profile, mostCost, seeksRemedy } = request;
+  const { problem, steps, profile, mostCost } = request;
   const tight = copyOf(problem);
   tighten(tight);
   const model = scaleProblem(tight);
@@ -93,15 +90,5 @@ export function gentlePass(request: GentleRequest, secondsLeft: () => number): G
     const isAffordable = costOf(problem, own) <= (isLessSevere ? Math.max(cost, mostCost) : cost);
     if (isAffordable && compareDistortion(distortion, best.distortion) < 0) best = { steps: own, distortion };
   }
-  if (!seeksRemedy || best.distortion[1] === 0) return best;
-
-  for (const remedy of ['sqrt', 'relative'] as const) {
-    const power = remedy === 'sqrt' ? 0.5 : 1;
-    if (secondsLeft() <= 0) return best;
-    const weight = problem.weight.map((own, cell) => own / (Math.abs(profile.value[cell]) || 1) ** power);
-    const other = scaleProblem({ ...tight, weight });
-    const change = reoptimise(other, toChange(model, best.steps), secondsLeft());
-    if (distortionOf(problem, profile, toSteps(other, change))[1] === 0) return { ...best, remedy };
-  }
-  return { ...best, remedy: 'none' };
+  return best;
 }

@@ -1,4 +1,4 @@
-import { type Candidate, changeCost, DOWN, type Model, UP } from '../model/model.ts';
+import { type Candidate, DOWN, type Model, objectiveOf, UP } from '../model/model.ts';
 import { HighsModel, type Program } from './highs.ts';
 import { ProgramBuilder } from './program-builder.ts';
 
@@ -61,7 +61,7 @@ export class GoalLp {
       const limit = sides[cell] === UP ? model.above[cell] : model.below[cell];
       return change[cell] / limit < 1 - NOISE;
     });
-    return { change, cost: changeCost(model, change), resisting };
+    return { change, cost: objectiveOf(model, change), resisting };
   }
 
   #impose(sides: Int8Array): void {

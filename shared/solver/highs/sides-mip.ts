@@ -1,4 +1,5 @@
 import type { Cut } from '../bound/cuts.ts';
+import { ELASTIC_PENALTY } from '../model/elastic.ts';
 import { changeCost, leastMove, leastMoves, type Model } from '../model/model.ts';
 import { changeOf } from './goal-lp.ts';
 import { type Program, type RunOptions, type RunResult, withModel } from './highs.ts';
@@ -71,6 +72,7 @@ export function maxMovesUnder(model: Model, cost: number): (cell: number) => num
 function isMirrored(model: Model, maxMove: (cell: number) => number): boolean {
   const reach = (cell: number, limit: number): number => Math.min(limit, maxMove(cell));
   return (
+    (model.elastic?.max.every((max, cell) => max === -(model.elastic?.min[cell] ?? 0)) ?? true) &&
     model.rhs.every((rest) => rest === 0) &&
     model.choices.every((cell) => model.above[cell] === -model.below[cell]) &&
     model.max.every((max, cell) => reach(cell, max) === reach(cell, -model.min[cell]))
@@ -126,6 +128,21 @@ export function sidesProgram(
     if (!tied) continue;
     builder.link(2 * cell, side, -rise(cell), -Infinity, 0);
     builder.link(2 * cell + 1, side, fall(cell), -Infinity, fall(cell));
+  }
+  for (let cell = 0; model.elastic && cell < size; cell++) {
+    for (const [sign, bound] of [
+      [1, model.elastic.max[cell]],
+      [-1, -model.elastic.min[cell]],
+    ]) {
+      if (bound >= (sign > 0 ? rise : fall)(cell)) continue;
+      builder.term(
+        column(ELASTIC_PENALTY * weight[cell], 0, Infinity, Math.max(0, sign * (start?.[cell] ?? 0) - bound)),
+        -1,
+      );
+      builder.term(2 * cell, sign);
+      builder.term(2 * cell + 1, -sign);
+      builder.endRow(-Infinity, bound);
+    }
   }
   for (const { cells, factors, least } of request.cuts ?? []) {
     for (const [k, cell] of cells.entries()) {

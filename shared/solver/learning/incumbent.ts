@@ -1,4 +1,4 @@
-import { type Candidate, changeCost, sidesOf } from '../model/model.ts';
+import { type Candidate, objectiveOf, sidesOf } from '../model/model.ts';
 import { toVertex } from '../rounding/vertex.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork } from '../threads/work.ts';
@@ -95,7 +95,7 @@ export class Incumbent {
     const budget = search.uses('vertex') && search.table ? VERTEX_SHARE * Math.max(task.seconds, 2) : 0;
     const { change, work } = toVertex(model, candidate, budget, search.secondsLeft() + search.reserve / 2);
     search.work += work;
-    let solution = change ? { ...candidate, change, cost: changeCost(model, change) } : candidate;
+    let solution = change ? { ...candidate, change, cost: objectiveOf(model, change) } : candidate;
     let table = search.makeTable(solution.change);
     if (!table && (!search.table || coldLpWork(search.entries) < REPAIR_SHARE * task.seconds)) {
       const repaired = meetGoals(search, sidesOf(model, candidate.change), REPAIR_STALLED_ROUNDS);

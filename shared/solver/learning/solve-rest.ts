@@ -1,5 +1,5 @@
 import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
-import { type Candidate, changeCost, fixSides, leastMove, sidesOf } from '../model/model.ts';
+import { type Candidate, fixSides, leastMove, objectiveOf, sidesOf } from '../model/model.ts';
 import { teamsOf } from '../model/teams.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, mipWork } from '../threads/work.ts';
@@ -31,5 +31,5 @@ export function solveRest(search: Search, population: Population, best: Candidat
     onBound: (_, pivots) => search.isOver() || mipWork(pivots, entries) > budget,
   });
   search.work += mipWork(simplexIterations, entries);
-  return change ? { change, cost: changeCost(model, change) } : best;
+  return change ? { change, cost: objectiveOf(model, change) } : best;
 }

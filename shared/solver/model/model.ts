@@ -1,3 +1,4 @@
+import { penaltyOf } from './elastic.ts';
 import type { Problem, Rows } from './problem.ts';
 import { RowBuilder, transpose } from './sparse-rows.ts';
 import { agreed } from './teams.ts';
@@ -65,6 +66,10 @@ export function scaleProblem(problem: Problem): ScaledModel {
     max: problem.max.map(bound),
     sensitive,
     team: problem.team,
+    elastic: problem.elastic && {
+      min: padded(problem.elastic.min, origin.length, -Infinity).map(bound),
+      max: padded(problem.elastic.max, origin.length, Infinity).map(bound),
+    },
     below: problem.below.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
     above: problem.above.map((limit, cell) => (sensitive[cell] ? scaled(limit, cell) : 0)),
     rows,
@@ -100,6 +105,11 @@ export function changeCost(model: Model, change: Float64Array): number {
   let cost = 0;
   for (let cell = 0; cell < model.size; cell++) cost += model.weight[cell] * Math.abs(change[cell]);
   return cost;
+}
+
+/** What the search minimises: the cost, and the penalty for passing elastic bounds. */
+export function objectiveOf(model: Model, change: Float64Array): number {
+  return changeCost(model, change) + penaltyOf(model, change);
 }
 
 /** The least that a cell can move, whatever the others do. */
@@ -152,6 +162,10 @@ export function pickCells(from: Model | Problem, cells: ArrayLike<number>): Omit
     below: pick(from.below, cells),
     above: pick(from.above, cells),
     team: from.team && Int32Array.from(cells, (cell) => from.team?.[cell] ?? 0),
+    elastic: from.elastic && {
+      min: Float64Array.from(cells, (cell) => from.elastic?.min[cell] ?? -Infinity),
+      max: Float64Array.from(cells, (cell) => from.elastic?.max[cell] ?? Infinity),
+    },
   };
 }
 

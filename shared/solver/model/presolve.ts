@@ -1,3 +1,4 @@
+import { penaltyOf } from './elastic.ts';
 import { pick, pickCells } from './model.ts';
 import type { Problem } from './problem.ts';
 import { copyOf, settleCell, settleTeams, tighten } from './tighten.ts';
@@ -12,8 +13,9 @@ interface Mapping {
 /** A smaller problem with the same solutions. */
 export interface Reduction extends Mapping {
   readonly problem: Problem;
-  /** The cost of the cells that were settled. */
+  /** The cost of the cells that were settled, and their penalty for passing elastic bounds. */
   readonly settledCost: number;
+  readonly settledPenalty: number;
 }
 
 const MOST_ROUNDS = 6;
@@ -30,6 +32,7 @@ export function presolve(original: Problem): Reduction | undefined {
     reduction = inner && {
       problem: inner.problem,
       settledCost: outer.settledCost + inner.settledCost,
+      settledPenalty: outer.settledPenalty + inner.settledPenalty,
       expand: (steps) => outer.expand(inner.expand(steps)),
       contract: (steps) => inner.contract(outer.contract(steps)),
     };
@@ -57,11 +60,16 @@ function reduceOnce(original: Problem): Reduction | undefined {
       cells[count++] = cell;
     } else settledCost += work.weight[cell] * Math.abs(work.min[cell] - work.origin[cell]);
   }
+  const isSettled = (cell: number): boolean => twins.leader[cell] === cell && position[cell] < 0;
+  const settledPenalty = penaltyOf(
+    { ...work, weight: work.elastic ? work.weight.map((own, cell) => (isSettled(cell) ? own : 0)) : work.weight },
+    work.elastic ? work.min.map((own, cell) => (isSettled(cell) ? own : 0)) : work.min,
+  );
   const kept = cells.subarray(0, count);
   const relations = rewriteRows(work, twins, position, count);
   if (!relations) return undefined;
   const problem = { ...pickCells(work, kept), origin: pick(work.origin, kept), ...relations };
-  return { problem, settledCost, ...mapping(twins, kept, position, work.min) };
+  return { problem, settledCost, settledPenalty, ...mapping(twins, kept, position, work.min) };
 }
 
 /** A separate function, so that its closures keep none of the large arrays of `reduceOnce` alive. */
@@ -107,6 +115,7 @@ function mergeTwins(work: Problem): Twins | undefined {
     const [firstFactor, secondFactor] = free.map((k) => rows.coefficient[k] * sign[rows.cell[k]]);
     const ratio = -firstFactor / secondFactor;
     if (first === second || Math.abs(ratio) !== 1 || origin[second] !== ratio * origin[first]) continue;
+    if (!areAlikeElastic(work, first, second, ratio)) continue;
     const [own, other] = [first, second].map((cell) => work.team?.[cell] ?? 0);
     // One cell can stand for both only if it need not be in two teams, or take a team's opposite side.
     if (other !== 0 && (ratio < 0 || (own !== 0 && own !== other) || !work.sensitive[second])) continue;
@@ -119,6 +128,14 @@ function mergeTwins(work: Problem): Twins | undefined {
   }
   for (let cell = 0; cell < leader.length; cell++) follow(cell);
   return { leader, sign };
+}
+
+function areAlikeElastic({ elastic }: Problem, cell: number, twin: number, ratio: number): boolean {
+  const [min, max] = [elastic?.min[twin] ?? -Infinity, elastic?.max[twin] ?? Infinity];
+  return (
+    (elastic?.min[cell] ?? -Infinity) === (ratio > 0 ? min : -max) &&
+    (elastic?.max[cell] ?? Infinity) === (ratio > 0 ? max : -min)
+  );
 }
 
 /** Merges `twin` into `cell`. Both protection intervals contain the true value, so together they form one interval. */

@@ -5,6 +5,11 @@ export interface Rows {
   readonly coefficient: Float64Array;
 }
 
+export interface Bounds {
+  readonly min: Float64Array;
+  readonly max: Float64Array;
+}
+
 /**
  * Choose a whole number of steps for each cell, a step being one unit of the last published decimal, to minimise
  * `sum(weight * |steps - origin|)`. Every number here is whole (or infinite) except `weight` and `origin`.
@@ -23,6 +28,8 @@ export interface Problem {
   readonly above: Float64Array;
   /** Sensitive cells with the same number here, unless it is 0, take the same side. Later cells have none. */
   readonly team?: Int32Array;
+  /** Bounds that the first so many cells pass only at a high price. See `elastic.ts`. */
+  readonly elastic?: Bounds;
   /** Each row's `sum(coefficient * steps)` must equal its `rhs`. */
   readonly rows: Rows;
   readonly rhs: Float64Array;
@@ -63,7 +70,7 @@ export interface Solution {
   readonly status: 'found';
   readonly steps: Float64Array;
   readonly cost: number;
-  /** No valid table costs less. */
+  /** No valid table costs less, among those that pass the elastic bounds no further than this one. */
   readonly lowerBound: number;
   readonly optimal: boolean;
   readonly ended: Ending;

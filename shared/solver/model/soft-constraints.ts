@@ -1,6 +1,6 @@
 import { Random } from '../random.ts';
 import { padded } from './model.ts';
-import type { Problem } from './problem.ts';
+import type { Bounds, Problem } from './problem.ts';
 import { RowBuilder } from './sparse-rows.ts';
 
 /** Constraints of one kind, which a table should meet wherever it can. */
@@ -45,6 +45,27 @@ export function softValues(wanted: Float64Array): SoftConstraints {
     filter: (steps, met = true) =>
       softValues(wanted.map((own, cell) => ((own === steps[cell]) === met ? own : Number.NaN))),
     cells: () => [...wanted.keys()].filter(isConstrained),
+  };
+}
+
+/** Each cell should lie within these bounds. */
+export function softBounds({ min, max }: Bounds): SoftConstraints {
+  const isBounded = (cell: number): boolean => min[cell] > -Infinity || max[cell] < Infinity;
+  const kept = (isKept: (cell: number) => boolean): Bounds => ({
+    min: min.map((own, cell) => (isKept(cell) ? own : -Infinity)),
+    max: max.map((own, cell) => (isKept(cell) ? own : Infinity)),
+  });
+  return {
+    count: min.reduce((count, _, cell) => count + Number(isBounded(cell)), 0),
+    impose: (problem) => ({
+      ...problem,
+      min: problem.min.map((own, cell) => Math.max(own, min[cell] ?? own)),
+      max: problem.max.map((own, cell) => Math.min(own, max[cell] ?? own)),
+    }),
+    penalise: (problem) => ({ ...problem, weight: uneven(problem.weight.length), elastic: { min, max } }),
+    filter: (steps, met = true) =>
+      softBounds(kept((cell) => (steps[cell] >= min[cell] && steps[cell] <= max[cell]) === met)),
+    cells: () => [...min.keys()].filter(isBounded),
   };
 }
 
@@ -153,6 +174,7 @@ function withSums(problem: Problem, limits: readonly Limit[], slack: boolean): P
     below,
     above,
     team,
+    elastic: problem.elastic,
     rows: rows.build(),
     rhs: padded(problem.rhs, rows.count),
   };

@@ -6,11 +6,13 @@ import { preserveMoments } from './tangents.ts';
 
 const SIDE_SEARCHES = 2;
 const LEAST_SEARCH_SECONDS = 0.1;
+/** A table that keeps only some of the moments may cost this many times as much as one that keeps none. */
+const MOST_FOR_A_PART = 1.5;
 
 /**
  * The cheapest table found that keeps the moments. It first repairs the starts most likely to succeed: the partner
  * variable's sides for a covariance, then the solution's own. Any time left goes to searching for better sides. If all
- * of that fails, only the first moment is kept, and if that fails too, the solution is returned unchanged.
+ * of that fails, only the first moment is kept if that is cheap. Otherwise the solution is returned unchanged.
  */
 export async function keepMoments(
   problem: Problem,
@@ -41,5 +43,9 @@ export async function keepMoments(
     found.push(await preserveMoments(problem, outcome.steps, moments, plannedLeft() / tries));
   }
   const [best] = found.filter((steps) => steps !== undefined).sort((a, b) => costOf(problem, a) - costOf(problem, b));
-  return best ?? (await preserveMoments(problem, solution.steps, moments.slice(0, 1), mostLeft())) ?? solution.steps;
+  if (best) return best;
+  const partly = await preserveMoments(problem, solution.steps, moments.slice(0, 1), mostLeft());
+  return partly && (moments.length === 1 || costOf(problem, partly) <= MOST_FOR_A_PART * solution.cost)
+    ? partly
+    : solution.steps;
 }

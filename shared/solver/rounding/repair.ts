@@ -53,6 +53,10 @@ export class Repair {
     return this.#set.entries;
   }
 
+  get isWithinBounds(): boolean {
+    return this.steps.every((step, cell) => step >= this.#problem.min[cell] && step <= this.#problem.max[cell]);
+  }
+
   #takeSide(cell: number, rises: boolean): void {
     const { min, max, below, above } = this.#problem;
     this.#min[cell] = rises ? Math.max(min[cell], above[cell]) : min[cell];

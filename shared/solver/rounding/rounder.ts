@@ -1,10 +1,14 @@
 import { countdown } from '../countdown.ts';
+import { hardened, penaltyOf } from '../model/elastic.ts';
 import type { Problem } from '../model/problem.ts';
 import { transpose } from '../model/sparse-rows.ts';
 import { costOf, isValid } from '../model/validity.ts';
 import { Random } from '../random.ts';
 import { type Basis, basisOf } from './basis.ts';
 import { Repair } from './repair.ts';
+
+/** A solution that passes an elastic bound by less than this is taken to keep it. */
+const NOISE = { steps: 0.5, share: 0.01 };
 
 /**
  * Turns changes that nearly solve a problem into whole steps that solve it exactly: round the inner cells, recompute
@@ -25,12 +29,25 @@ export class Rounder {
     const problem = this.#problem;
     const entries = 3 * problem.rows.cell.length;
     const nearest = fractional.map((step) => Math.round(step) + 0);
-    if (isValid(problem, nearest)) return { steps: nearest, entries };
+    if (isValid(problem, nearest) && penaltyOf(problem, nearest) === 0) return { steps: nearest, entries };
     this.#basis ??= basisOf(problem, transpose(problem.rows, problem.min.length));
     const isOver = (): boolean => secondsLeft() < 0;
-    const repair = new Repair(problem, this.#basis, fractional, this.#random);
-    if (repair.run(isOver)) repair.polish(costOf(problem, fractional), isOver);
-    const { steps } = repair;
-    return { steps: isValid(problem, steps) ? steps : undefined, entries: 3 * entries + 4 * repair.entries };
+    // Rounding should pass no elastic bound that the solution keeps, or nearly keeps.
+    const isNoise = (excess: number, bound: number): boolean => excess < NOISE.steps + NOISE.share * Math.abs(bound);
+    const attempts = problem.elastic
+      ? [
+          () => hardened(problem, fractional, isNoise, (_, sign) => sign * Infinity),
+          () => hardened(problem, fractional, undefined, (_, sign) => sign * Infinity),
+          () => problem,
+        ]
+      : [() => problem];
+    let read = 0;
+    for (const attempt of attempts) {
+      const repair = new Repair(attempt(), this.#basis, fractional, this.#random);
+      if (repair.run(isOver)) repair.polish(costOf(problem, fractional), isOver);
+      read += 3 * entries + 4 * repair.entries;
+      if (repair.isWithinBounds && isValid(problem, repair.steps)) return { steps: repair.steps, entries: read };
+    }
+    return { entries: read };
   }
 }

@@ -1,5 +1,6 @@
 import { changeOf, changeProgram } from '../highs/goal-lp.ts';
 import { withModel } from '../highs/highs.ts';
+import { hardened } from '../model/elastic.ts';
 import { type Candidate, columnPrice, fixSides, type Model, restrict, sidesOf, splice } from '../model/model.ts';
 import { coldLpWork } from '../threads/work.ts';
 
@@ -20,7 +21,7 @@ export function toVertex(
   const count = Math.min(model.size, 200 + CELLS_PER_RELATION * model.rhs.length);
   const work = coldLpWork((count * model.rows.cell.length) / model.size);
   if (!(work <= budget)) return { work: 0 };
-  const sided = fixSides(model, sidesOf(model, change));
+  const sided = fixSides(hardened(model, change), sidesOf(model, change));
   const rest = sided.min.map((min, cell) => Math.min(Math.max(0, min), sided.max[cell]));
   // Cells that have moved rank by how far. The others rank below them, by reduced cost relative to their weight.
   const priority = rest.map((at, cell) => {

@@ -1,4 +1,5 @@
-import { type Candidate, changeCost, type ScaledModel, scaleProblem, toChange, toSteps } from '../model/model.ts';
+import { penaltyOf } from '../model/elastic.ts';
+import { type Candidate, objectiveOf, type ScaledModel, scaleProblem, toChange, toSteps } from '../model/model.ts';
 import type { Reduction } from '../model/presolve.ts';
 import { costOf } from '../model/validity.ts';
 import { Random } from '../random.ts';
@@ -46,6 +47,10 @@ export class Search {
     this.#costStep = whole ? 1 / this.model.costUnit : 0;
   }
 
+  get #settled(): number {
+    return this.#reduction.settledCost + this.#reduction.settledPenalty;
+  }
+
   get entries(): number {
     return this.model.rows.cell.length;
   }
@@ -72,7 +77,9 @@ export class Search {
     this.work += scanWork(entries);
     if (!steps) return undefined;
     const table = this.#adopt(steps);
-    if (table === this.table) this.#channel.send({ kind: 'table', steps, cost: costOf(this.task.problem, steps) });
+    const { problem } = this.task;
+    if (table === this.table)
+      this.#channel.send({ kind: 'table', steps, cost: costOf(problem, steps), penalty: penaltyOf(problem, steps) });
     return table;
   }
 
@@ -86,26 +93,31 @@ export class Search {
     for (let message = this.#channel.receive(); message; message = this.#channel.receive()) {
       if (message.kind === 'member') members.push(message);
       else if (message.kind === 'table') this.#adopt(message.steps);
-      else this.bound = Math.max(this.bound, (message.lowerBound - this.#reduction.settledCost) / this.model.costUnit);
+      else this.bound = Math.max(this.bound, (message.lowerBound - this.#settled) / this.model.costUnit);
     }
     return members;
   }
 
   #adopt(steps: Float64Array): Candidate {
     const change = toChange(this.model, this.#reduction.contract(steps));
-    const table = { change, cost: changeCost(this.model, change) };
+    const table = { change, cost: objectiveOf(this.model, change) };
     if (!this.table || table.cost < this.table.cost) this.table = table;
     return table;
   }
 
-  /** Records a proved lower bound, rounded up to the next cost that a table can have. */
-  prove(bound: number): void {
+  /** Records a proved lower bound, rounded up to the next cost that a table can have. `hasPenalty` if it counts that too. */
+  prove(bound: number, hasPenalty = false): void {
     const step = this.#costStep;
     const lifted = step > 0 ? Math.max(bound, Math.ceil((bound * (1 - OPTIMAL_GAP)) / step) * step) : bound;
     // A bound above a table in hand is a numerical failure, not a proof.
     if (!(lifted > this.bound) || lifted > (this.table?.cost ?? Infinity) * (1 + OPTIMAL_GAP)) return;
     this.bound = lifted;
-    this.#channel.send({ kind: 'bound', lowerBound: this.#reduction.settledCost + lifted * this.model.costUnit });
+    const lowerBound = this.#settled + lifted * this.model.costUnit;
+    this.#channel.send({
+      kind: 'bound',
+      lowerBound,
+      ofCost: hasPenalty ? 0 : lowerBound - this.#reduction.settledPenalty,
+    });
   }
 
   proveImpossible(): void {

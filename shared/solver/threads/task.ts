@@ -36,6 +36,8 @@ export interface TableMessage {
   readonly kind: 'table';
   readonly steps: Float64Array;
   readonly cost: number;
+  /** For passing elastic bounds. */
+  readonly penalty: number;
 }
 
 /** A new member of the population that the workers share. Each episode has a population of its own. */
@@ -44,8 +46,9 @@ export interface MemberMessage extends Member {
   readonly episode: number;
 }
 
-/** What the main thread passes on to the other workers. */
-export type SharedMessage = TableMessage | MemberMessage | { readonly kind: 'bound'; readonly lowerBound: number };
+/** What the main thread passes on to the other workers. A bound is on the cost with the penalty, and `ofCost` without. */
+export type SharedMessage =
+  TableMessage | MemberMessage | { readonly kind: 'bound'; readonly lowerBound: number; readonly ofCost: number };
 
 /** What a worker tells the main thread. `failed` carries an error's name and stack frames, never its message. */
 export type Message =

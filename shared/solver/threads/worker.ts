@@ -25,7 +25,13 @@ const METHODS: Record<Method, (search: Search) => void> = {
 /** `undefined` if the presolve proves infeasibility. A separate function, so that the unscaled problem can be freed. */
 function openSearch(task: Task, channel: Channel): Search | undefined {
   const reduction = presolve(task.problem);
-  channel.send(reduction ? { kind: 'bound', lowerBound: reduction.settledCost } : { kind: 'impossible' });
+  if (!reduction) channel.send({ kind: 'impossible' });
+  else
+    channel.send({
+      kind: 'bound',
+      lowerBound: reduction.settledCost + reduction.settledPenalty,
+      ofCost: reduction.settledCost,
+    });
   return reduction && new Search(task, reduction, channel);
 }
 

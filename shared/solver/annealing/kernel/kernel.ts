@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { ELASTIC_PENALTY } from '../../model/elastic.ts';
 import type { Model } from '../../model/model.ts';
 import { Random } from '../../random.ts';
 import * as at from './layout.ts';
@@ -38,7 +39,7 @@ export function visitingOrder({ size, sensitive, columns: { start } }: Model): I
 
 /** Lays a model out in a new instance's memory. `Annealer.rescale` fills in the fields that depend on the scaling. */
 export function loadKernel(model: Model): Kernel {
-  const { size, sensitive, columns } = model;
+  const { size, sensitive, columns, elastic } = model;
   const order = visitingOrder(model);
   const all = at.ROWS + at.ROW_BYTES * model.rhs.length;
   const termsAt = (cell: number): number => 4 * cellAt[cell] + (sensitive[cell] ? at.SENSITIVE_BYTES : at.SAFE_BYTES);
@@ -48,7 +49,7 @@ export function loadKernel(model: Model): Kernel {
   let bytes = all + 8 * size + 4;
   for (const cell of order) {
     cellAt[cell] = 4 * Math.ceil(bytes / 16);
-    bytes = endAt(cell);
+    bytes = endAt(cell) + (elastic ? 8 : 0);
   }
 
   // In a bundle too, the file lies beside this code.
@@ -59,6 +60,7 @@ export function loadKernel(model: Model): Kernel {
   words[at.AWAKE / 4] = all + 4 * size;
   words[at.FIRST_SAFE / 4] = model.choices.length < size ? 4 * cellAt[order[model.choices.length]] : bytes;
   floats.set(NOISE, at.NOISE / 4);
+  floats[at.PENALTY / 4] = elastic ? ELASTIC_PENALTY : 0;
   for (let place = 0; place < size; place++) words[all / 4 + place] = 4 * cellAt[order[place]];
   for (let cell = 0; cell < size; cell++) {
     const own = cellAt[cell];
@@ -67,6 +69,7 @@ export function loadKernel(model: Model): Kernel {
     floats[own + at.MAX / 4] = model.max[cell];
     words[own + at.TERMS / 4] = termsAt(cell);
     words[own + at.END / 4] = endAt(cell);
+    if (elastic) floats.set([elastic.min[cell], elastic.max[cell]], endAt(cell) / 4);
     for (let k = columns.start[cell], term = termsAt(cell); k < columns.start[cell + 1]; k++, term += at.TERM_BYTES) {
       words[term / 4] = at.ROWS + at.ROW_BYTES * columns.cell[k];
     }

@@ -14,6 +14,8 @@ export const COST = 80;
 export const ALL = 112;
 export const AWAKE = 116;
 export const FIRST_SAFE = 120;
+/** The penalty for passing an elastic bound, or 0 if there are none. Otherwise each cell's two follow its terms. */
+export const PENALTY = 124;
 export const NOISE = 128;
 /** The length of the noise table, a power of two. It is padded, so that a vector can start at its last entry. */
 export const NOISES = 1024;

@@ -15,6 +15,17 @@ function times(value: v128, factor: f32): v128 {
   return f32x4.mul(value, f32x4.splat(factor));
 }
 
+/** How far a change lies beyond the elastic bounds that stand at `bounds`. It is negative below them. */
+function beyond(change: v128, bounds: usize): v128 {
+  return f32x4.sub(change, clamp(change, v128.load32_splat(bounds), v128.load32_splat(bounds, 4)));
+}
+
+/** Draws a change back towards its elastic bounds, by at most `pull`. */
+function drawnBack(change: v128, bounds: usize, pull: v128): v128 {
+  const within = clamp(change, v128.load32_splat(bounds), v128.load32_splat(bounds, 4));
+  return clamp(within, f32x4.sub(change, pull), f32x4.add(change, pull));
+}
+
 function updateGradient(term: usize, shift: v128): void {
   const row = load<usize>(term);
   const push = f32x4.mul(v128.load32_splat(term, at.FACTOR), shift);
@@ -30,6 +41,7 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
   const stiffness = v128.load(0, at.STIFFNESS);
   const inverseStiffness = f32x4.div(f32x4.splat(1), stiffness);
   const firstSafe = load<usize>(0, at.FIRST_SAFE);
+  const penalty = load<f32>(0, at.PENALTY);
   const stride = (seed >>> 10) | 1;
   let draw = seed >>> 22;
   for (let listed = from; listed < to; listed += 4) {
@@ -52,17 +64,29 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
     let next: v128;
     let staysAwake = f32x4.splat(0);
     if (cell >= firstSafe) {
-      next = clamp(f32x4.sub(target, clamp(target, f32x4.neg(threshold), threshold)), min, max);
+      next = f32x4.sub(target, clamp(target, f32x4.neg(threshold), threshold));
+      if (penalty > 0) next = drawnBack(next, end, times(threshold, penalty));
+      next = clamp(next, min, max);
       staysAwake = f32x4.gt(f32x4.abs(target), times(threshold, WAKE_PULL));
     } else {
       const above = v128.load32_splat(cell, at.ABOVE);
       const below = v128.load32_splat(cell, at.BELOW);
-      const up = clamp(f32x4.sub(target, threshold), above, max);
-      const down = clamp(f32x4.add(target, threshold), min, below);
+      let up = f32x4.sub(target, threshold);
+      let down = f32x4.add(target, threshold);
+      if (penalty > 0) {
+        up = drawnBack(up, end, times(threshold, penalty));
+        down = drawnBack(down, end, times(threshold, penalty));
+      }
+      up = clamp(up, above, max);
+      down = clamp(down, min, below);
       const sum = f32x4.add(up, down);
       const width = f32x4.sub(up, down);
       // How much more the upper side costs than the lower, times `stepSize`.
-      const excess = f32x4.add(f32x4.mul(threshold, sum), f32x4.mul(width, f32x4.sub(times(sum, 0.5), target)));
+      let excess = f32x4.add(f32x4.mul(threshold, sum), f32x4.mul(width, f32x4.sub(times(sum, 0.5), target)));
+      if (penalty > 0) {
+        const further = f32x4.sub(f32x4.abs(beyond(up, end)), f32x4.abs(beyond(down, end)));
+        excess = f32x4.add(excess, f32x4.mul(times(threshold, penalty), further));
+      }
       const biasedExcess = f32x4.sub(excess, f32x4.mul(v128.load(cell, at.BIAS), stepSize));
       const temperature = f32x4.mul(
         f32x4.mul(v128.load(0, at.TEMPERATURE), v128.load32_splat(cell, at.TEMPERATURE_SCALE)),
@@ -134,9 +158,13 @@ export function strain(): void {
 export function tally(): void {
   let low = f64x2.splat(0);
   let high = f64x2.splat(0);
+  const penalty = load<f32>(0, at.PENALTY);
   for (let listed = load<usize>(0, at.ALL); listed < load<usize>(0, at.AWAKE); listed += 4) {
     const cell = load<usize>(listed);
-    const cost = f32x4.mul(f32x4.abs(v128.load(cell, at.CHANGE)), v128.load32_splat(cell, at.WEIGHT));
+    const change = v128.load(cell, at.CHANGE);
+    let moved = f32x4.abs(change);
+    if (penalty > 0) moved = f32x4.add(moved, times(f32x4.abs(beyond(change, load<usize>(cell, at.END))), penalty));
+    const cost = f32x4.mul(moved, v128.load32_splat(cell, at.WEIGHT));
     low = f64x2.add(low, f64x2.promote_low_f32x4(cost));
     high = f64x2.add(high, f64x2.promote_low_f32x4(f32x4.shuffle(cost, cost, 2, 3, 2, 3)));
   }
