@@ -3,6 +3,7 @@ import { manual } from './manual.ts';
 import { minCount } from './min-count.ts';
 import { pPercent } from './p-percent.ts';
 import type { Policy } from './parameters.ts';
+import { allRules } from './policy.ts';
 import { request } from './request.ts';
 import type { Rule } from './rule.ts';
 import { smallCount } from './small-count.ts';
@@ -46,13 +47,18 @@ export function makeRule(setting: Setting, context: RuleContext): Rule {
   return { ...rule, name: `${rule.name} of ${setting.level}s`, judgesUnits: setting.level === 'unit' };
 }
 
-/** What these rules need from the input: counts, how many largest contributions, and figures for single units. */
-export function needsOf({ rules, counts }: { rules: Policy['rules']; counts?: boolean }): {
+/** What these rules need from the input: counts, how many largest contributions, and figures for single units. `ofAll` includes the rules of single value columns. */
+export function needsOf(
+  settings: Pick<Policy, 'rules' | 'variables'> & { counts?: boolean },
+  ofAll = true,
+): {
   count: boolean;
   ranks: number;
   units: boolean;
 } {
-  const made = rules.map((setting) => makeRule(setting, { counts }));
+  const made = (ofAll ? allRules(settings) : settings.rules).map((setting) =>
+    makeRule(setting, { counts: settings.counts }),
+  );
   return {
     count: made.some((rule) => rule.needsCount),
     ranks: Math.max(0, ...made.map((rule) => rule.ranks ?? 0)),

@@ -38,13 +38,33 @@ const rule = z.discriminatedUnion('rule', [
   z.strictObject({ rule: z.literal('manual'), range: percent.optional() }),
 ]);
 
+const name = z.string().trim().min(1);
+const margin = z.number().min(0).max(1000);
+const cost = z.enum(['absolute', 'relative', 'sqrt']);
+const maxChange = z.number().min(0).max(1e6);
+export const decimals = z.int().min(-15).max(15);
+
+const variable = z
+  .strictObject({
+    rules: z.array(rule),
+    counts: z.boolean(),
+    margin,
+    cost,
+    maxChange,
+    decimals,
+    nonNegative: z.boolean(),
+    public: z.boolean().describe('Publish its true values, and judge nothing.'),
+  })
+  .partial();
+
 /** The settings that say which cells are sensitive, and how far every cell must and may move. */
 export const policySchema = z.object({
+  variables: z
+    .record(z.string(), variable)
+    .optional()
+    .describe("Settings of single value columns, in place of the job's."),
   rules: z.array(rule).default([]).describe('What makes a cell sensitive. The largest level wins.'),
-  margin: z
-    .number()
-    .min(0)
-    .max(1000)
+  margin: margin
     .default(25)
     .describe('Each level that a rule derives grows by a secret random share of its allowance, up to this percent.'),
   unions: z
@@ -57,12 +77,16 @@ export const policySchema = z.object({
     .describe('Whether the tables of one file of microdata are also protected together.'),
   sameSides: z.boolean().default(true).describe('Whether all the sensitive cells of one contributor take one side.'),
   symmetricLevels: z.boolean().default(false).describe("tau-Argus's levels, the same both ways. They protect less."),
-  cost: z
-    .enum(['absolute', 'relative', 'sqrt'])
+  cost: cost
     .optional()
-    .describe("The cost of a unit of change: 1, 1/value or 1/sqrt(value). Default: the input's costs, else absolute."),
-  maxChange: z.number().min(0).max(1e6).optional().describe('The most that a safe cell may move, in percent.'),
-  fixTotals: z.enum(['none', 'grand', 'all']).default('none').describe('Which totals keep their true value.'),
+    .describe(
+      "The cost of a unit of change: 1, 1/value or 1/sqrt(value). Default: the input's costs, else the least absolute change that does no damage.",
+    ),
+  maxChange: maxChange.optional().describe('The most that a safe cell may move, in percent.'),
+  fixTotals: z
+    .union([z.enum(['none', 'grand', 'all']), z.array(z.union([name, z.array(name)]))])
+    .default('none')
+    .describe('Which totals keep their true value: none, grand, all, or a list of tables such as [["region"]].'),
   nonNegative: z
     .boolean()
     .default(true)

@@ -15,11 +15,14 @@ export function settingsJsonSchema(): z.core.JSONSchema.BaseSchema {
 /** The keys that the object at `path` may have. */
 function keysAt(schema: unknown, path: Path): string[] {
   if (!schema || typeof schema !== 'object') return [];
-  const { anyOf, oneOf, items, properties } = schema as z.core.JSONSchema.BaseSchema;
+  const { anyOf, oneOf, items, properties, additionalProperties } = schema as z.core.JSONSchema.BaseSchema;
   const choices = anyOf ?? oneOf;
   if (choices) return [...new Set(choices.flatMap((choice) => keysAt(choice, path)))];
   if (path.length === 0) return Object.keys(properties ?? {});
-  return keysAt(typeof path[0] === 'number' ? items : properties?.[String(path[0])], path.slice(1));
+  return keysAt(
+    typeof path[0] === 'number' ? items : (properties?.[String(path[0])] ?? additionalProperties),
+    path.slice(1),
+  );
 }
 
 /** A union fails in every one of its forms. The form that came closest is the one that was meant. */
@@ -81,6 +84,8 @@ function checkTogether(settings: Settings, file: string): void {
     const fix = `${suggest(key, Object.keys(settingsSchema.shape))}List only the keys that are still to be checked.`;
     add('unconfirmed', `There is no setting ${quote(key)}.`, fix);
   }
+  for (const [at, { of, to }] of settings.ratios?.entries() ?? [])
+    if (fold(of) === fold(to)) add(`ratios[${at}]`, 'It names one column twice.', 'Name two value columns.');
   const names = Object.keys(settings.tables ?? {});
   if (settings.tables && names.length === 0) add('tables', 'It names no table.', 'Name one, or remove the setting.');
   for (const [at, name] of names.entries()) {

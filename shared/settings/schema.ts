@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { policySchema } from '../rules/parameters.ts';
+import { decimals, policySchema } from '../rules/parameters.ts';
 import { LIMITS } from '../table/limits.ts';
 import { parseRange } from '../table/range.ts';
+import { parseRelation } from './relations.ts';
 
 const name = z.string().trim().min(1);
 
@@ -110,19 +111,26 @@ export const settingsSchema = z
     tables: z
       .record(z.string(), z.array(name).min(1))
       .optional()
-      .describe('Linked tables from one microdata file: the dimensions of each, by its name.'),
+      .describe('Linked tables from one microdata file: the dimensions or levels of each, by its name.'),
     linked: z.boolean().default(true).describe('Whether the tables of a job share the cells that have the same codes.'),
     ...policySchema.shape,
     preserve: z
       .array(z.enum(['mean', 'variance', 'covariance']))
       .default([])
       .describe('Statistics of the inner cells to keep.'),
-    decimals: z
-      .int()
-      .min(-15)
-      .max(15)
+    relations: z
+      .array(z.string().refine(parseRelation, 'It must be a sum such as "a = b + c", or a part such as "b <= a"'))
       .optional()
-      .describe("The published precision: -3 is thousands. Default: the input's own grid."),
+      .describe('The sums and parts among the value columns. Default: those that the figures show.'),
+    ratios: z
+      .array(z.strictObject({ of: name, to: name, within: z.number().positive().max(1e6) }))
+      .optional()
+      .describe('Ratios of two value columns to keep within so many percent of their true values.'),
+    published: z
+      .union([name, z.array(name).min(1)])
+      .optional()
+      .describe('A long table, or a list of them, whose figures are in print already and must stay as they are.'),
+    decimals: decimals.optional().describe("The published precision: -3 is thousands. Default: the input's own grid."),
     previous: z
       .union([name, z.literal(false)])
       .optional()
