@@ -8,6 +8,7 @@ import type { OnCellsRead } from '../table/limits.ts';
 import { columnLetters } from '../table/range.ts';
 import type { Numbers, RecordList } from '../table/records.ts';
 import { detach, fold, tidy } from '../table/words.ts';
+import type { Recode } from './argus/recode.ts';
 import type { Notes } from './plan/notes.ts';
 
 export const DEFAULT_TOTAL = 'Total';
@@ -62,6 +63,8 @@ export interface Options {
   readonly batch?: ReadonlyMap<string, { readonly rda: string; readonly isMicrodata: boolean }>;
   /** Whether a cell with a missing code is safe, as a batch file's `MIS(1)` says. */
   readonly missingIsSafe?: boolean;
+  /** For each table of a batch, how it recodes its dimensions, by their folded names. */
+  readonly recodes?: readonly ReadonlyMap<string, Recode>[];
   /** The table that each `.hst` file of a batch is for, by its position. */
   readonly apriori?: ReadonlyMap<string, number>;
   /** Read the job even if nothing says which cells are sensitive. */

@@ -7,6 +7,7 @@ import type { JobFiles } from '../job-files.ts';
 import { Notes } from '../plan/notes.ts';
 import { readSafety, type Safety } from './batch-rules.ts';
 import { type RdaVariable, readRda } from './rda.ts';
+import { type Recode, readRecode } from './recode.ts';
 
 const NOTHING_TO_DO = [
   'WRITETABLE',
@@ -30,7 +31,12 @@ interface Command {
 /** What a batch file's commands have said. */
 interface Batch {
   readonly data: { readonly key: string; readonly isMicrodata: boolean; rda?: string }[];
-  readonly tables: { readonly dimensions: string[]; readonly value: string; safety?: Safety }[];
+  readonly tables: {
+    readonly dimensions: string[];
+    readonly value: string;
+    readonly recodes: Map<string, Recode>;
+    safety?: Safety;
+  }[];
   readonly apriori: Map<string, number>;
 }
 
@@ -76,7 +82,7 @@ async function applyCommand(command: Command, batch: Batch, files: JobFiles, war
     if (fold(shadow) !== fold(value))
       refuse('A shadow variable is not supported.', 'Remove it, so that the rules judge the published variable.');
     if (fold(cost) !== fold(value)) warn('the cost variable is not used. Set "cost" instead.');
-    batch.tables.push({ dimensions, value });
+    batch.tables.push({ dimensions, value, recodes: new Map() });
   } else if (name === 'APRIORI' || name === 'APRIORY') {
     const table = Number(/"\s*,\s*(\d+)/.exec(text)?.[1] ?? 1);
     if (!batch.tables[table - 1])
@@ -84,9 +90,21 @@ async function applyCommand(command: Command, batch: Batch, files: JobFiles, war
     batch.apriori.set(await named(), table - 1);
   } else if (name === 'SUPPRESS') {
     if (!/^CTA\b/i.test(text)) warn('it asks for another method than CTA. Cells are adjusted, and none is suppressed.');
-  } else if (name === 'RECODE')
-    refuse('<RECODE> is not supported.', 'Recode the data, or give the groups as a hierarchy, and remove the command.');
-  else if (!NOTHING_TO_DO.includes(name))
+  } else if (name === 'RECODE') {
+    const [, number, variable = '', how = ''] = /^(\d+)\s*,\s*"([^"]*)"\s*,\s*"?([^"]+)"?$/.exec(text) ?? [];
+    const table = batch.tables[Number(number) - 1];
+    if (!table?.dimensions.map(fold).includes(fold(variable)))
+      refuse(
+        '<RECODE> names no dimension of a table.',
+        'Write it after <SPECIFYTABLE>, as 1,"region",2 or 1,"size","size.grc".',
+      );
+    if (!batch.data.at(-1)?.isMicrodata)
+      refuse('<RECODE> needs microdata.', 'Recode the table itself, and remove the command.');
+    const recode = /^[1-9]\d*$/.test(how)
+      ? { file, depth: Number(how) }
+      : await readRecode(await files.openText(await files.require(how, file), 'sideFileBytes'));
+    table.recodes.set(fold(variable), recode);
+  } else if (!NOTHING_TO_DO.includes(name))
     refuse(name ? `<${name}> is not supported.` : 'The line is no command.', 'Remove it.');
 }
 
@@ -151,7 +169,16 @@ export async function readBatch(
     warnings.push(`${file}: its tables share cells, so each gets the rules of all.`);
   // Batch files state MAN even when no cell is marked by hand, so keep it only if a cell can be marked.
   const rules = [...stated.values()].filter(({ rule }) => rule !== 'manual' || apriori.size > 0 || !isMicrodata);
-  const named = tables.map(({ dimensions }) => [dimensions.join('-'), dimensions] as const);
+  const names = tables.map(({ dimensions }) => dimensions.join('-'));
+  const named = tables.map(
+    ({ dimensions, recodes }, at) =>
+      [
+        recodes.size > 0 && names.some((own, t) => t !== at && own === names[at])
+          ? `${names[at]}-${at + 1}`
+          : names[at],
+        dimensions,
+      ] as const,
+  );
   const given = options.settings;
   const hasRequests = rules.some(({ rule }) => rule === 'request');
   const missingIsSafe = tables.every((table) => table.safety?.missingIsSafe);
@@ -181,6 +208,7 @@ export async function readBatch(
       batch: new Map(described),
       apriori,
       missingIsSafe,
+      recodes: given.tables ? undefined : [...new Map(named.map(([name], at) => [name, tables[at].recodes])).values()],
     },
   };
 }

@@ -1,6 +1,7 @@
 import { openCsv } from '../../files/csv.ts';
 import type { Grid } from '../../files/grid.ts';
 import type { TextFile } from '../../files/text-file.ts';
+import { allRules } from '../../rules/policy.ts';
 import { extensionOf, stemOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import { fold } from '../../table/words.ts';
@@ -148,7 +149,7 @@ export async function openTau(key: string, files: JobFiles, given: Options, note
   const options = optionsFor(rda, isMicrodata, given);
   if (
     rda.variables.some(({ tags }) => tags.has('REQUEST')) &&
-    !given.settings.rules.some(({ rule }) => rule === 'request')
+    !allRules(given.settings).some(({ rule }) => rule === 'request')
   ) {
     notes.warnings.add(
       `${rda.file}: no rule reads the <REQUEST> variable. Add the rule request, or REQ in a batch file.`,

@@ -1,37 +1,83 @@
 import { stemOf } from '../../storage/keys.ts';
 import { FaultList, fail } from '../../table/fault-list.ts';
 import type { Tally } from '../../table/tally.ts';
-import { fold, suggest } from '../../table/words.ts';
-import type { CellColumns, Draft, Options } from '../draft.ts';
+import { fold } from '../../table/words.ts';
+import type { Recode } from '../argus/recode.ts';
+import type { Axis, CellColumns, Draft, Options } from '../draft.ts';
+import { recode } from '../entries.ts';
 import type { Block } from '../plan/reading-plan.ts';
+import { findLevel, unknownLevel } from './levels.ts';
 import type { TableSpec } from './tabulate.ts';
 
 export type Tables =
   | { readonly isMicrodata: true; readonly tableSpecs: TableSpec<Tally>[] }
   | { readonly isMicrodata: false; readonly tableSpecs: TableSpec<CellColumns>[] };
 
+/** The axis with its codes in the groups of a batch file. It has a name of its own, unless every table groups it so. */
+function regrouped({ spec, columns }: Axis, { file, groupOf = (code) => code }: Recode, isOnlyForm: boolean): Axis {
+  const name = isOnlyForm ? spec.name : `${spec.name}-${stemOf(file)}`;
+  const column = recode(columns[columns.length - 1], (code) =>
+    spec.missingCodes?.includes(code) ? code : groupOf(code),
+  );
+  return {
+    spec: {
+      name,
+      columns: [name],
+      total: spec.total,
+      addsUp: spec.addsUp,
+      period: spec.period,
+      missingCodes: spec.missingCodes,
+    },
+    columns: [column],
+  };
+}
+
 /** One table for each entry of `tables`, or one of all the dimensions. */
-export function microdataTables(draft: Draft<Tally>, { settings, settingsKey }: Options): TableSpec<Tally>[] {
-  if (!settings.tables) return [{ name: stemOf(draft.file), draft, axes: draft.axes }];
+export function microdataTables(
+  given: Draft<Tally>,
+  { settings, settingsKey, recodes = [] }: Options,
+): TableSpec<Tally>[] {
   const faults = new FaultList('bad-settings');
-  const known = draft.axes.map(({ spec }) => spec.name);
-  const tableSpecs = Object.entries(settings.tables).map(([name, dimensions]) => {
-    const axes = dimensions.flatMap((wanted, at) => {
-      const axis = draft.axes.find(({ spec }) => [spec.name, spec.columns.join()].map(fold).includes(fold(wanted)));
-      const isRepeated = dimensions.map(fold).indexOf(fold(wanted)) < at;
-      if (axis && !isRepeated) return [axis];
+  const specs = given.axes.map(({ spec }) => spec);
+  const listed = Object.entries(settings.tables ?? { [stemOf(given.file)]: specs.map(({ name }) => name) });
+  const tables = listed.map(([name, dimensions], t) => {
+    const levels = dimensions.map((wanted) => findLevel(specs, wanted));
+    const uses = levels.flatMap((level, at) => {
+      const isRepeated = level && levels.findIndex((other) => other?.at === level.at) < at;
+      if (level && !isRepeated) return [{ ...level, recode: recodes[t]?.get(fold(dimensions[at])) }];
+      const twice = {
+        problem: `It lists ${specs[level?.at ?? 0].name} twice.`,
+        fix: 'List each dimension once, at its finest level.',
+      };
       faults.add({
         file: settingsKey,
         place: `tables.${name}`,
-        problem: isRepeated ? `It lists ${wanted} twice.` : `There is no dimension ${wanted}.`,
-        fix: `${isRepeated ? '' : suggest(wanted, known)}The dimensions are ${known.join(', ')}.`,
+        ...(level ? twice : unknownLevel(specs, dimensions[at])),
       });
       return [];
     });
-    return { name, draft, axes };
+    return { name, uses };
   });
   faults.check();
-  return tableSpecs;
+  const all = tables.flatMap(({ uses }) => uses);
+  const forms = new Map<string, Axis>();
+  const axisOf = ({ at, recode: own }: (typeof all)[number]): Axis => {
+    if (!own?.groupOf) return given.axes[at];
+    const isOnlyForm = all.every((use) => use.at !== at || use.recode?.file === own.file);
+    const key = `${at} ${own.file}`;
+    if (!forms.has(key)) forms.set(key, regrouped(given.axes[at], own, isOnlyForm));
+    return forms.get(key) as Axis;
+  };
+  const made = all.map(axisOf);
+  const isReplaced = (axis: Axis): boolean =>
+    !made.includes(axis) && made.some(({ spec }) => spec.name === axis.spec.name);
+  const draft = { ...given, axes: [...new Set([...given.axes.filter((axis) => !isReplaced(axis)), ...made])] };
+  return tables.map(({ name, uses }) => ({
+    name,
+    draft,
+    axes: uses.map(axisOf),
+    cuts: uses.map(({ depth, recode: own }) => (own && !own.groupOf ? own : depth ? { depth } : undefined)),
+  }));
 }
 
 /** A name as a part of a file's. */

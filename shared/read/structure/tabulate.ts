@@ -1,4 +1,5 @@
 import { needsOf } from '../../rules/catalogue.ts';
+import { settingsFor } from '../../rules/policy.ts';
 import { type Rounding, roundingOf } from '../../table/additivity.ts';
 import { abs, formatDecimal, larger } from '../../table/decimal.ts';
 import { blankFacts, completeTotals, type Facts } from '../../table/facts.ts';
@@ -11,6 +12,7 @@ import type { Tally } from '../../table/tally.ts';
 import { groupRows } from '../../table/tuple-index.ts';
 import { AMOUNT_COLUMNS, type Axis, type CellColumns, type Draft } from '../draft.ts';
 import type { Context, PlacedDimension } from './dimensions.ts';
+import { type Cut, cutCodes } from './levels.ts';
 
 /** What the tables of one job have in common. */
 export interface Shared extends Context {
@@ -26,6 +28,8 @@ export interface TableSpec<Body> {
   readonly name: string;
   readonly draft: Draft<Body>;
   readonly axes: readonly Axis[];
+  /** For each axis, where the table stops, if that is above the finest codes. */
+  readonly cuts?: readonly (Cut | undefined)[];
 }
 
 /** One table, complete in itself. `facts` and `rounding` have an entry for each value column. */
@@ -45,14 +49,19 @@ export interface Tabulated extends TableSpec<unknown> {
 }
 
 /** Finds the cell of each entry. `ordinal` is the table's position in the job. */
-function locateCells(tableSpec: TableSpec<unknown>, ordinal: number, { placed, dimensions, onCellsRead }: Shared) {
-  const { draft, axes } = tableSpec;
+function locateCells(tableSpec: TableSpec<unknown>, ordinal: number, shared: Shared) {
+  const { placed, dimensions, onCellsRead } = shared;
+  const { draft, axes, cuts = [] } = tableSpec;
   const dimensionIds = axes.map((axis) => placed.findIndex(({ codesOf }) => codesOf.has(axis)));
   const columns = dimensions.map(
     (_, d) =>
       placed[d]?.codesOf.get(axes[dimensionIds.indexOf(d)]) ??
       new Int32Array(draft.entries).fill(d < placed.length ? 0 : ordinal + 1),
   );
+  for (const [axis, cut] of cuts.entries()) {
+    const holders = cut && cutCodes(shared, dimensionIds[axis], cut);
+    if (holders) columns[dimensionIds[axis]] = columns[dimensionIds[axis]].map((code) => holders[code] ?? code);
+  }
   const { index: cells, ids: cellOf } = groupRows(columns, draft.entries);
   const describe = (cell: number): string =>
     dimensionIds.map((d) => `${dimensions[d].name}=${dimensions[d].codes[cells.at(cell, d)]}`).join(', ');
@@ -89,8 +98,13 @@ function settleLargest({ value, count, magnitude, largest }: Facts, cell: number
 }
 
 /** Checks each row's bounds, and that it has what the rules need. A total may lack that: its parts then supply it. */
-function checkRows(table: Omit<Tabulated, 'facts' | 'rounding'>, facts: Facts, scale: number, shared: Shared): void {
-  const needs = needsOf(shared.settings);
+function checkRows(
+  table: Omit<Tabulated, 'facts' | 'rounding'>,
+  facts: Facts,
+  { variable, scale }: Shared['variables'][number],
+  shared: Shared,
+): void {
+  const needs = needsOf(settingsFor(shared.settings, variable), false);
   const told = new Set<string | undefined>();
   const fault = (cell: number, problem: string, fix: string, more = ''): void =>
     shared.faults.add({ ...table.locate(cell), problem, fix, detail: table.describe(cell) + more });
@@ -138,7 +152,7 @@ export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number
     const table = { ...found, frame: grow(), locate };
     const facts = shared.variables.map(({ scale }, v) => {
       const own = cellFacts(draft.variables[v].body, table.frame, scale);
-      checkRows(table, own, scale, shared);
+      checkRows(table, own, shared.variables[v], shared);
       completeTotals(table.frame, own);
       return own;
     });

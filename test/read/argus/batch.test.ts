@@ -37,6 +37,23 @@ describe('a batch file', () => {
     expect(job.warnings).not.toContain('was left out');
   });
 
+  it.each([
+    ['a level', '1', '', ['Total', '1', '2']],
+    ['the codes to stop at', '"r.grc"', '<TREERECODE>\n1\n', ['Total', '1', '2', '21', '22']],
+    ['new groups', '"r.grc"', 'A: 11, 21\nB: 12, 22-\n', ['Total', 'A', 'B']],
+  ])('recodes a variable by %s', async (_, how, grc, codes) => {
+    const job = await read(
+      folder({
+        'm.dat': '11,900\n12,20\n21,310\n22,320\n',
+        'meta.rda': '<SEPARATOR> ","\nnace 2\n <RECODEABLE>\n <HIERARCHICAL>\n <HIERLEVELS> 1 1\nsales 6\n <NUMERIC>\n',
+        ...(grc && { 'r.grc': grc }),
+        'job.arb': `${OPEN}<SPECIFYTABLE> "nace"|"sales"||\n<SAFETYRULE> NK(1,95)\n<RECODE> 1,"nace",${how}`,
+      }),
+    );
+    expect(Object.keys(job.values).sort()).toEqual(codes.sort());
+    expect(job.values.A ?? job.values[1]).toBe('A' in job.values ? 1210 : 920);
+  });
+
   it('counts records, and is a job by itself', async () => {
     const { values, levels } = await read({
       'job.arb': `${OPEN}<SPECIFYTABLE> "area"|"<freq>"||\n<SAFETYRULE> FREQ(3,0)`,
@@ -75,7 +92,7 @@ describe('a batch file', () => {
     ['<SAFETYRULE> REQ(70,0,0,0)', 'REQ'],
     ['<SAFETYRULE> P(15,1)|XY(1)', 'XY'],
     ['<SAFETYRULE> P(x)', 'rule P'],
-    ['<RECODE> 1,"area","a.grc"', '<RECODE>'],
+    ['<RECODE> 1,"other",1', '<RECODE>'],
     ['<SPECIFYTABLE> "area"|"sales"|"group"|', 'shadow'],
     ['<COVER>', '<COVER>'],
   ])('refuses %s by name', async (command, name) => {
