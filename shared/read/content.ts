@@ -39,6 +39,16 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
       problem: 'A JJ problem cannot share a job with another file.',
       fix: 'Give each file as a job of its own.',
     });
+  const labelled =
+    (['variables', 'relations', 'ratios', 'published'] as const).find((own) => settings[own]) ??
+    (Array.isArray(settings.fixTotals) && 'fixTotals');
+  if (labelled)
+    fail('bad-settings', {
+      file: options.settingsKey,
+      place: labelled,
+      problem: 'A JJ problem has no names for this setting to use.',
+      fix: 'Remove it.',
+    });
   const leftOut = keys.filter((member) => member !== key);
   const warnings = new Set(leftOut.map((member) => `${member} was left out: the job is a JJ problem.`));
   const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), options, warnings);
@@ -48,6 +58,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
   return {
     variables: [raw],
     sums: [],
+    ratios: [],
     plan: { tables: [], decisions: [] },
     pictures: [],
     isStated: true,

@@ -2,7 +2,7 @@ import type { Settings } from '../settings/schema.ts';
 import type { GridPicture } from '../table/grid-picture.ts';
 import type { FileLayout } from '../table/layout.ts';
 import type { RawTable } from '../table/raw-table.ts';
-import type { ColumnSum } from '../table/table.ts';
+import type { ColumnSum, KeptRatio } from '../table/table.ts';
 import type { ReadingPlan } from './plan/reading-plan.ts';
 
 /** One of a job's tables, as a part of the structure that they share. */
@@ -21,6 +21,7 @@ export interface JobInput {
   /** One for each value column. They share one structure. */
   readonly variables: RawTable[];
   readonly sums: ColumnSum[];
+  readonly ratios: KeptRatio[];
   readonly plan: ReadingPlan;
   /** Whether the settings or the files' own metadata say how the tables are laid out. */
   readonly isStated: boolean;

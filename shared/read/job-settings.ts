@@ -10,7 +10,7 @@ export async function readSettings(files: JobFiles, key: string | undefined): Pr
   return parseSettings(json, key);
 }
 
-/** The keys of the hierarchies and the earlier release that the settings name. */
+/** The keys of the hierarchies, the earlier release and the figures in print that the settings name. */
 export async function namedFiles(
   settings: Settings,
   settingsKey: string,
@@ -18,6 +18,11 @@ export async function namedFiles(
   more: string[] = [],
 ): Promise<Set<string | undefined>> {
   const hierarchies = axesOf(settings)?.flatMap(({ hierarchy }) => hierarchy?.files ?? []) ?? [];
-  const names = [...hierarchies, ...(settings.previous ? [settings.previous] : []), ...more];
+  const names = [
+    ...hierarchies,
+    ...(settings.previous ? [settings.previous] : []),
+    ...[settings.published ?? []].flat(),
+    ...more,
+  ];
   return new Set(await Promise.all(names.map((name) => files.find(name, settingsKey))));
 }

@@ -37,6 +37,8 @@ export interface RawTable extends ValueColumn {
   /** Whether the values count people or firms. */
   readonly counts: boolean;
   readonly hasHoldings?: boolean;
+  /** 1 for each cell of the tables that `fixTotals` lists. */
+  readonly fixedTotals?: Uint8Array;
   /** Of holdings, where there are any. */
   readonly contributions?: Contributions;
   /** Of single records, where there are holdings and a rule asks. */

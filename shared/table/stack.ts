@@ -72,6 +72,9 @@ export function stack(
       rhs: new Array(tables.length * relations.rhs.length + across.start.length).fill(0n),
     },
     value: tables.flatMap(({ value }) => value),
+    inPrint: new Map(
+      tables.flatMap(({ inPrint = [] }, at) => [...inPrint].map(([cell, own]) => [cell + at * size, own])),
+    ),
     status: joined(tables.map(({ status }) => status)),
     lpl: tables.flatMap(({ lpl }) => lpl),
     upl: tables.flatMap(({ upl }) => upl),

@@ -51,6 +51,23 @@ export interface ValueColumn extends Structure {
   /** Every published value is a multiple of this many last decimals: 1000 for a table of whole thousands. */
   readonly step: bigint;
   readonly value: readonly bigint[];
+  /** The cells whose figures are in print already, true or not, and must stay as they are. */
+  readonly inPrint?: ReadonlyMap<number, InPrint>;
+  /** For the rest of a part, which no file shows: the value column whose settings it has. */
+  readonly restOf?: string;
+}
+
+export interface InPrint {
+  readonly value: bigint;
+  readonly file: string;
+  readonly place: string;
+}
+
+/** The ratio of two value columns, each known by its position, should stay `within` so many percent of the true one. */
+export interface KeptRatio {
+  readonly of: number;
+  readonly to: number;
+  readonly within: number;
 }
 
 /**
@@ -101,6 +118,10 @@ export interface Table extends ValueColumn {
   readonly upper: readonly (bigint | undefined)[];
   /** The cost of a change of 1 in the published number. Never negative. */
   readonly cost: Float64Array;
+  /** Whether the settings or the input say what a change costs. If not, the search avoids damage. */
+  readonly hasOwnCost: boolean;
+  /** A move of this much is no damage, however small the cell: the minimum, in a table of counts. */
+  readonly harmless: bigint;
   /** Each reason for which a cell can be sensitive, such as `p-percent(p=15)` or `supplied`, with its cells. */
   readonly reasons: readonly { readonly name: string; readonly cells: readonly number[] }[];
   readonly unpublished: readonly Unpublished[];

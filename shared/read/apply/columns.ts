@@ -1,4 +1,5 @@
 import { needsOf } from '../../rules/catalogue.ts';
+import { settingsFor } from '../../rules/policy.ts';
 import { KNOWN_COLUMNS, type Settings } from '../../settings/schema.ts';
 import { FaultList } from '../../table/fault-list.ts';
 import { fold, suggest } from '../../table/words.ts';
@@ -119,7 +120,6 @@ export class Columns {
   takeRoles(values: readonly number[]): Roles[] {
     const { settings } = this.#options;
     const { header } = this.#records;
-    const needs = needsOf(settings);
     const claimed = new Set(this.taken);
     const all = values.map((value): Roles => {
       // A frequency table's values are its counts.
@@ -127,11 +127,13 @@ export class Columns {
       const found = KNOWN_COLUMNS.slice(1).map((role) => [role, this.#role(role, header[value], claimed)]);
       return { ...Object.fromEntries(found), value, ...(isFrequency && { count: value }) };
     });
-    const tops = Array.from({ length: needs.ranks }, (_, at) => `top${at + 1}`);
-    const wanted = needs.count ? ['count', ...tops] : tops;
+    const own = (roles: Roles) => settingsFor(settings, header[roles.value]);
     for (const roles of all) {
+      const needs = needsOf(own(roles), false);
+      const tops = Array.from({ length: needs.ranks }, (_, at) => `top${at + 1}`);
+      const wanted = needs.count ? ['count', ...tops] : tops;
       for (const role of wanted.filter((name) => roles[name] < 0 && !settings.columns[name])) {
-        const rule = settings.rules.find((one) =>
+        const rule = own(roles).rules.find((one) =>
           role === 'count' ? needsOf({ rules: [one] }).count : needsOf({ rules: [one] }).ranks >= Number(role.slice(3)),
         );
         this.fault(
@@ -143,14 +145,21 @@ export class Columns {
         const [has, lacks] = roles.lpl < 0 ? ['upl', 'lpl'] : ['lpl', 'upl'];
         this.fault(`There is a column ${has} and no column ${lacks}.`, `Add ${lacks}: a level of 0 closes that side.`);
       }
-      if (needs.ranks > 0 && roles.top1 >= 0 && all.some((other) => other !== roles && other.top1 === roles.top1))
+      if (
+        needs.ranks > 0 &&
+        roles.top1 >= 0 &&
+        all.some((other) => other !== roles && !own(other).public && other.top1 === roles.top1)
+      )
         this.fault(
           'Several value columns share one column top1.',
           `Give each its own, such as ${header[roles.value]}_top1.`,
         );
     }
     const marking = all.filter((roles) => MARKING_COLUMNS.some((role) => roles[role] >= 0));
-    if (marking.length > 0 && marking.length < all.length && settings.rules.length === 0)
+    if (
+      marking.length > 0 &&
+      all.some((roles) => !marking.includes(roles) && !own(roles).public && own(roles).rules.length === 0)
+    )
       this.fault('Only some of the value columns have levels or statuses.', 'Give each value column its own.');
     return all;
   }

@@ -1,5 +1,6 @@
 import { withNumbers } from '../../files/numbers.ts';
 import { needsOf } from '../../rules/catalogue.ts';
+import { allRules } from '../../rules/policy.ts';
 import { type Decimal, ONE, toFloat } from '../../table/decimal.ts';
 import { counted, fail, type Where } from '../../table/fault-list.ts';
 import { checkCells, checkLimit } from '../../table/limits.ts';
@@ -48,7 +49,7 @@ export async function readMicrodata(
   for (const role of Object.keys(settings.columns).filter((name) => name !== 'value')) {
     columns.fault(`"columns" names ${role}, which microdata does not have.`, 'Remove it, or remove "microdata".');
   }
-  if (holding < 0 && settings.rules.some((rule) => 'level' in rule && rule.level === 'holding')) {
+  if (holding < 0 && allRules(settings).some((rule) => 'level' in rule && rule.level === 'holding')) {
     const problem = 'A rule judges holdings, and no column names them.';
     columns.fault(problem, 'Name it in "holding", or remove the rule\'s "level".');
   }

@@ -1,5 +1,6 @@
 import { isNothing } from '../../files/numbers.ts';
 import { requestsAmong } from '../../rules/catalogue.ts';
+import { allRules } from '../../rules/policy.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { type Decimal, toFloat } from '../../table/decimal.ts';
 import { Growing, hashOf, type RecordList } from '../../table/records.ts';
@@ -23,13 +24,17 @@ export const idName = (field: string): string =>
   field[0] > '0' ? unitName(field) : unitName(field).replace(/^0+(?=\d+$)/, '');
 
 /** The columns that say who each contributor is, and what it wishes. -1 is none. */
-export function contributorColumns(columns: Columns, { id, holding, weight, waiver, rules }: Settings) {
+export function contributorColumns(columns: Columns, settings: Settings) {
+  const { id, holding, weight, waiver } = settings;
   const positions = new Map<string, number>();
   const take = (name: string | undefined, setting: string): number => {
     if (name !== undefined && !positions.has(fold(name))) positions.set(fold(name), columns.take(name, setting));
     return positions.get(fold(name ?? '')) ?? -1;
   };
-  const requests = requestsAmong(rules).map(({ column, code }) => ({ position: take(column, 'rules'), code }));
+  const requests = requestsAmong(allRules(settings)).map(({ column, code }) => ({
+    position: take(column, 'rules'),
+    code,
+  }));
   if (requests.length > MOST_REQUESTS)
     columns.fault(`There are more than ${MOST_REQUESTS} request rules.`, 'Join some.');
   return {

@@ -16,8 +16,8 @@ interface Column {
   readonly written: number;
 }
 
-/** Tests `total = parts`. Returns 1 for each cell where it holds, or `undefined` if the evidence is too weak. */
-function testColumnSum(columns: readonly Column[], total: number, parts: readonly number[], inner: Uint8Array) {
+/** Tells by how much the parts exceed the total in a cell, and whether rounding explains that. */
+function sumTester(columns: readonly Column[], total: number, parts: readonly number[]) {
   const scale = Math.max(...columns.map((column) => column.scale));
   const amount = (v: number, cell: number): bigint =>
     (columns[v].facts.value[cell] ?? 0n) * powerOfTen(scale - columns[v].scale);
@@ -25,15 +25,33 @@ function testColumnSum(columns: readonly Column[], total: number, parts: readonl
   const written = Math.min(...members.map((v) => columns[v].written));
   const rounding = { unit: powerOfTen(scale - written), noisy: scale > MOST_DECIMALS };
   const facts = members.map((v) => columns[v].facts);
-  const holds = new Uint8Array(inner.length);
-  const seen = new Set<bigint>();
-  let [tested, failing, logOdds] = [0, 0, 0];
-  for (let cell = 0; cell < inner.length; cell++) {
+  const test = (cell: number) => {
     const own = amount(total, cell);
     const excess = parts.reduce((sum, v) => sum + amount(v, cell), -own);
     // A total of microdata is the sum of as many rounded figures as it has records.
     const figures = facts.reduce((sum, { roundings, count }) => sum + (roundings[cell] || count[cell] || 0), 0);
-    holds[cell] = Number(roundingExplains(excess, figures, abs(own), rounding));
+    return { own, excess, isExplained: roundingExplains(excess, figures, abs(own), rounding) };
+  };
+  return { amount, rounding, test };
+}
+
+/** 1 for each cell in which `total` is the sum of `parts` but for rounding or, if `isPart`, is at least that. */
+export function whereSumHolds(columns: readonly Column[], total: number, parts: readonly number[], isPart: boolean) {
+  const { test } = sumTester(columns, total, parts);
+  return Uint8Array.from(columns[0].facts.value, (_, cell) =>
+    Number(isPart ? test(cell).excess <= 0n : test(cell).isExplained),
+  );
+}
+
+/** Tests `total = parts`. Returns 1 for each cell where it holds, or `undefined` if the evidence is too weak. */
+function testColumnSum(columns: readonly Column[], total: number, parts: readonly number[], inner: Uint8Array) {
+  const { amount, rounding, test } = sumTester(columns, total, parts);
+  const holds = new Uint8Array(inner.length);
+  const seen = new Set<bigint>();
+  let [tested, failing, logOdds] = [0, 0, 0];
+  for (let cell = 0; cell < inner.length; cell++) {
+    const { own, excess, isExplained } = test(cell);
+    holds[cell] = Number(isExplained);
     // Two columns that are equal in most cells are a whole and its part, and no sum with a mistake in it.
     if (parts.length === 1 && (rounding.noisy ? !holds[cell] : abs(excess) >= rounding.unit)) return undefined;
     if (!inner[cell] || (own === 0n && excess === 0n)) continue;

@@ -1,4 +1,4 @@
-import type { Settings } from '../../settings/schema.ts';
+import { allRules, settingsFor } from '../../rules/policy.ts';
 import { extensionOf, stemOf } from '../../storage/keys.ts';
 import type { Fault } from '../../table/failure.ts';
 import { fail } from '../../table/fault-list.ts';
@@ -29,7 +29,11 @@ async function sharedBy(tableSpecs: readonly TableSpec<unknown>[], context: Cont
   const variables = drafts[0].variables.map(({ header }, v) => {
     const own = drafts.map((draft) => draft.variables[v]);
     const written = Math.max(...own.map((variable) => variable.written));
-    return { variable: header, written, scale: Math.max(settings.decimals ?? 0, ...own.map(({ scale }) => scale)) };
+    return {
+      variable: header,
+      written,
+      scale: Math.max(settingsFor(settings, header).decimals ?? 0, ...own.map(({ scale }) => scale)),
+    };
   });
   return { ...context, placed, dimensions, variables };
 }
@@ -63,23 +67,28 @@ async function applyAprioriFiles(tables: readonly Tabulated[], shared: Shared) {
 }
 
 /** A fault for each table with cells that no level, status or rule covers, since they would be published as safe. */
-function unjudgedTables({ tables }: Linked, instructions: readonly Set<string>[], { rules }: Settings): Fault[] {
+function unjudgedTables(
+  { tables }: Linked,
+  instructions: readonly Set<string>[],
+  { settings, variables }: Shared,
+): Fault[] {
+  const judged = variables.map(({ variable }) => settingsFor(settings, variable)).filter((own) => !own.public);
   const hasStatus = tables.map(({ draft }, at) => draft.markedBy.includes('status') || instructions[at].has('u'));
-  if (rules.some(({ rule }) => rule === 'manual') && !hasStatus.includes(true)) {
+  if (allRules(settings).some(({ rule }) => rule === 'manual') && !hasStatus.includes(true)) {
     fail('bad-settings', {
       file: tables[0].draft.file,
       problem: 'The rule manual needs a column status, and there is none.',
       fix: 'Mark the sensitive cells in a status column or a .hst file, or remove the rule.',
     });
   }
-  if (rules.some(({ rule }) => rule !== 'manual')) return [];
+  if (judged.every(({ rules }) => rules.some(({ rule }) => rule !== 'manual'))) return [];
   const isMarked = tables.map(
     ({ draft }, at) => hasStatus[at] || draft.markedBy.length > 0 || instructions[at].has('pl'),
   );
   if (!isMarked.includes(false)) return [];
-  const judged = new Set(tables.flatMap(({ cellsOf }, at) => (isMarked[at] ? [...cellsOf] : [])));
+  const marked = new Set(tables.flatMap(({ cellsOf }, at) => (isMarked[at] ? [...cellsOf] : [])));
   return tables
-    .filter(({ cellsOf }) => !cellsOf.every((cell) => judged.has(cell)))
+    .filter(({ cellsOf }) => !cellsOf.every((cell) => marked.has(cell)))
     .map(({ draft }) => ({
       file: titleOf(draft),
       problem: 'Nothing says which cells are sensitive.',
@@ -118,7 +127,7 @@ function safeOrder(table: Tabulated, shared: Shared): { cells: Int32Array; isReo
   return { cells: byName, isReordered: true };
 }
 
-interface Assembled extends Pick<JobInput, 'variables' | 'sums'> {
+interface Assembled extends Pick<JobInput, 'variables' | 'sums' | 'ratios'> {
   readonly unjudged: Fault[];
   readonly tables: (TableView & { layouts: Layout[] })[];
 }
@@ -146,14 +155,17 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
   faults.check();
   if (!input.isMicrodata) checkTotals(tables, shared);
   const linked = link(tables, shared);
-  const unjudged = unjudgedTables(linked, instructions, settings);
+  const unjudged = unjudgedTables(linked, instructions, shared);
   if (settings.linked && !input.isMicrodata && tables.length > 1) warnOfTwins(tables, shared);
-  const { variables, sums } = describeVariables(linked, shared);
-  const hasSmallCounts =
-    variables.some(({ counts }) => counts) && settings.rules.some(({ rule }) => rule === 'min-count');
+  const { variables, sums, ratios } = await describeVariables(linked, shared);
+  const hasSmallCounts = variables.some(
+    ({ counts, variable, restOf }) =>
+      counts && !restOf && settingsFor(settings, variable).rules.some(({ rule }) => rule === 'min-count'),
+  );
   return {
     variables,
     sums,
+    ratios,
     unjudged,
     tables: linked.tables.map((table) => {
       const { cells, isReordered } = safeOrder(table, shared);

@@ -33,7 +33,7 @@ export interface PlacedDimension {
 
 /** What is at hand while a job's tables are put together. */
 export interface Context
-  extends Pick<Options, 'settings' | 'apriori' | 'missingIsSafe' | 'onCellsRead'>,
+  extends Pick<Options, 'settings' | 'settingsKey' | 'apriori' | 'missingIsSafe' | 'onCellsRead'>,
     Pick<Notes, 'faults' | 'warnings'> {
   readonly notes: Notes;
   readonly files: JobFiles;
