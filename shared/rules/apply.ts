@@ -1,31 +1,19 @@
 import { abs, divideNearest, larger, powerOfTen, toFloat } from '../table/decimal.ts';
-import { counted, FaultList } from '../table/fault-list.ts';
-import { partsOf, totalOf } from '../table/frame.ts';
+import { counted } from '../table/fault-list.ts';
+import { partsOf } from '../table/frame.ts';
 import { Mark, type RawTable } from '../table/raw-table.ts';
-import { cellName, gridUnit, Status, sensitiveCellsOf, type Table } from '../table/table.ts';
+import { gridUnit, Status, sensitiveCellsOf, type Table } from '../table/table.ts';
 import { makeRule } from './catalogue.ts';
 import { poolsOf } from './contributors.ts';
 import { jointOf } from './differences.ts';
+import { fixedCells } from './fixed-cells.ts';
 import { cellLevels, contributionsFor, deriveLevels, type Protection, rulesFor, type Share } from './levels.ts';
 import { isTooFew } from './min-count.ts';
 import type { Policy } from './parameters.ts';
 import { findSeries } from './periods.ts';
+import { settingsFor } from './policy.ts';
 import { ratio } from './rule.ts';
 import { findUnpublished } from './unpublished.ts';
-
-/** 1 for each total that `fixTotals` fixes. A grand total is one that is not a part of any other total. */
-function fixedTotals({ size, inner, relations }: RawTable, fixTotals: Policy['fixTotals']): Uint8Array {
-  if (fixTotals === 'none') return new Uint8Array(size);
-  const fixed = inner.map((isInner) => 1 - isInner);
-  if (fixTotals === 'all') return fixed;
-  for (let relation = 0; relation < relations.rhs.length; relation++) {
-    const total = totalOf(relations, relation);
-    for (let k = relations.start[relation]; k < relations.start[relation + 1]; k++) {
-      if (relations.cell[k] !== total) fixed[relations.cell[k]] = 0;
-    }
-  }
-  return fixed;
-}
 
 /** Fixes the safe zeros, except the totals above a sensitive zero, which must be able to move with it. */
 function fixZeros({ value, relations, size }: RawTable, status: Uint8Array): void {
@@ -46,25 +34,19 @@ function fixZeros({ value, relations, size }: RawTable, status: Uint8Array): voi
   }
 }
 
-function statuses(raw: RawTable, policy: Policy, { lpl, upl }: Pick<Table, 'lpl' | 'upl'>): Uint8Array {
-  const fixed = fixedTotals(raw, policy.fixTotals);
-  const faults = new FaultList('impossible');
+function statuses(
+  raw: RawTable,
+  policy: Policy & { public?: boolean },
+  levels: Pick<Table, 'lpl' | 'upl'>,
+): Uint8Array {
+  const { lpl, upl } = levels;
+  const fixed = fixedCells(raw, policy, levels);
   const status = raw.mark.map((mark, cell) => {
-    const isFixed = mark === Mark.fixed || fixed[cell] > 0;
-    if (lpl[cell] === 0n && upl[cell] === 0n) {
-      return mark === Mark.empty ? Status.empty : isFixed ? Status.fixed : Status.safe;
-    }
-    if (isFixed) {
-      faults.add({
-        problem: `A sensitive cell must move, and ${mark === Mark.fixed ? 'its status' : '"fixTotals"'} holds it still.`,
-        fix: mark === Mark.fixed ? 'Remove its fixed status.' : 'Fix fewer totals with "fixTotals".',
-        detail: cellName(raw, cell),
-      });
-    }
-    return Status.sensitive;
+    if (lpl[cell] > 0n || upl[cell] > 0n) return Status.sensitive;
+    return mark === Mark.empty ? Status.empty : fixed[cell] ? Status.fixed : Status.safe;
   });
-  faults.check();
   if (raw.dimensions.length > 0) fixZeros(raw, status);
+  for (const cell of raw.inPrint?.keys() ?? []) if (status[cell] !== Status.sensitive) status[cell] = Status.safe;
   return status;
 }
 
@@ -75,7 +57,9 @@ function minimumOf({ rules }: Policy): number {
 function bounds(raw: RawTable, policy: Policy, table: Protection): Pick<Table, 'lower' | 'upper'> {
   // A JJ problem states every bound itself.
   const staysPositive =
-    (policy.nonNegative || raw.counts) && raw.dimensions.length > 0 && raw.value.every((value) => value >= 0n);
+    (policy.nonNegative || raw.counts || raw.restOf) &&
+    raw.dimensions.length > 0 &&
+    raw.value.every((value) => value >= 0n);
   const lower = raw.lower.map((bound) => bound ?? (staysPositive ? 0n : undefined));
   const upper = [...raw.upper];
   const narrow = (cell: number, from: bigint, to: bigint): void => {
@@ -84,8 +68,13 @@ function bounds(raw: RawTable, policy: Policy, table: Protection): Pick<Table, '
   };
   const unit = gridUnit(raw);
   const minimum = raw.counts ? BigInt(minimumOf(policy)) * powerOfTen(raw.scale) : 0n;
-  const change = policy.maxChange === undefined ? undefined : ratio(policy.maxChange, 100);
+  const change = policy.maxChange === undefined || raw.restOf ? undefined : ratio(policy.maxChange, 100);
   raw.value.forEach((value, cell) => {
+    const printed = raw.inPrint?.get(cell);
+    if (printed) {
+      lower[cell] = upper[cell] = printed.value;
+      return;
+    }
     // No count between 0 and the minimum may be published. A cell with too few contributors may still go to 0.
     if (minimum > 0n && value >= minimum && table.lpl[cell] !== value) lower[cell] = larger(lower[cell] ?? 0n, minimum);
     if (table.status[cell] === Status.sensitive && policy.placement === 'at-limit') {
@@ -101,6 +90,7 @@ function bounds(raw: RawTable, policy: Policy, table: Protection): Pick<Table, '
 }
 
 function costs(raw: RawTable, kind: Policy['cost']): Float64Array {
+  if (raw.restOf) return new Float64Array(raw.size);
   if (kind === undefined) return raw.cost.map((cost) => (Number.isNaN(cost) ? 1 : cost));
   return raw.cost.map((_, cell) => {
     // A zero has no relative change, so it is priced as a 1.
@@ -113,10 +103,13 @@ function costs(raw: RawTable, kind: Policy['cost']): Float64Array {
 function savedByWeights(raw: RawTable, policy: Policy, status: Uint8Array): number {
   const limits = policy.rules.flatMap((setting) => {
     if (setting.rule !== 'min-count' || setting.weighted !== undefined) return [];
-    const { respondents } = contributionsFor(makeRule(setting, raw), raw) ?? {};
-    return respondents ? [{ respondents, count: setting.count }] : [];
+    const { respondents, count: weighted } = contributionsFor(makeRule(setting, raw), raw) ?? {};
+    return respondents && weighted ? [{ respondents, weighted, count: setting.count }] : [];
   });
-  const hasFew = (cell: number): boolean => limits.some(({ respondents, count }) => isTooFew(respondents[cell], count));
+  const hasFew = (cell: number): boolean =>
+    limits.some(
+      ({ respondents, weighted, count }) => isTooFew(respondents[cell], count) && !isTooFew(weighted[cell], count),
+    );
   return limits.length === 0
     ? 0
     : status.filter((own, cell) => own !== Status.sensitive && raw.mark[cell] !== Mark.released && hasFew(cell)).length;
@@ -153,13 +146,17 @@ function deduplicated<List extends readonly unknown[]>(derived: List, input: Lis
  * Decides which cells are sensitive, and how far every cell must and may move. A level that a rule derives grows by
  * its `share` of the margin.
  */
-export function applyRules(raw: RawTable, policy: Policy, share?: Share): { table: Table; warnings: string[] } {
+export function applyRules(raw: RawTable, given: Policy, share?: Share): { table: Table; warnings: string[] } {
+  const policy = settingsFor(given, raw.restOf ?? raw.variable);
   const warnings = new Set<string>();
-  const rules = rulesFor(raw, policy);
-  const levels = deriveLevels(raw, policy, rules, share, warnings);
+  const rules = rulesFor(raw, given);
+  const none = policy.public ? raw.value.map(() => 0n) : [];
+  const levels = policy.public
+    ? { lpl: none, upl: none, reasons: [] }
+    : deriveLevels(raw, policy, rules, share, warnings);
   const status = statuses(raw, policy, levels);
   const { lower, upper } = bounds(raw, policy, { ...levels, status });
-  const { mark, contributions: _, units: __, records, earlier, ...kept } = raw;
+  const { mark, contributions: _, units: __, fixedTotals: ___, records, earlier, ...kept } = raw;
   const table = {
     ...kept,
     lpl: deduplicated(levels.lpl, raw.lpl),
@@ -169,6 +166,8 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
     reasons: levels.reasons,
     status,
     cost: costs(raw, policy.cost),
+    hasOwnCost: policy.cost !== undefined || !raw.cost.every(Number.isNaN),
+    harmless: raw.counts ? BigInt(minimumOf(policy)) * powerOfTen(raw.scale) : 0n,
     unpublished: findUnpublished(raw, policy, rules, { ...levels, status }, share),
     ties: policy.differences ? [...jointOf(raw, rules).ties, ...(earlier?.ties ?? [])] : [],
     leaders: leadersOf(raw, policy, status),
@@ -190,7 +189,7 @@ export function applyRules(raw: RawTable, policy: Policy, share?: Share): { tabl
       `Only the weights take ${counted(saved, 'cell')} to the minimum count. To count respondents, give the rule min-count "weighted": false.`,
     );
   }
-  const zeros = share ? 0 : savedByZeros(raw, policy, status);
+  const zeros = share || raw.restOf ? 0 : savedByZeros(raw, policy, status);
   if (zeros > 0) {
     warnings.add(
       `In ${raw.variable}, only contributors with the value 0 take ${counted(zeros, 'cell')} to the minimum count. Give the rule min-count "nonZero": true to leave them out, or false to count them.`,

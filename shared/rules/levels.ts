@@ -7,6 +7,7 @@ import { poolsOf } from './contributors.ts';
 import { manual } from './manual.ts';
 import { mendedValues } from './mended.ts';
 import type { Policy } from './parameters.ts';
+import { allRules, settingsFor } from './policy.ts';
 import { bothWays, type CellFacts, type Levels, type Ratio, type Rule, ratio, times } from './rule.ts';
 
 const MARGIN_STEPS = 1_000_000_000;
@@ -73,8 +74,11 @@ export function cellLevels(rule: Rule, raw: RawTable, cell: number): Levels | un
 }
 
 /** The policy's rules for this table. Fails if the table lacks the data that they need. */
-export function rulesFor(raw: RawTable, policy: Policy): Rule[] {
-  const rules = policy.rules.map((setting) => makeRule(setting, { ...raw, ...policy, counts: raw.counts }));
+export function rulesFor(raw: RawTable, given: Policy): Rule[] {
+  const policy = settingsFor(given, raw.restOf ?? raw.variable);
+  const rules = policy.rules.map((setting) =>
+    makeRule(setting, { ...raw, ...policy, counts: raw.counts, rules: allRules(given) }),
+  );
   const { count, largest = [] } = raw.contributions ?? {};
   if (rules.some(({ needsCount, ranks = 0 }) => (needsCount && !count) || ranks > largest.length)) {
     fail('bad-settings', {
@@ -153,7 +157,7 @@ export function deriveLevels(
       const levels = cellLevels(rule, raw, cell);
       if (!levels) continue;
       cells.push(cell);
-      margin ??= (share?.([cell], poolsOf(raw)?.of([cell]).leaders) ?? 0) * policy.margin;
+      margin ??= raw.inPrint?.has(cell) ? 0 : (share?.([cell], poolsOf(raw)?.of([cell]).leaders) ?? 0) * policy.margin;
       raise(required, levels, rule.hasNoMargin ? 0 : margin);
       if (levels.up.numerator === 0n) zeroLevelRules.push(rule);
     }
