@@ -2,6 +2,7 @@ import { abs, formatDecimal, powerOfTen } from '../table/decimal.ts';
 import {
   cellName,
   gridUnit,
+  type InPrint,
   isFarEnough,
   Status,
   type Sum,
@@ -63,7 +64,9 @@ export function auditTable(table: Table, published: Published, findings: Finding
     const status = table.status[cell];
     if (status === Status.sensitive) checkProtection(comparison, cell, value, keptSides?.[cell] ?? 0);
     if (status === Status.fixed || status === Status.empty) checkFixed(comparison, cell, value);
-    checkBounds(comparison, cell, value);
+    const printed = table.inPrint?.get(cell);
+    if (printed) checkInPrint(comparison, cell, value, printed);
+    else checkBounds(comparison, cell, value);
   }
   for (let relation = 0; relation < table.relations.rhs.length; relation++) checkRelation(comparison, relation);
   for (const sum of [...table.unpublished, ...table.ties]) checkSum(comparison, sum, onOpen);
@@ -178,6 +181,23 @@ function checkFixed(comparison: Comparison, cell: number, value: bigint): void {
   }
 }
 
+function checkInPrint(
+  comparison: Comparison,
+  cell: number,
+  value: bigint,
+  { value: printed, file, place }: InPrint,
+): void {
+  const { findings, scaled, show } = comparison;
+  if (value === scaled(printed)) findings.pass('published');
+  else {
+    failCell(comparison, 'published', cell, {
+      problem: `this cell differs from its figure in print, in ${file} ${place}`,
+      fix: 'Publish that figure.',
+      detail: `It is ${show(value)}, and must be ${show(scaled(printed))}.`,
+    });
+  }
+}
+
 function checkBounds(comparison: Comparison, cell: number, value: bigint): void {
   const { table, findings, scaled, show } = comparison;
   const lower = table.lower[cell];
@@ -189,8 +209,10 @@ function checkBounds(comparison: Comparison, cell: number, value: bigint): void 
   if (broken === undefined) findings.pass('bounds');
   else {
     failCell(comparison, 'bounds', cell, {
-      problem: 'this cell is outside its bounds',
-      fix: 'Keep it within them.',
+      problem: table.restOf
+        ? 'here a part exceeds its whole, or leaves too small a count'
+        : 'this cell is outside its bounds',
+      fix: table.restOf ? 'Keep the relation.' : 'Keep it within them.',
       detail: `It is ${show(value)}, and must be ${broken}.`,
     });
   }

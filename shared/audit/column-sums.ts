@@ -31,3 +31,15 @@ export function auditColumnSums(
     }
   }
 }
+
+/** The rest of a part, as a reader gets it: the total of `sum`, less all its parts but the last, which is that rest. */
+export function restColumn({ total, parts }: ColumnSum, columns: readonly Published[]) {
+  const members = [total, ...parts.slice(0, -1)].map((v) => columns[v]);
+  const scale = Math.max(...members.map((column) => column.scale));
+  const value = members[0].value.map((_, cell) => {
+    if (members.some((column) => column.value[cell] === undefined)) return undefined;
+    const [whole, ...others] = members.map((column) => (column.value[cell] ?? 0n) * powerOfTen(scale - column.scale));
+    return others.reduce((left, part) => left - part, whole);
+  });
+  return { scale, value };
+}

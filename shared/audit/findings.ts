@@ -10,6 +10,7 @@ const CHECKS = [
   'unions',
   'periods',
   'differences',
+  'published',
 ] as const;
 
 /** One of the audit's checks, and how many of the things that it looked at failed it. */
@@ -46,10 +47,10 @@ export class Findings {
     this.fail(check, describe);
   }
 
-  /** `differences` is listed only for tables that have any. */
+  /** `differences` and `published` are listed only for tables that have any. */
   get checks(): AuditCheck[] {
     const all = CHECKS.map((name) => ({ name, ...this.#counts[name] }));
-    return all.filter(({ name, checked }) => name !== 'differences' || checked > 0);
+    return all.filter(({ name, checked }) => !['differences', 'published'].includes(name) || checked > 0);
   }
 
   get valid(): boolean {

@@ -1,9 +1,10 @@
 import { auditTable, type Published } from '../audit/audit.ts';
-import { auditColumnSums } from '../audit/column-sums.ts';
+import { auditColumnSums, restColumn } from '../audit/column-sums.ts';
 import { deriveAbsentCells } from '../audit/derive.ts';
 import { type AuditCheck, Findings } from '../audit/findings.ts';
 import { withoutFloatNoise } from '../audit/float-noise.ts';
 import { applyRules } from '../rules/apply.ts';
+import { allRules } from '../rules/policy.ts';
 import type { JobSource } from '../storage/inbox.ts';
 import type { Fault } from '../table/failure.ts';
 import { cellName } from '../table/table.ts';
@@ -31,7 +32,7 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
   const input = await readOrPropose(source, {});
   const warnings = [...input.warnings];
   let { settings } = input;
-  if (settings.placement === 'at-limit' && settings.margin > 0 && settings.rules.length > 0) {
+  if (settings.placement === 'at-limit' && settings.margin > 0 && allRules(settings).length > 0) {
     warnings.push(
       'The limits depend on a secret margin, so cells were checked to be at or beyond them, not exactly on them.',
     );
@@ -55,6 +56,8 @@ export async function auditJob(source: JobSource, find: FindProtected): Promise<
   // If reading the files found faults, their missing cells have been reported already.
   const filesAreWhole = findings.valid;
   for (const [v, table] of tables.entries()) {
+    const sum = table.restOf ? input.sums.find(({ parts }) => parts.at(-1) === v) : undefined;
+    if (sum) columns[v] = restColumn(sum, columns);
     const mayDerive = (cell: number): boolean => !table.inner[cell] || withheld.has(cell);
     const unknown = deriveAbsentCells(table, columns[v].value, columns[v].scale, mayDerive);
     for (const cell of filesAreWhole ? unknown.filter((cell) => !withheld.has(cell)) : []) {
