@@ -3,6 +3,7 @@ import { marginShare, type Secret } from '../memory/secret.ts';
 import { applyRules } from '../rules/apply.ts';
 import type { Share } from '../rules/levels.ts';
 import type { Policy } from '../rules/parameters.ts';
+import { settingsFor } from '../rules/policy.ts';
 import { sumOf } from '../solver/model/soft-constraints.ts';
 import type { RawTable } from '../table/raw-table.ts';
 import { type Table, termsOfSum } from '../table/table.ts';
@@ -25,7 +26,9 @@ export class Margins {
     this.#raw = raw;
     this.#policy = policy;
     this.#plain = plain;
-    this.#changesAnything = policy.placement === 'at-limit' || (policy.margin > 0 && hasDerivedLevels);
+    this.#changesAnything =
+      policy.placement === 'at-limit' ||
+      (settingsFor(policy, raw.restOf ?? raw.variable).margin > 0 && hasDerivedLevels);
   }
 
   /** The column with its margins. A cell or a sum gets none if that would rule out the steps in `given`. */

@@ -1,5 +1,6 @@
 import type { JobInput } from '../read/job-input.ts';
 import { applyRules } from '../rules/apply.ts';
+import { findOrders, type Order } from '../rules/orders.ts';
 import { sensitiveCellsOf } from '../table/table.ts';
 import { buildModel, type TableModel } from './adjust/table-model.ts';
 
@@ -8,6 +9,7 @@ export interface Prepared {
   readonly input: JobInput;
   /** Each value column with the rules' own levels: no margin is added, and no cell is held to its limit. */
   readonly plain: readonly TableModel[];
+  readonly orders: readonly Order[];
   readonly warnings: readonly string[];
 }
 
@@ -20,6 +22,7 @@ export function prepare(input: JobInput): Prepared {
   return {
     input,
     plain: ruled.map(({ table }) => buildModel(table)),
+    orders: findOrders(input.variables, input.settings.relations !== undefined),
     warnings: ruled.flatMap(({ warnings }) => warnings),
   };
 }

@@ -28,8 +28,8 @@ export interface ColumnSearch {
   readonly lowerBound: number;
   /** The cost of the best table found with nothing preserved. */
   readonly plainCost: number;
-  /** The `cost` setting that left no safe cell damaged in a trial, or `none`. Absent if there was no trial. */
-  readonly remedy?: 'sqrt' | 'relative' | 'none';
+  /** Whether the search avoided damage, or kept ratios. */
+  readonly hasAims?: boolean;
   readonly history: readonly { readonly seconds: number; readonly cost?: number; readonly lowerBound: number }[];
 }
 

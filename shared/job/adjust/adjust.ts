@@ -1,13 +1,15 @@
 import type { SolvedTable } from '../../memory/publication.ts';
 import { population } from '../../report/measures/statistics.ts';
 import type { HistoryPoint, PreserveTarget } from '../../report/report.ts';
-import type { GentleResult } from '../../solver/gentle/gentle-pass.ts';
+import type { Order } from '../../rules/orders.ts';
+import { hardened } from '../../solver/model/elastic.ts';
 import { ENDINGS, type Ending } from '../../solver/model/problem.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { keepMoments } from '../../solver/preserve/keep-moments.ts';
 import { withMeanKept } from '../../solver/preserve/mean.ts';
 import { summedGroups } from '../../table/stack.ts';
-import type { ColumnSum } from '../../table/table.ts';
+import type { ColumnSum, KeptRatio } from '../../table/table.ts';
+import { aimsOf, inTurn, orderBounds, orderLimits } from './between-columns.ts';
 import type { Slot } from './clock.ts';
 import { type ColumnTask, stackTasks, withoutEarlierValues, withoutMargins } from './column-task.ts';
 import { Finder, type Found } from './find-table.ts';
@@ -17,8 +19,8 @@ import { atLeastBriefly, type SearchOptions, search } from './search.ts';
 
 export interface AdjustOptions extends SearchOptions {
   readonly preserve: readonly PreserveTarget['statistic'][];
-  /** Whether the settings or the input say what a change costs. */
-  readonly hasOwnCost: boolean;
+  readonly orders: readonly Order[];
+  readonly ratios: readonly KeptRatio[];
 }
 
 const LEAST_MENDING_SECONDS = 3;
@@ -51,6 +53,38 @@ async function findForGroup(
   }
 }
 
+/** Finds a table for `group` within what the finished columns leave it. A ratio within the group takes a second search. */
+async function findAmongOthers(
+  columns: ColumnTask[],
+  group: readonly number[],
+  finished: readonly (Float64Array | undefined)[],
+  sums: readonly ColumnSum[],
+  slot: Slot,
+  options: AdjustOptions,
+): Promise<Found> {
+  const { orders, ratios } = options;
+  const models = columns.map(({ model }) => model);
+  const { size } = models[0].table;
+  const limits = orderLimits(models, group, orders, sums);
+  const find = (steps: typeof finished, own: Slot): Promise<Found> => {
+    for (const v of group) {
+      const pinned = steps[v];
+      const bounds = pinned ? { min: pinned, max: pinned } : orderBounds({ models, steps }, v, orders);
+      const aims = pinned ? undefined : aimsOf({ models, steps }, v, ratios);
+      columns[v] = { ...columns[v], orderBounds: bounds, orderLimits: limits, aims };
+    }
+    return findForGroup(columns, group, sums, own, options);
+  };
+  const within = ratios.filter(({ of, to }) => group.includes(of) && group.includes(to));
+  if (within.length === 0) return find(finished, slot);
+  const half = { planned: slot.planned / 2, seconds: slot.seconds / 2 };
+  const { steps } = (await find(finished, half)).solution;
+  const withDenominators = [...finished];
+  for (const { to } of within.filter((own) => !within.some(({ of }) => of === own.to)))
+    withDenominators[to] = steps.slice(group.indexOf(to) * size, (group.indexOf(to) + 1) * size);
+  return find(withDenominators, half);
+}
+
 /** A table that the search found, and each column's task as it stood at the end. */
 export interface Searched {
   readonly release: SolvedTable;
@@ -66,14 +100,19 @@ export async function adjust(
   const columns = [...tasks];
   const { clock, method, seed, preserve } = options;
   const { size } = columns[0].model.table;
-  const groups = summedGroups(sums, columns.length);
+  const groups = inTurn(
+    summedGroups(sums, columns.length),
+    columns.map(({ model }) => model),
+    options.orders.length + options.ratios.length > 0,
+  );
+  const hasOwnCost = (group: readonly number[]): boolean => group.some((v) => columns[v].model.table.hasOwnCost);
   const keepsMean = preserve.includes('mean');
   const keepsMoments = (g: number): boolean =>
     preserve.includes('variance') || (g > 0 && preserve.includes('covariance'));
   const meanShares = (g: number): number => (keepsMean ? (keepsMoments(g) ? 1 : 3) : 0);
-  const gentleShares = GENTLE_SHARES[options.hasOwnCost ? 'ties' : 'paying'];
+  const gentleShares = (g: number): number => GENTLE_SHARES[hasOwnCost(groups[g]) ? 'ties' : 'paying'];
   const allShares = groups.reduce(
-    (sum, { length }, g) => sum + length * (1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares)),
+    (sum, { length }, g) => sum + length * (1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares(g))),
     0,
   );
   let sharesLeft = allShares;
@@ -88,7 +127,8 @@ export async function adjust(
       sharesLeft -= shares;
       return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
     };
-    const plain = await findForGroup(columns, group, sums, nextSlot(1), options);
+    const done = columns.map((_, v) => adjustments[v]?.steps);
+    const plain = await findAmongOthers(columns, group, done, sums, nextSlot(1), options);
     const models = group.map((v) => columns[v].model);
     const names = models.map(({ table }) => table.variable).join(' and ');
     late ||= (plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0) > clock.timeLimit;
@@ -98,29 +138,35 @@ export async function adjust(
       const slot = nextSlot(meanShares(g));
       let stricter = problem;
       for (const [at, { table }] of models.entries()) {
+        if (table.restOf) continue;
         const cells = population(table).map((cell) => cell + at * size);
         stricter = withMeanKept(stricter, cells);
       }
       const outcome = await search(stricter, slot, atLeastBriefly(slot, clock), options);
       if (outcome.status === 'found') [problem, solution] = [stricter, outcome];
     }
-    let { steps, remedy }: GentleResult = solution;
+    let { steps } = solution;
+
     if (keepsMoments(g)) {
       options.say(`Preserving the spread of ${names}`);
       const slot = nextSlot(MOMENT_SHARES);
+      const moments = models.flatMap((model, at) =>
+        model.table.restOf ? [] : momentsOf(model, at * size, finished, preserve),
+      );
+      // A statistic that was asked for comes before the aims, which nobody may have asked for.
       steps = await keepMoments(
-        problem,
+        { ...problem, elastic: undefined },
         solution,
-        models.flatMap((model, at) => momentsOf(model, at * size, finished, preserve)),
+        moments,
         { planned: slot.seconds, most: atLeastBriefly(slot, clock, LEAST_MENDING_SECONDS) },
         (restricted, seconds) =>
           search(restricted, { planned: slot.planned / 3, seconds }, seconds, { ...options, say() {} }),
       );
     } else {
-      const slot = nextSlot(gentleShares);
+      const slot = nextSlot(gentleShares(g));
       const capped = { ...slot, seconds: Math.min(slot.seconds, 2 * slot.planned) };
-      const seconds = atLeastBriefly(capped, clock, options.hasOwnCost ? 0.1 : 1);
-      ({ steps, remedy } = await gentler(models, problem, solution, options.hasOwnCost, seconds));
+      const seconds = atLeastBriefly(capped, clock, hasOwnCost(group) ? 0.1 : 1);
+      ({ steps } = await gentler(models, hardened(problem, steps), solution, hasOwnCost(group), seconds));
     }
 
     const { lowerBound } = solution;
@@ -135,12 +181,12 @@ export async function adjust(
       const carries = Number(at === 0);
       adjustments[v] = {
         steps: own,
-        remedy,
+        hasAims: columns[v].aims !== undefined,
         lowerBound: carries * lowerBound,
         plainCost: carries * plain.solution.cost,
         history,
       };
-      finished.push({ model: models[at], steps: own });
+      if (!models[at].table.restOf) finished.push({ model: models[at], steps: own });
     }
   }
   const ended = ENDINGS.find((ending) => endings.includes(ending));

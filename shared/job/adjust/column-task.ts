@@ -1,7 +1,10 @@
+import type { Bounds } from '../../solver/model/problem.ts';
+import type { Limit } from '../../solver/model/soft-constraints.ts';
 import { partsOf } from '../../table/frame.ts';
 import { hashOf } from '../../table/records.ts';
 import { joined, stack } from '../../table/stack.ts';
-import { type ColumnSum, type Table, termsOfSum } from '../../table/table.ts';
+import { type ColumnSum, Status, type Table, termsOfSum } from '../../table/table.ts';
+import { unbounded } from './between-columns.ts';
 import { buildModel, type TableModel } from './table-model.ts';
 
 /** What earlier releases ask of the cells of one value column. Only `keptSides` is a hard constraint. */
@@ -25,6 +28,11 @@ export interface ColumnTask extends Constraints {
   readonly fallback?: Table;
   /** The levels with no margin, for the cells whose margins rule out agreeing with another table. */
   readonly plain?: Table;
+  /** What keeps it in order with other columns: bounds from those that are adjusted apart, and limits among stacked ones. */
+  readonly orderBounds?: Bounds;
+  readonly orderLimits?: readonly Limit[];
+  /** Bounds that the search passes only where it must. */
+  readonly aims?: Bounds;
 }
 
 /** The model in which some cells, and the sums that they are in, have the levels and bounds of `other`. */
@@ -73,9 +81,16 @@ export function stackTasks(
   const members = group.map((v) => columns[v]);
   if (members.length === 1) return members[0];
   const tables = members.map(({ model }) => model.table);
-  // A contributor takes one side in all the columns, as their sum all but forces, unless it has a side in one already.
+  const stacked = (key: 'orderBounds' | 'aims'): Bounds | undefined => {
+    const all = members.some((own) => own[key])
+      ? members.map((own) => own[key] ?? unbounded(tables[0].size))
+      : undefined;
+    return all && { min: joined(all.map(({ min }) => min)), max: joined(all.map(({ max }) => max)) };
+  };
+  // A contributor takes one side in all the columns, as their sum all but forces, unless one is public or it has a side in one.
+  const hasStillColumn = tables.some(({ status }) => status.every((own) => own >= Status.fixed));
   const inColumn = (who: number, at: number): number =>
-    members.some(({ leaderSides }) => leaderSides.has(who)) ? hashOf(`${at} ${who}`) : who;
+    hasStillColumn || members.some(({ leaderSides }) => leaderSides.has(who)) ? hashOf(`${at} ${who}`) : who;
   return {
     model: buildModel(stack(tables, group, sums, inColumn)),
     keptSides: joined(members.map(({ keptSides }) => keptSides)),
@@ -86,5 +101,8 @@ export function stackTasks(
       members.flatMap(({ leaderSides }, at) => [...leaderSides].map(([who, side]) => [inColumn(who, at), side])),
     ),
     plain: members.find(({ plain }) => plain)?.plain,
+    orderBounds: stacked('orderBounds'),
+    orderLimits: members[0].orderLimits,
+    aims: stacked('aims'),
   };
 }

@@ -10,11 +10,12 @@ const MOST_NAMED = 12;
 /** Advice to publish a negative number, or to fill an empty cell, is given only where nothing else helps. */
 const LAST_RESORT = 1000;
 const LOOSEN =
-  'Loosen "maxChange", "fixTotals", "placement", the bounds or the fixed cells, or merge small categories.';
+  'Loosen "maxChange", "fixTotals", "published", "placement", the bounds or the fixed cells, or merge small categories.';
 
 function findConflict({ table, base }: TableModel, problem: Problem, seconds: number): Promise<Conflict | undefined> {
   const boundWeight = (cell: number, bound: Loosening['bound']): number => {
     const isZero = table.value[cell] === 0n && problem.min[cell] === problem.max[cell];
+    if (table.inPrint?.has(cell)) return 1;
     return isZero || (bound === 'min' && problem.min[cell] === -Number(base[cell])) ? LAST_RESORT : 1;
   };
   return explainConflict(problem, boundWeight, seconds);
@@ -105,6 +106,16 @@ function describe({ table, base }: TableModel, problem: Problem, conflict: Confl
     const [verb, side, sign] = bound === 'min' ? (['Lower', 'lower', -1] as const) : (['Raise', 'upper', 1] as const);
     const isFixed = table.status[cell] === Status.fixed || table.status[cell] === Status.empty;
     const now = problem[bound][cell];
+    const printed = table.inPrint?.get(cell);
+    if (printed) {
+      return {
+        file: printed.file,
+        place: `${printed.place}, ${cellName(table, cell)}`,
+        problem: 'this figure in print leaves no valid table',
+        fix: 'Check it. If it is right, leave it out of "published", and announce that it has changed.',
+        detail: `It would have to be ${at(cell, now + sign * steps)}.`,
+      };
+    }
     return {
       place: cellName(table, cell),
       problem: `${isFixed ? 'this cell is fixed, and needs to move' : `its ${side} bound is too tight`}`,

@@ -1,5 +1,6 @@
+import { penaltyOf } from '../../solver/model/elastic.ts';
 import type { Outcome, Problem, Solution } from '../../solver/model/problem.ts';
-import type { SoftConstraints } from '../../solver/model/soft-constraints.ts';
+import { type SoftConstraints, softBounds } from '../../solver/model/soft-constraints.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
 import type { Slot } from './clock.ts';
@@ -19,6 +20,7 @@ const LEAST_PLANNED_SECONDS = 10;
 
 /** The share of the time for the search that chooses the contributors' sides, where they cannot all keep one. */
 const FREE_SHARE = 0.4;
+const MOST_FOR_STRICT_AIMS = 1000;
 
 /** A valid table, and the problem that it was the best of. Both may have auxiliary cells, after the table's own. */
 export interface Found {
@@ -68,11 +70,27 @@ export class Finder {
     return search(problem, slot, Math.min(most, this.#options.clock.hardSecondsLeft / 2), this.#options);
   }
 
+  /** A table may miss its aims because keeping them costs more than their penalty. A small problem tries again without a choice. */
+  async #withinAims(problem: Problem, solution: Solution): Promise<Found> {
+    const { elastic } = problem;
+    if (!elastic || elastic.min.length > MOST_FOR_STRICT_AIMS || penaltyOf(problem, solution.steps) === 0)
+      return foundIn(problem, solution);
+    const strict = softBounds(elastic).impose({ ...problem, elastic: undefined });
+    const slot = this.#slot(1);
+    const outcome = await search(
+      strict,
+      slot,
+      Math.min(Math.max(slot.seconds, 1), this.#options.clock.hardSecondsLeft),
+      this.#options,
+    );
+    return outcome.status === 'found' ? foundIn(strict, outcome) : foundIn(problem, solution);
+  }
+
   /** A table of `problem` that misses few of the `constraints`. */
   #nearest(problem: Problem, constraints: SoftConstraints): Promise<Outcome> {
     const seconds = Math.max(this.#slot(1 / 4).seconds, 1);
     const slot = { planned: Math.max(this.#planned, LEAST_PLANNED_SECONDS), seconds };
-    return search(constraints.penalise(problem), slot, this.#options.clock.hardSecondsLeft, {
+    return search(constraints.penalise({ ...problem, elastic: undefined }), slot, this.#options.clock.hardSecondsLeft, {
       ...this.#options,
       method: 'learning',
       say() {},
@@ -83,7 +101,7 @@ export class Finder {
   #problems(sides: Int8Array, { ofCell, ofLeader }: Teams): Problem[] {
     const { problem, looser } = this.#task.model;
     const team = ofLeader.size > 0 || ofCell.some(Boolean) ? ofCell : undefined;
-    return [problem, looser ?? []].flat().map((own) => ({ ...withSides(own, sides), team }));
+    return [problem, looser ?? []].flat().map((own) => ({ ...withSides(own, sides), team, elastic: this.#task.aims }));
   }
 
   /** The best table of the first of `problems` that can meet every soft constraint at once, as is usual. */
@@ -95,7 +113,7 @@ export class Finder {
     for (const start of problems) {
       const problem = priorities.reduce((so, { constraints }) => constraints.impose(so), start);
       const outcome = await this.#try(problem, this.#slot(share));
-      if (outcome.status === 'found') return foundIn(problem, outcome);
+      if (outcome.status === 'found') return this.#withinAims(problem, outcome);
     }
     return undefined;
   }
@@ -132,7 +150,7 @@ export class Finder {
     const outcome = await (feasible
       ? this.#try(problem, { ...slot, seconds: Math.max(slot.seconds, share) })
       : search(problem, slot, this.#options.clock.hardSecondsLeft, this.#options));
-    if (outcome.status === 'found') return foundIn(problem, outcome);
+    if (outcome.status === 'found') return this.#withinAims(problem, outcome);
     if (!feasible) return outcome.status;
     // The last search ran out of time, so the table that showed the constraints to be feasible has to do.
     const steps = feasible.steps.slice(0, model.table.size);

@@ -37,5 +37,5 @@ export async function gentler(
     steps.length <= MOST_FOR_TIES
       ? distortion.some(Boolean)
       : !hasOwnCost && distortion.slice(0, SEVERE_COUNTS).some(Boolean);
-  return isWorthIt ? makeGentle({ problem, steps, profile, mostCost, seeksRemedy: !hasOwnCost }, seconds) : { steps };
+  return isWorthIt ? makeGentle({ problem, steps, profile, mostCost }, seconds) : { steps };
 }

@@ -1,11 +1,13 @@
 import {
   type SoftConstraints,
+  softBounds,
   softEquations,
   softLimits,
   softSides,
   softValues,
 } from '../../solver/model/soft-constraints.ts';
 import type { Unpublished } from '../../table/table.ts';
+import { unbounded } from './between-columns.ts';
 import type { ColumnTask } from './column-task.ts';
 import { cellSides, sidedLimits, type Teams } from './sides.ts';
 import { tieEquations, unpublishedLimits } from './table-model.ts';
@@ -27,6 +29,9 @@ const PRIORITIES = {
   },
   /** Values on both sides average to the truth. A miss for a contributor is the concern `sides-differ`. */
   preferredSides: (task) => softSides(task.model.problem, cellSides(task), sidedLimits(task)),
+  /** Wages above turnover are absurd, and point at the cells that were moved. A miss is the concern `contradiction`. */
+  orderBounds: ({ orderBounds }) => softBounds(orderBounds ?? unbounded(0)),
+  orderLimits: ({ orderLimits = [] }) => softLimits(orderLimits),
   /** A safe cell that changes between two releases shows that it was adjusted. */
   safeSteps: ({ safeSteps }) => softValues(safeSteps),
 } satisfies Record<string, (task: ColumnTask, teams: Teams['ofLeader']) => SoftConstraints>;

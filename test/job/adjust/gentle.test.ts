@@ -42,16 +42,37 @@ describe('damage', () => {
   /** The small cell is the one way to answer both sensitive cells at once. */
   const csv = 'row,col,value,lpl,upl\nr1,c1,9007,0,900\nr1,c2,1003,0,0\nr2,c1,1101,0,0\nr2,c2,7411,0,900\n';
 
-  it('is a concern, whose fix names a cost that ends it', async () => {
+  const codes = ({ report }) => report.concerns.map(({ code }) => code);
+
+  it('is avoided by default, and the bound says which tables it is for', async () => {
     const { report } = await protect({ 't.csv': csv });
-    expect(report).toMatchObject({ optimal: true, verdict: 'review', concerns: [{ code: 'damage', cells: 2 }] });
-    expect(report.variables[0].safeCells).toEqual([5, 0, 0, 0, 0, 2]);
-    const [, cost] = /^Set "cost": "(\w+)"/.exec(report.concerns[0].fix);
-    expect((await protect({ 't.csv': csv, 'cta.json': { cost } })).report.verdict).toBe('ready');
+    expect(report).toMatchObject({ optimal: true, verdict: 'ready', boundOver: 'no-more-damage' });
+    const least = await protect({ 't.csv': csv, 'cta.json': { cost: 'absolute' } });
+    expect(least.report).toMatchObject({ optimal: true, boundOver: 'all', concerns: [{ code: 'damage', cells: 2 }] });
+    expect(least.report.cost).toBeLessThan(report.cost);
   });
 
-  it('says so when no cost would', async () => {
-    const { report } = await protect({ 't.csv': csv, 'cta.json': { fixTotals: 'all' } });
-    expect(report.concerns[0].fix).toMatch(/^Neither/);
+  it.each([
+    [{ cost: 'absolute' }, /^Remove "cost".*"maxChange": 50/, { cost: 'absolute', maxChange: 50 }],
+    [{ fixTotals: 'all' }, /^Loosen or remove "fixTotals"/, {}],
+  ])('under %j has a fix that ends it', async (settings, fix, mended) => {
+    const { report } = await protect({ 't.csv': csv, 'cta.json': settings });
+    expect(report.concerns).toMatchObject([{ code: 'damage', fix: expect.stringMatching(fix) }]);
+    expect(codes(await protect({ 't.csv': csv, 'cta.json': mended }))).toEqual([]);
+  });
+
+  it('names an earlier release as its cause', async () => {
+    const { store } = await protect({ 'r.csv': csv, 'cta.json': { fixTotals: 'all' } });
+    const other = csv.replace('7411', '7412');
+    const { report } = await protect({ 'r.csv': other, 'cta.json': { fixTotals: 'all' } }, { store });
+    expect(report.concerns.find(({ code }) => code === 'damage').fix).toMatch(/^Earlier releases/);
+  });
+
+  it('is not a count that moves by no more than the minimum', async () => {
+    const counts = 'row,col,value\nr1,c1,3\nr1,c2,5\nr2,c1,5\nr2,c2,3\n';
+    const settings = { counts: true, fixTotals: 'all', rules: [{ rule: 'min-count', count: 5 }] };
+    const result = await protect({ 't.csv': counts, 'cta.json': settings });
+    expect(result.cells.some(({ original, adjusted }) => original === '5' && adjusted === '8')).toBe(true);
+    expect(codes(result)).toEqual([]);
   });
 });
