@@ -33,6 +33,32 @@ export interface ReaderReport {
   readonly close: number;
 }
 
+/** What the adjustment did to one column's growth rates. Errors are differences of rates, so 0.05 is five points. */
+export interface GrowthReport {
+  /** Growth is measured from the period before or, in a table without periods, from the job's last release. */
+  readonly since: 'period' | 'release';
+  readonly rates: number;
+  readonly medianError: number;
+  readonly largestError: number;
+  readonly offByFivePoints: number;
+  /** How many cells have turned sensitive or safe, and the first hundred of them. */
+  readonly broken: number;
+  readonly breaks: readonly { readonly cell: string; readonly turned: 'sensitive' | 'safe' }[];
+}
+
+/** One of the `ratios`, over the cells in which both columns are not 0. Errors are shares of the true ratio. */
+export interface RatioReport {
+  readonly of: string;
+  readonly to: string;
+  readonly within: number;
+  readonly cells: number;
+  readonly missed: number;
+  readonly medianError: number;
+  readonly largestError: number;
+  /** Someone who knows the true denominator: in how many sensitive cells it moved, shows the side, and gives the value within 2.5%. */
+  readonly reader: { readonly tries: number; readonly sides: number; readonly close: number };
+}
+
 /** What the adjustment did to one value column. */
 export interface VariableReport {
   readonly name: string;
@@ -46,6 +72,7 @@ export interface VariableReport {
   readonly changedSigns: number;
   /** How near each reader comes to a true value. */
   readonly readers: readonly ReaderReport[];
+  readonly growth?: GrowthReport;
   /** Over all cells. */
   readonly loss: {
     readonly meanAbsoluteDeviation: number;
@@ -130,6 +157,8 @@ export interface TableReport extends ReportBase {
   readonly lowerBound: number;
   readonly gap: number;
   readonly optimal: boolean;
+  /** The tables that the bound is for: all, or those that do no more damage than this one, and keep its ratios as well. */
+  readonly boundOver?: 'all' | 'no-more-damage';
   readonly search: {
     readonly method: string;
     readonly seed: number;
@@ -141,6 +170,7 @@ export interface TableReport extends ReportBase {
   readonly release: { readonly reused: boolean; readonly madeAt: string; readonly keptSides: number };
   readonly variables: readonly VariableReport[];
   readonly pairs: readonly PairReport[];
+  readonly ratios?: readonly RatioReport[];
   /** Cells of two tables that stand at different places, and happen to differ by one or two records. They are not protected. */
   readonly chanceDifferences?: number;
   /** `extraCost` is `cost` less that of the best table found with nothing preserved. */

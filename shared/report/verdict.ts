@@ -10,6 +10,7 @@ export type ConcernCode =
   | 'open-difference'
   | 'same-records'
   | 'sides-differ'
+  | 'contradiction'
   | 'damage';
 
 /** Something that the person who signs must know, although the audit passed. It holds no value and names no cell. */
@@ -77,10 +78,14 @@ const WORDING: Record<CellConcern, { message: (cells: string) => string; fix: st
       `In ${cells}, a contributor moves the other way than in another cell or release. Someone who knows both can average them.`,
     fix: 'Loosen "fixTotals", "maxChange" or the bounds, or merge those categories with others.',
   },
+  contradiction: {
+    message: (cells) => `In ${cells}, the published columns break an order that the true ones keep.`,
+    fix: 'Merge the small categories.',
+  },
   damage: {
     message: (cells) =>
       `The adjustment has moved ${cells} with no need of protection by more than half, or across zero.`,
-    fix: 'Set "cost": "sqrt", or else "relative", which move large cells in place of small ones.',
+    fix: 'Merge the small categories.',
   },
 };
 
@@ -96,7 +101,7 @@ export function verdictOn(
     const messageOf = (finding: Finding) => finding.message ?? WORDING[code].message;
     const told = [...new Set(own.map(messageOf))].map((message) => {
       const alike = own.filter((finding) => messageOf(finding) === message);
-      const fix = alike.find((finding) => finding.fix)?.fix ?? WORDING[code].fix;
+      const fix = alike.map((finding) => finding.fix ?? WORDING[code].fix).join(' ');
       return {
         fix,
         message: message(
@@ -107,7 +112,8 @@ export function verdictOn(
         ),
       };
     });
-    const [message, fix] = (['message', 'fix'] as const).map((key) => told.map((one) => one[key]).join(' '));
+    const sentences = (key: 'message' | 'fix'): string[] => told.flatMap((one) => one[key].split(/(?<=\.) (?=[A-Z])/));
+    const [message, fix] = [sentences('message').join(' '), [...new Set(sentences('fix'))].join(' ')];
     return cells > 0 ? [{ code, message, fix, cells }] : [];
   });
   const concerns = reading ? [reading, ...ofCells] : ofCells;

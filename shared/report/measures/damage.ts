@@ -1,3 +1,4 @@
+import { toFloat } from '../../table/decimal.ts';
 import { Status } from '../../table/table.ts';
 import type { VariableReport } from '../report.ts';
 import { type Adjusted, isChanged } from './statistics.ts';
@@ -26,10 +27,14 @@ export function measureDamage(adjusted: Adjusted): Pick<VariableReport, 'safeCel
   return { safeCells, changedSigns };
 }
 
-/** The safe cells that moved by more than half. Any that changed its sign is among them. */
+/** The safe cells that moved by more than half. Any that changed its sign is among them. A count may move by the minimum. */
 export function damagedCells(adjusted: Adjusted): number[] {
+  const { inPrint, restOf, scale, size } = adjusted.table;
+  const harmless = toFloat(adjusted.table.harmless, scale);
   const cells: number[] = [];
-  for (let cell = 0; cell < adjusted.table.size; cell++) if (shareMoved(adjusted, cell) > 0.5) cells.push(cell);
+  for (let cell = 0; !restOf && cell < size; cell++)
+    if (shareMoved(adjusted, cell) > 0.5 && Math.abs(adjusted.change[cell]) > harmless && !inPrint?.has(cell))
+      cells.push(cell);
   return cells;
 }
 

@@ -10,6 +10,7 @@ import { type Content, clip, figure, html, type Markup, percentUp, table } from 
 import { auditSection, pairSection, preserveSection, variableSections } from './sections.ts';
 import { STYLE } from './style.ts';
 import { concernList, summary } from './summary.ts';
+import { growthSection, ratioSection } from './survey.ts';
 
 const MOST_LISTED = 50;
 const TEXT_LENGTH = 2000;
@@ -77,6 +78,8 @@ export function renderTable(report: ProtectedReport | HeldReport, evidence: Evid
     verdictSection(report, evidence),
     isGuessed && readingSection(evidence.pictures),
     summary(report, evidence),
+    ratioSection(report),
+    growthSection(report),
     !isGuessed && readingSection(evidence.pictures),
     report.warnings.length > 0 && html`<h2>What was assumed or left out</h2>${warnings(report)}`,
     html`<h2>A note to publish beside the table</h2><p class="public">${report.methodNote}</p>
@@ -84,6 +87,8 @@ export function renderTable(report: ProtectedReport | HeldReport, evidence: Evid
     html`<h2>The search</h2><dl class="figures">${Object.entries(figures).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 <p class="note">The cost is the weighted sum of all changes.
 ${optimal ? 'No valid table is closer to the true one.' : `A better table, if there is one, would cost at most ${gap} less.`}
+${report.boundOver === 'no-more-damage' && 'That is among the tables that do no more damage than this one.'}
+${variables.length > 1 && 'Columns that no relation joins are adjusted in turn, each given those before it.'}
 Method ${search.method}, seed ${search.seed}, time limit ${counted(search.timeLimit, 'second')}.
 ${search.ended && ENDINGS[search.ended]}</p>`,
     auditSection(report),

@@ -21,9 +21,10 @@ export const CHECK_WORDING = {
   unions: 'Sensitive cells of one total do not cancel, where their sum is sensitive too',
   differences: 'Tables of the same records agree, and no sensitive difference between them is near its true value',
   periods: 'A sensitive cell takes one side in all periods',
-  additivity: 'Each total is exactly the sum of its parts',
+  additivity: 'Each total is exactly the sum of its parts, and so is each sum among the columns',
   bounds: 'Each cell is within its bounds',
   fixed: 'Fixed and empty cells are unchanged',
+  published: 'Figures that are in print are unchanged',
   sides: 'Cells that were sensitive in an earlier release move the same way',
   file: 'Each number reads back from the files, and a shared cell has one value',
 } as const;
