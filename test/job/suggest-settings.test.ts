@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { asText, survey } from '../../bench/survey.ts';
 import { readFolder } from '../../scripts/local/folder.ts';
 import { answered, suggestSettings } from '../../shared/job/reading/suggest-settings.ts';
 import { memorySource } from '../support/job.ts';
@@ -31,6 +32,15 @@ describe('suggested settings', () => {
     ]);
   });
 
+  it('list every figure of a survey, with its relations and its count', async () => {
+    const { settings } = await suggest({
+      'firms.csv': asText(survey(900, 3, { activities: [2, 2, 2], places: [2, 2, 2] })),
+    });
+    expect(settings).toMatchObject({ microdata: true, id: 'firm', variables: { enterprises: { counts: true } } });
+    expect(settings.relations).toEqual(expect.arrayContaining(['output = inputs + value_added', 'wages <= turnover']));
+    expect(settings.relations.join()).not.toContain('employees');
+  });
+
   it('state the totals, subtotals and columns that were understood', async () => {
     const csv =
       'area,sales,protection,note\nN,3417,0,\na,1204,90,x y\nb,2213,0,\nS,7811,0,\nc,3706,0,\ne,4105,0,\nRealm,11228,0,\n';
@@ -40,7 +50,7 @@ describe('suggested settings', () => {
     });
   });
 
-  it('see contributors in raw records, choose sqrt for skewed ones, and invent no rule', async () => {
+  it('see contributors in raw records, and invent no rule', async () => {
     const rows = times(
       240,
       (at) =>
@@ -55,7 +65,6 @@ describe('suggested settings', () => {
       value: 'turnover',
       holding: 'holding',
       id: 'firm',
-      cost: 'sqrt',
       margin: 100,
       unconfirmed: ['microdata', 'dimensions', 'value', 'holding'],
     });

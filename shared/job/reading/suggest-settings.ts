@@ -12,6 +12,7 @@ import type { RawTable } from '../../table/raw-table.ts';
 import { countSensitive, prepare } from '../prepare.ts';
 import { doubtsOf, otherwiseOf } from './doubts.ts';
 import { attempt, likeliestReading, readOrPropose } from './likeliest.ts';
+import { suggestRelations } from './suggest-relations.ts';
 
 /** Something that was guessed and bears on safety. */
 export interface Guess {
@@ -50,8 +51,6 @@ export function answered({ settings, guesses }: Suggestion, right: readonly Gues
   return JSON.parse(JSON.stringify({ ...all, unconfirmed: unconfirmed?.length ? unconfirmed : undefined }));
 }
 
-/** Magnitudes count as skewed if their 99th percentile is over this many times their median. */
-const SKEW = 10;
 const ADVISED_MARGIN = 100;
 const MARGIN_ADVICE = `"margin": ${ADVISED_MARGIN} lets each protection level secretly grow by up to the rule's whole allowance. A reader who knows the rules then comes within 2% of a firm less than half as often as under the default, 25. It costs about half as much change again.`;
 
@@ -81,13 +80,6 @@ async function settingsInForce(source: JobSource): Promise<Stated> {
     for await (const { text } of (await files.openText(key, 'sideFileBytes')).blocks()) json += text;
   const keys = Object.keys(JSON.parse(json)).filter((own) => own !== '$schema') as (keyof Settings)[];
   return Object.fromEntries(keys.map((own) => [own, checked[own]]));
-}
-
-function isSkewed({ value, inner, counts, cost }: RawTable): boolean {
-  const figures = value.filter((own, cell) => own !== 0n && inner[cell]);
-  const sizes = Float64Array.from(figures, (own) => Math.abs(Number(own))).sort();
-  const [median, largest] = [sizes[(sizes.length - 1) >> 1], sizes[Math.floor(0.99 * sizes.length)]];
-  return !counts && cost.every(Number.isNaN) && largest > SKEW * median;
 }
 
 /** Whether two readings have the same cells, with the same values and marks, in the same relations and files. */
@@ -172,8 +164,10 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
   }
   const unconfirmed = [...new Set(guesses.flatMap(({ keys }) => keys))];
 
-  const [table] = input.variables;
-  const cost = own.cost ?? (table.dimensions.length > 0 && isSkewed(table) ? 'sqrt' : undefined);
+  const table = input.variables.find(({ counts }) => !counts) ?? input.variables[0];
+  const found = suggestRelations(input);
+  const relations = own.relations ?? found.relations;
+  const variables = found.variables ? { ...found.variables, ...own.variables } : own.variables;
   const hasTops = input.plan.tables.some(({ roles }) => roles[0].top1 >= 0);
   const possibleRules: Suggestion['possibleRules'][number][] = table.counts ? ['small-count'] : [];
   if (!table.counts && (input.settings.microdata || hasTops)) possibleRules.push('p-percent');
@@ -182,12 +176,23 @@ export async function suggestSettings(source: JobSource, name: string): Promise<
   const weight = added.microdata && first.notes?.asRecords?.()?.weight;
   return {
     settings: JSON.parse(
-      JSON.stringify({ ...settings, cost, margin, unconfirmed: unconfirmed.length > 0 ? unconfirmed : undefined }),
+      JSON.stringify({
+        ...settings,
+        variables,
+        relations,
+        margin,
+        unconfirmed: unconfirmed.length > 0 ? unconfirmed : undefined,
+      }),
     ),
     guesses,
     pictures: input.pictures,
     warnings: [
       ...(weight ? [`If ${weight} holds sampling weights, add "weight": ${JSON.stringify(weight)}.`] : []),
+      ...(relations === own.relations
+        ? []
+        : [
+            'Each of "relations" holds in every record. Remove any that is mere chance: the rest of each part is protected too, which costs change.',
+          ]),
       ...(margin === own.margin ? [] : [MARGIN_ADVICE]),
       ...input.warnings.filter((warning) => !doubts.some(({ says }) => says === warning)),
     ],
