@@ -128,7 +128,7 @@ export async function approveJob(request: DecisionRequest): Promise<ProtectedRep
   const { held: _, ...reviewed } =
     before?.status === 'held'
       ? before
-      : { ...facts, warnings: [...facts.warnings, ...judged.warnings], ...judged.results, held: undefined };
+      : { ...facts, warnings: [...facts.warnings, ...judged.warnings(false)], ...judged.results, held: undefined };
   const { finishedAt, ...start } = heading(key, 'protected', startedAt);
   const report = { ...start, ...reviewed, status: start.status, finishedAt, outputs, approval };
   await afterPublishing(outputs, saveReport(reports, report, renderTable(report, judged.evidence)));

@@ -14,13 +14,14 @@ import type { GridPicture } from '../table/grid-picture.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
+import { findContradictions, findDamage } from './advice.ts';
 import type { Gate } from './gate.ts';
 import { countSensitive, prepare } from './prepare.ts';
 import { type Proposal, propose } from './propose.ts';
 import { readingConcern } from './reading/doubts.ts';
 import { readOrPropose } from './reading/likeliest.ts';
 import type { JobProgress, JobRequest } from './request.ts';
-import { findDamage, measure, warningsOf } from './results.ts';
+import { measure, warningsOf } from './results.ts';
 
 /** What a job has learnt so far. It goes into the report however the job ends. */
 export type Facts = {
@@ -44,7 +45,7 @@ export type Results = Omit<TableReport, Exclude<keyof ReportBase, 'cells' | 'sen
 export interface Judged extends Proposal {
   readonly results: Results;
   readonly evidence: Evidence;
-  readonly warnings: readonly string[];
+  warnings(isHeld: boolean): string[];
 }
 
 /** Reads the log and audits a table: the one published for these figures, else the `held` one, else a new one. */
@@ -86,8 +87,16 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
     say('searching', `${cells.toLocaleString('en')} cells, ${sensitiveCells.toLocaleString('en')} of them sensitive`);
     const { method = 'learning', seed = 1, workers: wanted = availableParallelism() } = request;
     const workers = typeof wanted === 'number' ? wanted : wanted(size);
-    const hasOwnCost = settings.cost !== undefined || input.variables.some(({ cost }) => !cost.every(Number.isNaN));
-    const options = { clock: newClock(), method, seed, workers, preserve: settings.preserve, hasOwnCost };
+
+    const options = {
+      clock: newClock(),
+      method,
+      seed,
+      workers,
+      preserve: settings.preserve,
+      orders: prepared.orders,
+      ratios: input.ratios,
+    };
     const searched = await adjust(tasks, input.sums, { ...options, say: (message) => say('searching', message) });
     say('auditing', 'Auditing the table as it will be written');
     return searched;
@@ -96,7 +105,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   return async function judge(held) {
     const proposal = await propose(memory, prepared, gate, held ?? search);
     const columns = proposal.choice.columns.map(({ model, published }) => compare(model.table, published));
-    const findings = [...proposal.findings, ...findDamage(proposal, columns)];
+    const findings = [...proposal.findings, ...findContradictions(proposal, columns), ...findDamage(proposal, columns)];
     const measures = measure(proposal, columns);
     const results = {
       ...verdictOn(findings, readingConcern(input, sensitiveCells, cells)),
@@ -106,6 +115,6 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
     };
     const contributions = input.variables.map((raw) => raw.contributions);
     const evidence = { columns, findings, views: input.tables, contributions, pictures: input.pictures };
-    return { ...proposal, results, evidence, warnings: warningsOf(proposal, measures) };
+    return { ...proposal, results, evidence, warnings: (isHeld) => warningsOf(proposal, measures, isHeld) };
   };
 }

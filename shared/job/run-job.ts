@@ -46,7 +46,7 @@ export async function runJob({ store, ...request }: JobRequest): Promise<FinalRe
       const isHeld = hold === 'always' || (hold === 'on-concern' && judged.results.verdict === 'review');
       return isHeld || (await remember(judged)) ? { judged, isHeld } : undefined;
     });
-    facts.warnings.push(...judged.warnings);
+    facts.warnings.push(...judged.warnings(isHeld));
     say('publishing', `The audit passed. ${isHeld ? 'Holding the table' : 'Writing the results'}`);
     const cellsCsv = writeCellsCsv(judged.evidence.columns);
     const outcome = isHeld
