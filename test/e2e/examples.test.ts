@@ -8,7 +8,7 @@ const EXAMPLES = [
   ['bounds/exports.csv', 2, ['exports.csv']],
   ['rules/wages.csv', 3, ['wages.csv']],
   ['microdata/firms.csv', 4, ['firms.csv/by-sector.csv', 'firms.csv/by-size.csv']],
-  ['survey/firms.csv', 5, ['firms.csv/by-size.csv', 'firms.csv/by-region.csv']],
+  ['survey/firms.csv', 18, ['firms.csv/headline.csv', 'firms.csv/detail.csv']],
   ['counts/people.csv', 2, ['people.csv']],
   ['periods/hours.csv', 2, ['hours.csv']],
   ['hierarchy/harvest.csv', 2, ['harvest.csv']],
