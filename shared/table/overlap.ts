@@ -202,8 +202,11 @@ export class Overlap {
     });
   }
 
-  /** Tells how many times its largest contribution a difference holds at the least, without listing its records. */
-  spreads({ magnitudes, largest }: Sizes): (difference: Difference) => number {
+  /**
+   * Tells how many times its largest contribution a difference holds at the least, without listing its records. `further` is
+   * the size of a contribution that it holds besides them.
+   */
+  spreads({ magnitudes, largest }: Sizes): (difference: Difference, further?: number) => number {
     const sums = this.#sums(magnitudes);
     const most = this.#tables.map(({ size, parts, totals }, t) => {
       const [own, cells] = [new Float64Array(size), this.#cellOfGroup[t]];
@@ -212,7 +215,9 @@ export class Overlap {
       for (let k = 0; k < parts.length; k++) own[totals[k]] = Math.max(own[totals[k]], own[parts[k]]);
       return own;
     });
-    return (own) => between(sums, own) / Math.max(...own.cells[own.larger].map((cell) => most[own.larger][cell]));
+    return (own, further = 0) =>
+      (between(sums, own) + further) /
+      Math.max(further, ...own.cells[own.larger].map((cell) => most[own.larger][cell]));
   }
 
   /**

@@ -192,7 +192,8 @@ function relateTo(
             larger,
           } = difference;
           const gone = before.goneFrom(others);
-          if (!gone && !(spreadOf(difference) < safe[v])) return;
+          const spread = spreadOf(difference, gone && Math.abs(toFloat(gone.value, input.variables[v].scale)));
+          if (gone ? spread >= safe[v] : !(spread < safe[v])) return;
           const error = before.errorOf(others);
           const records = difference.groups().flatMap((group) => [...match.recordsOf(group)]);
           if (gone && gone.count > MOST_GONE) for (const cell of inJob(own)) unjudged.add(cell);
