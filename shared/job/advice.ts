@@ -9,18 +9,17 @@ import type { Proposal } from './propose.ts';
 
 const MERGE = 'Merge the small categories, or stop at a higher level.';
 
-/** What holds a column's cells in place besides its rules, each with how to let go of it. */
-function restraints({ past, choice }: Proposal, v: number): string[] {
+/** What holds the cells of some columns in place besides their rules, each with how to let go of it. */
+function restraints({ past, choice }: Proposal, columns: readonly number[]): string[] {
   const { settings, variables } = choice.prepared.input;
-  const { variable, inPrint, earlier, size, mark } = variables[v];
-  const own = settingsFor(settings, variable);
-  const isRecalled = (cell: number): boolean => past.histories[v].of(cell).some(({ table }) => table !== choice.id);
-  const isBound =
-    settings.previous !== false && (earlier !== undefined || mark.some((_, cell) => cell < size && isRecalled(cell)));
+  const isRecalled = (v: number): boolean =>
+    variables[v].earlier !== undefined ||
+    variables[v].mark.some((_, cell) => past.histories[v].of(cell).some(({ table }) => table !== choice.id));
+  const isBound = settings.previous !== false && columns.some(isRecalled);
   const keys = [
     settings.fixTotals !== 'none' && '"fixTotals"',
-    own.maxChange !== undefined && '"maxChange"',
-    inPrint?.size && '"published"',
+    columns.some((v) => settingsFor(settings, variables[v].variable).maxChange !== undefined) && '"maxChange"',
+    columns.some((v) => variables[v].inPrint?.size) && '"published"',
     settings.ratios?.length && '"ratios"',
     settings.preserve.length > 0 && '"preserve"',
     settings.placement === 'at-limit' && '"placement"',
@@ -35,15 +34,20 @@ function restraints({ past, choice }: Proposal, v: number): string[] {
 
 export function findDamage(proposal: Proposal, columns: readonly Adjusted[]): Finding[] {
   const { prepared, release, isReused } = proposal.choice;
+  const damaged = columns.map(damagedCells);
+  const causes = restraints(
+    proposal,
+    [...columns.keys()].filter((v) => damaged[v].length > 0),
+  );
   return columns.map((column, variable) => {
-    const cells = damagedCells(column);
+    const cells = damaged[variable];
     if (cells.length === 0) return { code: 'damage', variable, cells };
     const { cost } = settingsFor(prepared.input.settings, column.table.variable);
     const ofCost = cost
       ? 'Remove "cost": without it, the search avoids damage wherever it can. To keep that cost, add "maxChange": 50.'
       : 'The input gives its own costs, so damage is not avoided. Add "maxChange": 50.';
     const ofTime = release.search.ended === 'time-limit' && 'The search was cut short, so more time may help too.';
-    const fixes = column.table.hasOwnCost ? [ofCost] : [...restraints(proposal, variable), MERGE, ofTime];
+    const fixes = column.table.hasOwnCost ? [ofCost] : [...causes, MERGE, ofTime];
     const fix = isReused
       ? 'This table is published already, and its cells keep their values. Its next revision can do better.'
       : fixes.filter(Boolean).join(' ');
@@ -60,7 +64,7 @@ export function findContradictions(proposal: Proposal, columns: readonly Adjuste
     if (cells.length === 0) return [];
     const [one, other] = [first.table.variable, second.table.variable];
     const what = order.kind === 'counts' ? `${one} is 0 and ${other} is not` : `${one} exceeds ${other}`;
-    const fixes = new Set([order.first, order.second].flatMap((v) => restraints(proposal, v)));
+    const fixes = restraints(proposal, [order.first, order.second]);
     const denial = order.kind === 'at-most' ? ['If the order is mere chance, set "relations": [].'] : [];
     const message = (count: string): string => `In ${count}, ${what}, which is so in no true cell.`;
     return [
