@@ -1,4 +1,5 @@
-import { type CellsOfBoth, type Difference, type Groups, Overlap, type Sizes } from '../table/overlap.ts';
+import type { CellsOfBoth } from '../table/chains.ts';
+import { type Difference, type Groups, Overlap, type Sizes } from '../table/overlap.ts';
 import type { RawTable, Subtraction } from '../table/raw-table.ts';
 import { type Amounted, type Microdata, type Partition, recordsOfEntries } from '../table/records.ts';
 import type { Sum } from '../table/table.ts';

@@ -1,3 +1,4 @@
+import { type CellsOfBoth, type Chain, chainsAmong } from './chains.ts';
 import { grouped, innerCellsOf, mix, type Numbers, type Partition, sumUp } from './records.ts';
 import { groupRows } from './tuple-index.ts';
 
@@ -10,13 +11,8 @@ export interface Groups {
   readonly sizes: Int32Array;
 }
 
-/** Some cells of each of the two tables. */
-export type CellsOfBoth = readonly [readonly number[], readonly number[]];
-
 /** The cells of the table `larger`, less those of the other, are the records of some `groups`. */
-export interface Difference {
-  readonly cells: CellsOfBoth;
-  readonly larger: number;
+export interface Difference extends Chain {
   groups(): number[];
   /** Equal for two differences that have the same records. */
   readonly key: string;
@@ -29,13 +25,10 @@ export interface Sizes {
 }
 
 /** What the cells of a difference leave of some number. */
-function between(numbers: readonly Numbers[], { cells, larger }: Pick<Difference, 'cells' | 'larger'>): number {
+function between(numbers: readonly Numbers[], { cells, larger }: Chain): number {
   const sum = (t: number): number => cells[t].reduce((all, cell) => all + numbers[t][cell], 0);
   return sum(larger) - sum(1 - larger);
 }
-
-/** A difference is sought among at most this many inner cells. */
-const LONGEST_CHAIN = 8;
 
 export class Overlap {
   readonly #tables: readonly [Partition, Partition];
@@ -118,8 +111,8 @@ export class Overlap {
     return Array.from(holders, (cells) => cells ?? []);
   }
 
-  /** For each table, a number for each cell's place: its codes, as far as the other table has codes with the same records. */
-  #places(): Int32Array[] {
+  /** For each table and dimension, a hash of the records of each cell's code if the other table has such a code, or else 0. */
+  #sharedCodes(): Int32Array[][] {
     const hashesOfCodes = this.#tables.map(({ codes }, t) =>
       codes.map((own) => {
         // A code's records are those of its largest cell.
@@ -130,20 +123,19 @@ export class Overlap {
         return new Map([...largest].map(([code, cell]) => [code, this.#hashes[t][cell]]));
       }),
     );
-    return this.#tables.map(({ codes, size }, t) => {
+    return this.#tables.map(({ codes }, t) => {
       const theirs = new Set(hashesOfCodes[1 - t].flatMap((hashes) => [...hashes.values()]));
-      const shared = (d: number, cell: number): number => {
-        const hash = hashesOfCodes[t][d].get(codes[d][cell]) ?? 0;
-        return theirs.has(hash) ? hash : 0;
-      };
-      return new Int32Array(size).map((_, cell) => codes.reduce((place, __, d) => place + shared(d, cell), 0));
+      return codes.map((own, d) => {
+        const shared = new Map([...hashesOfCodes[t][d]].filter(([, hash]) => theirs.has(hash)));
+        return own.map((code) => shared.get(code) ?? 0);
+      });
     });
   }
 
   /**
    * The cells of the first table that are sums of the second's inner cells, each with those, or with the one cell that
-   * has the same records. Then the differences of cells that stand at the same place in both tables, and of short chains
-   * of inner cells. `elsewhere` counts the nested cells at different places that differ by one or two records.
+   * has the same records. Then the differences of cells that stand at the same place in both tables, and of short
+   * chains of cells. `elsewhere` counts the nested cells at different places that differ by one or two records.
    */
   compare(): { sums: Map<number, readonly number[]>; differences: Difference[]; elsewhere: number } {
     const holders = [0, 1].map((t) => this.#holders(t));
@@ -164,8 +156,19 @@ export class Overlap {
       sums.set(cell, same === undefined ? innerWithin(0, cell) : [same]);
     }
 
-    const places = this.#places();
-    const differences = this.#chains();
+    const shared = this.#sharedCodes();
+    // A cell's place is its codes, as far as the other table has codes with the same records.
+    const places = shared.map((own, t) =>
+      new Int32Array(this.#tables[t].size).map((_, cell) => own.reduce((sum, hashes) => sum + hashes[cell], 0)),
+    );
+    const chains = [
+      ...chainsAmong(
+        this.#inner,
+        this.#tables.map(({ size }) => size),
+      ),
+      ...this.#chainsOfCodes(shared, places),
+    ];
+    const differences = chains.map(({ cells, larger }) => this.#difference(larger, cells[larger], cells[1 - larger]));
     let elsewhere = 0;
     for (const t of [0, 1]) {
       for (const [cell, inside] of within[t].entries()) {
@@ -220,35 +223,43 @@ export class Overlap {
       Math.max(further, ...own.cells[own.larger].map((cell) => most[own.larger][cell]));
   }
 
-  /**
-   * Finds the atoms that follow from several cells in turn, as when each boundary of some size classes has moved: once
-   * all but one of a cell's atoms are known, so is the last.
-   */
-  #chains(): Difference[] {
-    const unknown = this.#tables.map(({ size }, t) =>
-      new Int32Array(size).map((_, cell) => this.#atomsOf[t](cell).length),
+  /** The chains between the codes of two dimensions, such as two sets of size classes, at every place that both tables have. */
+  #chainsOfCodes(shared: readonly Int32Array[][], places: readonly Int32Array[]): Chain[] {
+    const codesOfAtoms = this.#tables.map(({ codes }, t) =>
+      codes.map((own) => this.#inner[t].map((cell) => (cell < 0 ? -1 : own[cell]))),
     );
-    const ready = [0, 1].flatMap((t) =>
-      [...unknown[t].keys()].filter((cell) => unknown[t][cell] === 1).map((cell) => [t, cell]),
-    );
-    /** For each atom that is known, the cells of each table that show it. */
-    const known = new Map<number, CellsOfBoth>();
-    const found: Difference[] = [];
-    for (const [t, cell] of ready) {
-      const atoms = [...this.#atomsOf[t](cell)];
-      const atom = atoms.find((own) => !known.has(own));
-      const shown = [0, 1].map((u) => [
-        ...(u === t ? [cell] : []),
-        ...atoms.flatMap((own) => known.get(own)?.[u] ?? []),
-      ]);
-      const cells: CellsOfBoth = [shown[0], shown[1]];
-      if (atom === undefined || shown[0].length + shown[1].length > LONGEST_CHAIN) continue;
-      known.set(atom, cells);
-      const other = this.#inner[1 - t][atom];
-      const isCell = other >= 0 && this.#atomsOf[1 - t](other).length === 1;
-      if (shown[0].length + shown[1].length > 2 && !isCell) found.push(this.#difference(t, shown[t], shown[1 - t]));
-      if (other >= 0 && --unknown[1 - t][other] === 1) ready.push([1 - t, other]);
-    }
-    return found;
+    /** The cells of table `t` whose other codes are all shared, by the place of those and then by their code in `d`. */
+    const slicesOf = (t: number, d: number): Map<number, Map<number, number>> => {
+      const { codes, size } = this.#tables[t];
+      const slices = new Map<number, Map<number, number>>();
+      for (let cell = 0; cell < size; cell++) {
+        if (codes.some((own, e) => e !== d && own[cell] !== 0 && shared[t][e][cell] === 0)) continue;
+        const place = (places[t][cell] - shared[t][d][cell]) | 0;
+        slices.set(place, (slices.get(place) ?? new Map()).set(codes[d][cell], cell));
+      }
+      return slices;
+    };
+    const pairs = codesOfAtoms[0].flatMap((_, d) => codesOfAtoms[1].map((__, e) => [d, e]));
+    return pairs.flatMap((pair) => {
+      const { index } = groupRows(
+        pair.map((d, t) => codesOfAtoms[t][d]),
+        this.#inner[0].length,
+      );
+      const codes = [0, 1].map((t) => index.column(t));
+      const chains = chainsAmong(
+        codes,
+        codes.map((own) => own.reduce((most, code) => Math.max(most, code + 1), 0)),
+      );
+      if (chains.length === 0) return [];
+      const slices = pair.map((d, t) => slicesOf(t, d));
+      const common = [...slices[0].keys()].filter((place) => slices[1].has(place));
+      return common.flatMap((place) =>
+        chains.flatMap(({ cells, larger }): Chain[] => {
+          const here = (t: number): number[] => cells[t].flatMap((code) => slices[t].get(place)?.get(code) ?? []);
+          const chain: Chain = { cells: [here(0), here(1)], larger };
+          return chain.cells[1 - larger].length > 0 && between(this.#sizes, chain) > 0 ? [chain] : [];
+        }),
+      );
+    });
   }
 }

@@ -40,6 +40,32 @@ describe('someone who subtracts two groupings that nearly coincide', () => {
       expect(share((await run(first, second, { id: 'firm', differences: false })).score)).toBeGreaterThan(0.5);
   });
 
+  it('sees none through several classes in turn, in a subtotal either', async () => {
+    // Each division has one firm of 50, so that opposite moves would cancel in the section.
+    const firms = ['d1', 'd2'].flatMap((division, d) =>
+      [3, 10, 20, 50, 90, 250, 400].flatMap((employees) =>
+        Array.from({ length: employees === 50 ? 1 : 8 }, (_, k) => ({
+          firm: `${division}-${employees}-${k}`,
+          section: 'S',
+          division,
+          size: employees < 10 ? 'to9' : employees < 50 ? 'to49' : employees < 250 ? 'to249' : 'more',
+          band: employees <= 10 ? 'to10' : employees <= 50 ? 'to50' : employees <= 250 ? 'to250' : 'over',
+          turnover: 1001 + 37 * k + 3 * employees + 11 * d,
+        })),
+      ),
+    );
+    const dimensions = [{ name: 'activity', levels: ['section', 'division'] }, 'size', 'band'];
+    const tables = { a: ['activity', 'size'], b: ['activity', 'band'] };
+    const [a, b] = (await agency({ margin: 0 })('both', firms, { dimensions, tables })).tables();
+    const sum = (table, codes) =>
+      table
+        .filter((cell) => cell.codes.activity === 'S' && codes.includes(cell.codes.size ?? cell.codes.band))
+        .reduce((all, cell) => all + cell.published, 0);
+    const seen = sum(b, ['to10', 'to50']) - sum(a, ['to9', 'to49']);
+    expect(Math.abs(seen - (1151 + 1162))).toBeGreaterThanOrEqual(0.15 * 1162);
+    expect(Math.abs(seen - (1151 + 1162))).toBeLessThan(1162);
+  });
+
   it.each(GROUPINGS)('sees none between %j and %j, in two jobs or in one with no id', async (first, second) => {
     for (const { score, concerns, report } of [
       await inTwoJobs(first, second, { id: 'firm' }),
