@@ -14,7 +14,11 @@ function restraints({ past, choice }: Proposal, columns: readonly number[]): str
   const { settings, variables } = choice.prepared.input;
   const isRecalled = (v: number): boolean =>
     variables[v].earlier !== undefined ||
-    variables[v].mark.some((_, cell) => past.histories[v].of(cell).some(({ table }) => table !== choice.id));
+    variables[v].mark.some((_, cell) =>
+      past.histories[v]
+        .of(cell)
+        .some(({ table, sensitive, sameValue }) => table !== choice.id && (sensitive || sameValue)),
+    );
   const isBound = settings.previous !== false && columns.some(isRecalled);
   const keys = [
     settings.fixTotals !== 'none' && '"fixTotals"',

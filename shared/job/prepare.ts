@@ -22,7 +22,7 @@ export function prepare(input: JobInput): Prepared {
   return {
     input,
     plain: ruled.map(({ table }) => buildModel(table)),
-    orders: findOrders(input.variables, input.settings.relations !== undefined),
+    orders: findOrders(input.variables, input.ratios, input.settings.relations !== undefined),
     warnings: ruled.flatMap(({ warnings }) => warnings),
   };
 }

@@ -98,8 +98,15 @@ export function warningsOf({ choice }: Proposal, measures: ReturnType<typeof mea
   for (const { of, to, within, missed: cells } of measures.ratios ?? [])
     if (cells > 0)
       warnings.push(
-        `In ${counted(cells, 'cell')}, the ratio of ${of} to ${to} is off by more than ${within}%. A wider "within", or a smaller "margin", leaves fewer.`,
+        `In ${counted(cells, 'cell')}, the ratio of ${of} to ${to} is off by more than ${within}%. The report names them: merge those categories, or accept it.`,
       );
+  for (const { variable, inPrint = [], value } of prepared.input.variables) {
+    const untrue = [...inPrint].filter(([cell, printed]) => printed.value !== value[cell]).length;
+    if (untrue > 0)
+      warnings.push(
+        `For ${counted(untrue, 'cell')} of ${variable}, the figure in print is not the true one, and other cells have moved to match it. To revise those figures instead, leave them out of "published".`,
+      );
+  }
   if (prepared.input.settings.preserve.includes('covariance') && measures.pairs.length === 0) {
     warnings.push('The covariance could not be preserved: it needs two columns in the "value" setting.');
   }

@@ -53,6 +53,8 @@ export interface RatioReport {
   readonly within: number;
   readonly cells: number;
   readonly missed: number;
+  /** The names of the cells that miss it by most. */
+  readonly worst: readonly string[];
   readonly medianError: number;
   readonly largestError: number;
   /** Someone who knows the true denominator: in how many sensitive cells it moved, shows the side, and gives the value within 2.5%. */

@@ -1,7 +1,9 @@
-import { type KeptRatio, Status } from '../../table/table.ts';
+import { cellName, type KeptRatio, Status } from '../../table/table.ts';
 import type { RatioReport } from '../report.ts';
 import { CLOSE } from './intruders.ts';
 import type { Adjusted } from './statistics.ts';
+
+const MOST_NAMED = 12;
 
 export function median(numbers: readonly number[]): number {
   return Float64Array.from(numbers).sort()[numbers.length >> 1] ?? 0;
@@ -18,13 +20,17 @@ export function measureRatio(columns: readonly Adjusted[], { of, to, within }: K
   const errorAt = (cell: number): number =>
     factor(below, cell) === 0 ? 1 : Math.abs(factor(above, cell) / factor(below, cell) - 1);
   const errors = cells.map(errorAt);
+  const missed = cells
+    .filter((cell) => 100 * errorAt(cell) > within * (1 + 1e-9))
+    .sort((a, b) => errorAt(b) - errorAt(a));
   const moved = cells.filter((cell) => above.table.status[cell] === Status.sensitive && below.change[cell] !== 0);
   return {
     of: above.table.variable,
     to: below.table.variable,
     within,
     cells: cells.length,
-    missed: errors.filter((error) => 100 * error > within * (1 + 1e-9)).length,
+    missed: missed.length,
+    worst: missed.slice(0, MOST_NAMED).map((cell) => cellName(above.table, cell)),
     medianError: median(errors),
     largestError: largest(errors),
     reader: {

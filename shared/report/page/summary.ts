@@ -88,6 +88,8 @@ ${readers.some(({ reader, close }) => reader === 'informed' && close > 0) && 'Ke
 export function summary(report: TableReport, { columns }: Evidence): Content {
   return report.variables.map((variable, v) => {
     const of = columns.length > 1 && `: ${variable.name}`;
+    if (of && variable.changedCells === 0)
+      return !columns[v].table.restOf && html`<p>${variable.name} is published unchanged.</p>`;
     return html`<div class="pair summary"><section><h2>What it does to the figures${of}</h2>${columns[v].table.restOf ? html`<p>No file shows this rest, but a reader can work it out.</p>` : figuresPanel(variable, columns[v])}</section>
 <section><h2>What a reader could work out${of}</h2>${intrudersPanel(variable, report, columns[v].table)}</section></div>`;
   });

@@ -26,6 +26,7 @@ export function ratioSection({ ratios }: TableReport): Content {
     `Value within ${PERCENT.format(CLOSE)}`,
   ];
   return html`<h2>Ratios</h2>${table(head, rows)}
+${ratios.map(({ of, to, worst }) => worst.length > 0 && html`<p>${of} / ${to} is furthest off at ${clip(worst.join('; '), 2000)}.</p>`)}
 <p class="note">A kept ratio has a price. Someone who knows a cell's true denominator sees how that moved, and assumes that the numerator moved alike. The last two columns say in how many sensitive cells they are right.</p>`;
 }
 
