@@ -2,8 +2,8 @@ import { leastMove, type Model } from '../model/model.ts';
 
 /** `sum(factor * |change|) >= least`, true of every valid table. No cut here uses a big M. */
 export interface Cut {
-  readonly cells: readonly number[];
-  readonly factors: readonly number[];
+  readonly cells: Int32Array;
+  readonly factors: Float64Array;
   readonly least: number;
 }
 
@@ -42,41 +42,65 @@ export function partitionResidual(pairs: readonly (readonly [number, number])[],
  * make that up, so the cells' `|change| - leastMove`, weighted by their coefficients, sum to the residual or more.
  */
 export function partitionCut(model: Model, row: number): Cut | undefined {
-  const { rows, sensitive, below, above, min, max } = model;
-  const cells = Array.from(rows.cell.subarray(rows.start[row], rows.start[row + 1]));
-  const coefficients = rows.coefficient.subarray(rows.start[row], rows.start[row + 1]);
-  const pairs: [number, number][] = [];
+  const { rows, sensitive, below, above, min, max, team } = model;
+  const [first, end] = [rows.start[row], rows.start[row + 1]];
+  /** The cells of a team make one pair. */
+  const pairs = new Map<number, [number, number]>();
   let target = model.rhs[row];
   let least = 0;
-  for (const [k, cell] of cells.entries()) {
-    if (sensitive[cell]) pairs.push([coefficients[k] * below[cell], coefficients[k] * above[cell]]);
-    else target -= coefficients[k] * Math.min(Math.max(0, min[cell]), max[cell]);
-    least += Math.abs(coefficients[k]) * leastMove(model, cell);
+  for (let k = first; k < end && pairs.size <= MOST_PARTITIONED; k++) {
+    const [cell, factor] = [rows.cell[k], rows.coefficient[k]];
+    if (sensitive[cell]) {
+      const key = team?.[cell] || -1 - cell;
+      const [down, up] = pairs.get(key) ?? [0, 0];
+      pairs.set(key, [down + factor * below[cell], up + factor * above[cell]]);
+    } else target -= factor * Math.min(Math.max(0, min[cell]), max[cell]);
+    least += Math.abs(factor) * leastMove(model, cell);
   }
-  if (pairs.length > MOST_PARTITIONED) return undefined;
-  const residual = partitionResidual(pairs, target);
+  if (pairs.size > MOST_PARTITIONED) return undefined;
+  const residual = pairs.size === 0 ? Math.abs(target) : partitionResidual([...pairs.values()], target);
   if (residual <= 1e-10 * least) return undefined;
-  return { cells, factors: Array.from(coefficients, Math.abs), least: least + residual };
+  const factors = rows.coefficient.subarray(first, end).map(Math.abs);
+  return { cells: rows.cell.subarray(first, end), factors, least: least + residual };
 }
 
 /**
  * The triangle inequality on a relation: the largest move in `moves` is at most the sum of the other cells' moves and
- * the right-hand side. Returns the cut only if `moves` violates it.
+ * the right-hand side. The cells of its team move as one with it. Returns the cut only if `moves` violates it, with a key
+ * that is the same for the same cut.
  */
-export function triangleCut({ rows, rhs }: Model, row: number, moves: Float64Array): Cut | undefined {
-  let sum = 0;
+export function triangleCut(
+  { rows, rhs, team, sensitive }: Model,
+  row: number,
+  moves: Float64Array,
+): (Cut & { key: number }) | undefined {
+  const { cell, coefficient } = rows;
+  const [first, end] = [rows.start[row], rows.start[row + 1]];
   let greatest = 0;
   let mover = -1;
-  for (let k = rows.start[row]; k < rows.start[row + 1]; k++) {
-    const move = Math.abs(rows.coefficient[k]) * moves[rows.cell[k]];
-    sum += move;
-    if (move > greatest) [greatest, mover] = [move, k - rows.start[row]];
+  for (let k = first; k < end; k++) {
+    const move = Math.abs(coefficient[k]) * moves[cell[k]];
+    if (move <= greatest) continue;
+    greatest = move;
+    mover = k;
   }
-  if (2 * greatest - sum - Math.abs(rhs[row]) <= 1e-4 * greatest + 1e-6) return undefined;
-  const coefficients = rows.coefficient.subarray(rows.start[row], rows.start[row + 1]);
+  if (mover < 0) return undefined;
+  const own = sensitive[cell[mover]] && team?.[cell[mover]];
+  const isWith = (k: number): boolean => k === mover || (!!own && team?.[cell[k]] === own && sensitive[cell[k]] === 1);
+  let together = 0;
+  let others = Math.abs(rhs[row]);
+  for (let k = first; k < end; k++) {
+    if (isWith(k)) together += coefficient[k] * moves[cell[k]];
+    else others += Math.abs(coefficient[k]) * moves[cell[k]];
+  }
+  if (Math.abs(together) - others <= 1e-4 * greatest + 1e-6) return undefined;
+  const sign = Math.sign(together);
   return {
-    cells: Array.from(rows.cell.subarray(rows.start[row], rows.start[row + 1])),
-    factors: Array.from(coefficients, (coefficient, k) => (k === mover ? -1 : 1) * Math.abs(coefficient)),
+    key: sign * (mover + 1),
+    cells: cell.subarray(first, end),
+    factors: coefficient
+      .subarray(first, end)
+      .map((factor, at) => (isWith(first + at) ? -sign * factor : Math.abs(factor))),
     least: -Math.abs(rhs[row]),
   };
 }

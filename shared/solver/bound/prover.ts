@@ -1,5 +1,6 @@
 import { maxMovesUnder, QUICK_MIP, solveSidesMip } from '../highs/sides-mip.ts';
 import type { Incumbent } from '../learning/incumbent.ts';
+import { penaltyOf } from '../model/elastic.ts';
 import { type Candidate, type Model, objectiveOf, pick, restrict, splice } from '../model/model.ts';
 import type { Search } from '../threads/search-state.ts';
 import { coldLpWork, mipWork } from '../threads/work.ts';
@@ -23,6 +24,9 @@ const BUNDLE_CELLS = 30;
 const CUT_SHARE = 0.05;
 const BRANCH_SHARE = 0.5;
 const LONGEST_PLAN = 20;
+/** Whatever their share, the cuts go on for up to this many rounds, while a round raises the bound by `gain` of it. */
+const FIRST_CUTS = { rounds: 6, gain: 0.006 };
+const SMALL_PENALTY = 0.02;
 /** With this few sides in a part, branch and cut is quicker than any heuristic. */
 const FEW_CHOICES = 14;
 /** With up to this many, it usually finishes in seconds from a good start. With more it gains nothing. */
@@ -38,10 +42,12 @@ export class Prover {
   readonly #incumbent: Incumbent;
   readonly #parts: Part[];
   readonly #plan: number;
+  /** A bound that counts the penalty is higher, but the table's own penalty must be taken off it again. */
+  readonly #countsPenalty: boolean;
   #branched: 'not' | 'freely' | 'on-grid' = 'not';
 
   constructor(search: Search, incumbent: Incumbent) {
-    const { model } = search;
+    const { model, table } = search;
     const bundles: number[][] = [];
     const groups = connectedGroups(model.rows, model.columns).sort((first, second) => first.length - second.length);
     for (const group of groups) {
@@ -52,16 +58,20 @@ export class Prover {
     const still = new Float64Array(model.size);
     this.#search = search;
     this.#incumbent = incumbent;
+    this.#countsPenalty =
+      model.elastic !== undefined && (!table || penaltyOf(model, table.change) < SMALL_PENALTY * table.cost);
     this.#plan = Math.min(search.task.seconds, LONGEST_PLAN);
     this.#parts = bundles.map((cells) => {
       const part = groups.length === 1 ? model : restrict(model, cells, still);
-      const cuts = new CutBound(part);
+      const cuts = new CutBound(part, this.#countsPenalty);
       return { cells, model: part, bound: cuts.bound, cuts };
     });
   }
 
   /** Runs the quick proofs, once there is a first table. */
   begin(): void {
+    this.#cutFirst();
+    this.#search.sayBounded();
     this.#cut();
     this.#branchIfUnder(FEW_CHOICES);
     this.#branchOnGrid();
@@ -99,7 +109,7 @@ export class Prover {
     part.bound = bound;
     this.#search.prove(
       this.#parts.reduce((sum, each) => sum + each.bound, 0),
-      this.#branched !== 'not',
+      this.#countsPenalty || this.#branched !== 'not',
     );
   }
 
@@ -110,6 +120,23 @@ export class Prover {
     for (const [at, part] of this.#parts.entries()) {
       if (search.isOver() || search.work >= end) return;
       yield [part, (end - search.work) / Math.min(this.#parts.length - at, 4)];
+    }
+  }
+
+  /** The first rounds earn nearly all of the bound, so they come before any better table. */
+  #cutFirst(): void {
+    const search = this.#search;
+    const isOver = search.task.needsBound ? search.isStopped : search.isOver;
+    for (const part of search.uses('cuts') ? this.#parts : []) {
+      for (
+        let round = 0, before = -1;
+        round < FIRST_CUTS.rounds && part.bound > before * (1 + FIRST_CUTS.gain) && !isOver();
+        round++
+      ) {
+        before = part.bound;
+        search.work += part.cuts.round(isOver);
+        this.#raise(part, part.cuts.bound);
+      }
     }
   }
 
@@ -144,7 +171,7 @@ export class Prover {
       const cost = objectiveOf(model, start);
       if (cost - part.bound <= 1e-8 * cost) continue;
       if (entries > PROVABLE_ENTRIES && model.choices.length > FEW_CHOICES && !onGrid) {
-        this.#grow(part, new SideTree(model, cost), share, cost);
+        if (search.uses('tree')) this.#grow(part, new SideTree(model, cost), share, cost);
         continue;
       }
       if (coldLpWork(entries) > share / 2) continue;

@@ -3,14 +3,16 @@ import type { Rows } from './problem.ts';
 /** Collects sparse rows, one term at a time. */
 export class RowBuilder {
   readonly #start: number[];
-  readonly #cell: number[];
-  readonly #coefficient: number[];
+  #cell: Int32Array;
+  #coefficient: Float64Array;
+  #terms: number;
 
   /** The new rows follow those of `first`. */
   constructor(first?: Rows) {
     this.#start = Array.from(first?.start ?? [0]);
-    this.#cell = Array.from(first?.cell ?? []);
-    this.#coefficient = Array.from(first?.coefficient ?? []);
+    this.#cell = first?.cell ?? new Int32Array(0);
+    this.#coefficient = first?.coefficient ?? new Float64Array(0);
+    this.#terms = this.#cell.length;
   }
 
   get count(): number {
@@ -18,19 +20,27 @@ export class RowBuilder {
   }
 
   term(cell: number, coefficient: number): void {
-    this.#cell.push(cell);
-    this.#coefficient.push(coefficient);
+    if (this.#terms === this.#cell.length) {
+      const length = Math.ceil(1.3 * this.#terms) + 64;
+      const [cells, coefficients] = [new Int32Array(length), new Float64Array(length)];
+      cells.set(this.#cell);
+      coefficients.set(this.#coefficient);
+      [this.#cell, this.#coefficient] = [cells, coefficients];
+    }
+    this.#cell[this.#terms] = cell;
+    this.#coefficient[this.#terms++] = coefficient;
   }
 
   endRow(): void {
-    this.#start.push(this.#cell.length);
+    this.#start.push(this.#terms);
   }
 
+  /** The rows so far. They share the builder's storage, which later terms only add to. */
   build(): Rows {
     return {
       start: Int32Array.from(this.#start),
-      cell: Int32Array.from(this.#cell),
-      coefficient: Float64Array.from(this.#coefficient),
+      cell: this.#cell.subarray(0, this.#terms),
+      coefficient: this.#coefficient.subarray(0, this.#terms),
     };
   }
 }
