@@ -35,10 +35,12 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
   const isLarge = method === 'learning' && problem.min.length > LARGE.cells;
   let begun = 0;
   let stillGaining = 0;
+  let awaitsBound = method === 'learning' && options.needsBound === true;
+  const isDone = (): boolean => best !== undefined && !awaitsBound;
 
   return new Promise((resolve, reject) => {
     const timers = [softDeadline, hardDeadline].map((deadline) =>
-      setTimeout(() => (best || deadline === hardDeadline) && end(), Math.min(deadline - started, 2 ** 31 - 1)),
+      setTimeout(() => (isDone() || deadline === hardDeadline) && end(), Math.min(deadline - started, 2 ** 31 - 1)),
     );
     const isOptimal = (): boolean =>
       best !== undefined && best.cost + best.penalty - bounds.withPenalty <= OPTIMAL_GAP * (best.cost + best.penalty);
@@ -81,7 +83,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
       if (!best) return;
       const isClose = isLarge && best.cost + best.penalty - lowerBound <= LARGE.closeGap * best.cost;
       if (isClose) stillGaining = 0;
-      if (isClose || isOptimal() || now >= softDeadline) end();
+      if (isClose || isOptimal() || (isDone() && now >= softDeadline)) end();
       else if (!ending) begin(workers);
     }
 
@@ -101,7 +103,10 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
           improved();
         } else if (message.kind === 'member') passOn(message);
         else if (message.kind === 'no-gain') stillGaining--;
-        else if (message.kind === 'impossible') {
+        else if (message.kind === 'bounded') {
+          awaitsBound = false;
+          if (isDone() && Date.now() >= softDeadline) end();
+        } else if (message.kind === 'impossible') {
           impossible = true;
           end();
         }
@@ -116,7 +121,7 @@ export function solve(problem: Problem, options: SolveOptions, without: readonly
     }
 
     function begin(count: number): void {
-      const clock = { seconds, softDeadline, hardDeadline, stop };
+      const clock = { seconds, softDeadline, hardDeadline, stop, needsBound: options.needsBound };
       for (; begun < count; begun++, stillGaining++) {
         start({ problem, method, seed, worker: begun, workers, without, ...clock });
       }

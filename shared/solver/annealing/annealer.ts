@@ -32,10 +32,15 @@ export const EACH_LANE = Array.from({ length: at.LANES }, (_, lane) => lane);
 /** Every cell is visited once in this many sweeps. In between, only those that moved or nearly did. */
 const WAKE_PERIOD = 8;
 const USUAL_LENGTH = 10;
-/** A team pulls each of its cells with this many times the cell's least cost. A weak pull leaves sides that no table has. */
-const TEAM_PULL = 30;
+/**
+ * A team pulls each of its cells with so many times the cell's least cost. The pull is weak at first, so that the team finds the
+ * side that suits it, and at its strongest from the share `reached` of an anneal on. A weak pull then leaves sides that no table has.
+ */
+const TEAM_PULL = { first: 0.3, last: 1000, reached: 0.6 };
 /** A cell that holds out against its team may have no choice. Each time, its vote grows by this factor. */
 const DISSENT = 1.5;
+/** See `thin`. `range` is in typical levels. A table takes more `sweeps` for each further relation that its cells stand in. */
+const THINNING = { shares: [1, 0.3, 0.1], range: 0.3, sweeps: 140 };
 const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
 
 /**
@@ -127,7 +132,7 @@ export class Annealer {
   }
 
   /** Draws each cell of a team towards the team's side. */
-  #pullTeams(lane: number): void {
+  #pullTeams(lane: number, strength: number): void {
     const { floats, cellAt } = this.#kernel;
     const { cost, leastCost } = this.scales;
     const votes = this.#votes[lane];
@@ -137,7 +142,7 @@ export class Annealer {
       const [side, all] = [this.#sideOf(team, lane), team.reduce((sum, k) => sum + votes[k], 0)];
       for (const k of team) {
         votes[k] /= all;
-        const pull = side * TEAM_PULL * cost * leastCost[k];
+        const pull = side * strength * cost * leastCost[k];
         floats[cellAt[this.#model.choices[k]] + at.BIAS / 4 + lane] = this.#bias[lane][k] + pull;
       }
     }
@@ -161,7 +166,9 @@ export class Annealer {
     strain();
     for (let left = Math.ceil(sweeps); left > 0 && !isOver?.(); left -= WAKE_PERIOD) {
       this.#visits += round(Math.min(left, WAKE_PERIOD), this.#random.below(2 ** 32));
-      if (scheduleOf(0).firstTemperature) for (const lane of EACH_LANE) this.#pullTeams(lane);
+      const grown = Math.min(1, (1 - left / sweeps) / TEAM_PULL.reached);
+      const pull = TEAM_PULL.first * (TEAM_PULL.last / TEAM_PULL.first) ** grown;
+      if (scheduleOf(0).firstTemperature) for (const lane of EACH_LANE) this.#pullTeams(lane, pull);
     }
     this.#visits += (sweeps * rhs.length) / 5;
   }
@@ -173,6 +180,18 @@ export class Annealer {
       this.bias(lane, (choice) => sides[choice] * Infinity);
     }
     this.run(sweeps, () => SETTLING, isOver);
+  }
+
+  /**
+   * Settles further, and gathers the changes in few cells. Left alone, the sweeps spread an adjustment over all equally cheap
+   * cells. So a cell weighs more the less it has moved, first by much and then by just enough to hold.
+   */
+  thin(): void {
+    const sweeps = THINNING.sweeps * Math.max(1, this.#model.rows.cell.length / this.#model.size - 1);
+    for (const share of [...THINNING.shares, 0]) {
+      this.#kernel.floats.set([share, THINNING.range * this.scales.level], at.THIN / 4);
+      if (share > 0) this.settle(sweeps / THINNING.shares.length);
+    }
   }
 
   /** Each lane's cost, plus `residualFactor` times the expected cost of its residuals. Infinite if it has diverged. */

@@ -4,6 +4,7 @@ import { leastMove, type Model } from '../model/model.ts';
 export interface Scales {
   /** A typical weight times a typical level. */
   readonly cost: number;
+  readonly level: number;
   /** For each of the model's choices, the cost of its smaller protection level, divided by `cost`. */
   readonly leastCost: Float64Array;
   /** For each relation, its own typical weight over the table's typical level. */
@@ -50,5 +51,5 @@ export function measureScales(model: Model): Scales {
     rowLevel[row] = meanPositive(first, end, (k) => least(rows.cell[k])) / level || 1;
   }
   const leastCost = Float64Array.from(model.choices, (cell) => (least(cell) * weights[cell]) / (weight * level) || 1);
-  return { cost: weight * level, leastCost, rowStiffness, rowLevel, rowLeastWeight };
+  return { level, cost: weight * level, leastCost, rowStiffness, rowLevel, rowLeastWeight };
 }

@@ -51,7 +51,9 @@ function reoptimise(model: Model, start: Float64Array, seconds: number): Float64
   annealer.run(SWEEPS.annealing, () => DEFAULT_PARAMETERS, isOver);
   annealer.settle(SWEEPS.settling);
   const settled = annealer.best();
-  return toVertex(model, settled, seconds, seconds).change ?? settled.change;
+  const vertex = toVertex(model, settled, seconds, seconds).change;
+  if (!vertex) annealer.thin();
+  return vertex ?? annealer.best().change;
 }
 
 /** For each sensitive cell that would cross zero on just one side, the other side. 0 for all other cells. */

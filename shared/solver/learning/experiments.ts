@@ -88,6 +88,14 @@ export class Experiments {
     return this.#latest;
   }
 
+  /** The same sides, with the changes gathered in few cells, and the work that this took. */
+  thinned(candidate: Candidate): { change: Float64Array; work: number } {
+    const annealer = this.#annealer;
+    for (const lane of EACH_LANE) annealer.start(lane, candidate);
+    annealer.thin();
+    return { change: annealer.read(0).change, work: annealer.takeWork() };
+  }
+
   /** If one of the latest four tables costs less than `toBeat`, settles them further and returns the best solution. */
   bestUnder(toBeat: number): Candidate | undefined {
     if (!this.#latest.some(({ cost }) => cost < toBeat)) return undefined;

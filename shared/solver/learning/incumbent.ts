@@ -15,6 +15,8 @@ const REPAIR_SHARE = 0.05;
 const REPAIR_STALLED_ROUNDS = 2;
 /** An estimate was wrong if the solution turns out to cost more than this many times as much. */
 const ESTIMATE_TOLERANCE = 1.005;
+/** At most this share of the time budget is held back for making the last table. */
+const MOST_RESERVE = 0.2;
 const MOST_RESIDUAL_FACTOR = 16;
 
 /** Keeps the best solution of the model, and rounds it to a table as often as the search can afford. */
@@ -71,7 +73,7 @@ export class Incumbent {
     if (!best || best === this.#confirmed) return;
     const [startWork, startTime] = [search.work, performance.now()];
     const made = this.#makeTable(best);
-    search.reserve = Math.min((1.5 * (performance.now() - startTime)) / 1000, 0.1 * search.task.seconds);
+    search.reserve = Math.min((1.5 * (performance.now() - startTime)) / 1000, MOST_RESERVE * search.task.seconds);
     this.#dueAt = search.work + SEARCH_TO_ROUNDING * (search.work - startWork);
     if (made && made.cost < (this.#confirmed?.cost ?? Infinity)) this.#confirmed = made;
     this.best = this.#confirmed ?? search.table;
@@ -91,9 +93,10 @@ export class Incumbent {
   #makeTable(candidate: Candidate): Candidate | undefined {
     const search = this.#search;
     const { model, task } = search;
-    // The first table should come soon, and need not be polished.
+    // The first table should come soon, so it waits for no LP.
     const budget = search.uses('vertex') && search.table ? VERTEX_SHARE * Math.max(task.seconds, 2) : 0;
-    const { change, work } = toVertex(model, candidate, budget, search.secondsLeft() + search.reserve / 2);
+    const vertex = toVertex(model, candidate, budget, search.secondsLeft() + search.reserve / 2);
+    const { change, work } = vertex.change || !search.uses('thin') ? vertex : this.#experiments.thinned(candidate);
     search.work += work;
     let solution = change ? { ...candidate, change, cost: objectiveOf(model, change) } : candidate;
     let table = search.makeTable(solution.change);

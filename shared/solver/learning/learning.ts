@@ -38,7 +38,7 @@ export class Learning {
   run(): void {
     const search = this.#search;
     const { task, model } = search;
-    if (!this.#findTable() || search.isOver()) return;
+    if (!this.#findTable() || search.isStopped()) return;
     const prover = task.worker === 0 ? new Prover(search, this.#incumbent) : undefined;
     prover?.begin();
     const affordable = Math.sqrt((task.seconds * task.workers) / this.#roundWork / USUAL_ROUNDS);

@@ -59,6 +59,8 @@ export interface SolveOptions {
   readonly seed?: number;
   /** @default 1 */
   readonly workers?: number;
+  /** Whether the first rounds of cuts run even if the time is up. */
+  readonly needsBound?: boolean;
   readonly onProgress?: (progress: Progress) => void;
 }
 

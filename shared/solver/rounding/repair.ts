@@ -17,6 +17,9 @@ const FULL_PASS_PERIOD = 8;
 const POLISH_MATRIX_SCANS = 50;
 /** A pass that saves less than this share of the cost counts as idle. */
 const POLISH_GAIN = 1e-5;
+/** Changing a cell at all counts as this many steps, unless rounding has lost more than `LARGE_LOSS` of the cost. */
+const CHANGING_STEPS = 0.01;
+const LARGE_LOSS = 0.003;
 
 /** Starts from whole steps that satisfy every row, and applies moves until they satisfy every bound too. */
 export class Repair {
@@ -31,6 +34,7 @@ export class Repair {
   readonly #random: Random;
   #violationChange = 0;
   #costChange = 0;
+  #changing = CHANGING_STEPS;
 
   constructor(problem: Problem, basis: Basis, fractional: Float64Array, random: Random) {
     const { sensitive, below, above } = problem;
@@ -81,7 +85,11 @@ export class Repair {
       const after = before + times * amounts[k];
       violation +=
         this.#violationWeight[cell] * (Math.abs(this.#shortfall(cell, after)) - Math.abs(this.#shortfall(cell)));
-      cost += weight[cell] * (Math.abs(after - origin[cell]) - Math.abs(before - origin[cell]));
+      cost +=
+        weight[cell] *
+        (Math.abs(after - origin[cell]) -
+          Math.abs(before - origin[cell]) +
+          this.#changing * (Number(after !== 0) - Number(before !== 0)));
     }
     this.#set.entries += to[move] - from[move];
     this.#violationChange = violation;
@@ -141,6 +149,7 @@ export class Repair {
     let moves: number[] = [];
     let loss = costOf(this.#problem, this.steps) - target;
     const enough = POLISH_GAIN * target;
+    if (loss > LARGE_LOSS * target) this.#changing = 0;
     const mostEntries = this.entries + POLISH_MATRIX_SCANS * (this.#problem.rows.cell.length + 50_000);
     for (let pass = 0, idle = 0; loss > 3 * enough && idle < 2 + pass / 2; pass++) {
       const whole = pass % FULL_PASS_PERIOD === 0;

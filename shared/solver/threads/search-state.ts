@@ -64,11 +64,13 @@ export class Search {
       ? (this.task.softDeadline - Date.now()) / 1000 - this.reserve
       : (this.task.hardDeadline - Date.now()) / 1000;
 
-  readonly isOver = (): boolean =>
+  /** Whether the search must stop, whatever time is left. */
+  readonly isStopped = (): boolean =>
     (this.table !== undefined && this.table.cost - this.bound <= 0.5 * OPTIMAL_GAP * this.table.cost) ||
     this.#impossible ||
-    this.secondsLeft() <= 0 ||
     Atomics.load(this.task.stop, 0) === 1;
+
+  readonly isOver = (): boolean => this.isStopped() || this.secondsLeft() <= 0;
 
   /** Rounds changes that solve the model, or nearly, and reports the table if it is the best. Returns the table. */
   makeTable(change: Float64Array): Candidate | undefined {
@@ -118,6 +120,11 @@ export class Search {
       lowerBound,
       ofCost: hasPenalty ? 0 : lowerBound - this.#reduction.settledPenalty,
     });
+  }
+
+  /** Tells the main thread that the first rounds of cuts have run. */
+  sayBounded(): void {
+    this.#channel.send({ kind: 'bounded' });
   }
 
   proveImpossible(): void {

@@ -3,7 +3,7 @@ import type { Member } from '../learning/population.ts';
 import type { Method, Problem } from '../model/problem.ts';
 
 /** The stages of the learning method that the benchmark can leave out. */
-export const STAGES = ['learn', 'rest', 'vertex', 'cuts', 'branch'] as const;
+export const STAGES = ['learn', 'rest', 'vertex', 'thin', 'cuts', 'branch', 'tree'] as const;
 export type Stage = (typeof STAGES)[number];
 
 /** What a worker thread is asked to do. */
@@ -19,6 +19,8 @@ export interface Task {
   /** Which of how many workers this is. */
   readonly worker: number;
   readonly workers: number;
+  /** Whether the first rounds of cuts run even past the soft deadline. */
+  readonly needsBound?: boolean;
   /** Stages to leave out, so that the benchmark can measure what each earns. */
   readonly without: readonly Stage[];
   /** One number in shared memory, which the main thread sets to 1 when the search is over. */
@@ -53,7 +55,7 @@ export type SharedMessage =
 /** What a worker tells the main thread. `failed` carries an error's name and stack frames, never its message. */
 export type Message =
   | SharedMessage
-  | { readonly kind: 'impossible' | 'no-gain' }
+  | { readonly kind: 'impossible' | 'no-gain' | 'bounded' }
   | ({ readonly kind: 'gentle' } & GentleResult)
   | { readonly kind: 'done'; readonly heapBytes: number }
   | { readonly kind: 'failed'; readonly where: string };

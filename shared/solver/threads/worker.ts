@@ -43,7 +43,7 @@ function runTask(task: Task, channel: Channel): void {
   search.prove(changeCost(search.model, least));
   // Where nothing has to move, the true table, rounded, may be the answer already.
   if (least.every((move) => move === 0)) search.makeTable(least);
-  if (!search.isOver()) METHODS[task.method](search);
+  if (!search.isStopped()) METHODS[task.method](search);
   if (!search.isOver()) channel.send({ kind: 'no-gain' });
 }
 

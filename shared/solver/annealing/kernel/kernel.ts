@@ -69,7 +69,10 @@ export function loadKernel(model: Model): Kernel {
     floats[own + at.MAX / 4] = model.max[cell];
     words[own + at.TERMS / 4] = termsAt(cell);
     words[own + at.END / 4] = endAt(cell);
-    if (elastic) floats.set([elastic.min[cell], elastic.max[cell]], endAt(cell) / 4);
+    if (elastic) {
+      floats[endAt(cell) / 4] = elastic.min[cell];
+      floats[endAt(cell) / 4 + 1] = elastic.max[cell];
+    }
     for (let k = columns.start[cell], term = termsAt(cell); k < columns.start[cell + 1]; k++, term += at.TERM_BYTES) {
       words[term / 4] = at.ROWS + at.ROW_BYTES * columns.cell[k];
     }

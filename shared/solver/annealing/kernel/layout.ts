@@ -16,7 +16,10 @@ export const AWAKE = 116;
 export const FIRST_SAFE = 120;
 /** The penalty for passing an elastic bound, or 0 if there are none. Otherwise each cell's two follow its terms. */
 export const PENALTY = 124;
-export const NOISE = 128;
+/** A cell at rest weighs this share more, and one that has moved by `THIN_RANGE` half that share. Both are single numbers. */
+export const THIN = 128;
+export const THIN_RANGE = 132;
+export const NOISE = 144;
 /** The length of the noise table, a power of two. It is padded, so that a vector can start at its last entry. */
 export const NOISES = 1024;
 export const ROWS = NOISE + 4 * NOISES + 16;

@@ -42,6 +42,8 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
   const inverseStiffness = f32x4.div(f32x4.splat(1), stiffness);
   const firstSafe = load<usize>(0, at.FIRST_SAFE);
   const penalty = load<f32>(0, at.PENALTY);
+  const thin = load<f32>(0, at.THIN);
+  const range = load<f32>(0, at.THIN_RANGE);
   const stride = (seed >>> 10) | 1;
   let draw = seed >>> 22;
   for (let listed = from; listed < to; listed += 4) {
@@ -58,12 +60,16 @@ function sweep(from: usize, to: usize, awake: usize, seed: u32): usize {
     const old = v128.load(cell, at.CHANGE);
     const stepSize = f32x4.mul(v128.load32_splat(cell, at.INVERSE_CURVATURE), inverseStiffness);
     const target = f32x4.sub(old, f32x4.mul(slope, stepSize));
-    const threshold = f32x4.mul(v128.load32_splat(cell, at.WEIGHT), stepSize);
+    let threshold = f32x4.mul(v128.load32_splat(cell, at.WEIGHT), stepSize);
     const min = v128.load32_splat(cell, at.MIN);
     const max = v128.load32_splat(cell, at.MAX);
     let next: v128;
     let staysAwake = f32x4.splat(0);
     if (cell >= firstSafe) {
+      if (thin > 0) {
+        const extra = f32x4.div(f32x4.splat(thin * range), f32x4.add(f32x4.splat(range), f32x4.abs(old)));
+        threshold = f32x4.add(threshold, f32x4.mul(threshold, extra));
+      }
       next = f32x4.sub(target, clamp(target, f32x4.neg(threshold), threshold));
       if (penalty > 0) next = drawnBack(next, end, times(threshold, penalty));
       next = clamp(next, min, max);
