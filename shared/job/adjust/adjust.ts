@@ -13,7 +13,7 @@ import { aimsOf, inTurn, orderBounds, orderLimits } from './between-columns.ts';
 import type { Slot } from './clock.ts';
 import { type ColumnTask, stackTasks, withoutEarlierValues, withoutMargins } from './column-task.ts';
 import { Finder, type Found } from './find-table.ts';
-import { gentler } from './gentle.ts';
+import { gentler, MOST_GENTLE_CELLS } from './gentle.ts';
 import { type Finished, momentsOf } from './moments.ts';
 import { atLeastBriefly, type SearchOptions, search } from './search.ts';
 
@@ -29,6 +29,9 @@ const MOMENT_SHARES = 4;
 /** The gentle pass's shares of time: fewer if it only breaks ties, and more if it may raise the cost a little. */
 const GENTLE_SHARES = { ties: 0.05, paying: 0.3 };
 const MOST_HISTORY_POINTS = 200;
+
+/** Columns that are stacked take longer than they would one by one. */
+const weightOf = (group: readonly number[]): number => group.length ** 1.4;
 
 /**
  * Finds a table for the columns of `group`. Where no table lets some sensitive cells repeat their earlier values, it
@@ -110,9 +113,11 @@ export async function adjust(
   const keepsMoments = (g: number): boolean =>
     preserve.includes('variance') || (g > 0 && preserve.includes('covariance'));
   const meanShares = (g: number): number => (keepsMean ? (keepsMoments(g) ? 1 : 3) : 0);
-  const gentleShares = (g: number): number => GENTLE_SHARES[hasOwnCost(groups[g]) ? 'ties' : 'paying'];
+  const gentleShares = (g: number): number =>
+    size * groups[g].length > MOST_GENTLE_CELLS ? 0 : GENTLE_SHARES[hasOwnCost(groups[g]) ? 'ties' : 'paying'];
   const allShares = groups.reduce(
-    (sum, { length }, g) => sum + length * (1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares(g))),
+    (sum, group, g) =>
+      sum + weightOf(group) * (1 + meanShares(g) + (keepsMoments(g) ? MOMENT_SHARES : gentleShares(g))),
     0,
   );
   let sharesLeft = allShares;
@@ -123,14 +128,15 @@ export async function adjust(
   let late = false;
   for (const [g, group] of groups.entries()) {
     const nextSlot = (each: number): Slot => {
-      const shares = each * group.length;
+      const shares = each * weightOf(group);
       sharesLeft -= shares;
       return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
     };
     const done = columns.map((_, v) => adjustments[v]?.steps);
-    const plain = await findAmongOthers(columns, group, done, sums, nextSlot(1), options);
+    const names = group.map((v) => columns[v].model.table.variable).join(' and ');
+    const subject = groups.length > 1 ? `part ${g + 1} of ${groups.length} (${names})` : undefined;
+    const plain = await findAmongOthers(columns, group, done, sums, nextSlot(1), { ...options, subject });
     const models = group.map((v) => columns[v].model);
-    const names = models.map(({ table }) => table.variable).join(' and ');
     late ||= (plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0) > clock.timeLimit;
     let { problem, solution } = plain;
     if (keepsMean) {

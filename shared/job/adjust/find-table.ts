@@ -93,6 +93,7 @@ export class Finder {
     return search(constraints.penalise({ ...problem, elastic: undefined }), slot, this.#options.clock.hardSecondsLeft, {
       ...this.#options,
       method: 'learning',
+      isTrial: true,
       say() {},
     });
   }

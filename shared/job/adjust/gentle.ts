@@ -1,4 +1,4 @@
-import { type CellProfile, distortionOf, SEVERE_COUNTS } from '../../solver/gentle/distortion.ts';
+import { type CellProfile, distortionOf } from '../../solver/gentle/distortion.ts';
 import type { GentleResult } from '../../solver/gentle/gentle-pass.ts';
 import { makeGentle } from '../../solver/make-gentle.ts';
 import type { Problem, Solution } from '../../solver/model/problem.ts';
@@ -8,9 +8,8 @@ import type { TableModel } from './table-model.ts';
 
 /** The fraction by which the gentle pass may raise the cost, if no cost was given and the table is not proved optimal. */
 const ALLOWANCE = 0.005;
-/** Beyond this many cells, only a table that has severe distortion is worth the time. */
-const MOST_FOR_TIES = 50_000;
-const MOST_CELLS = 300_000;
+/** On a larger table the pass gains nothing over the search's own thinning, in the time that it would get. */
+export const MOST_GENTLE_CELLS = 20_000;
 
 function profileOf(models: readonly TableModel[]): CellProfile {
   return {
@@ -29,13 +28,9 @@ export async function gentler(
   seconds: number,
 ): Promise<GentleResult> {
   const { steps, cost, optimal } = solution;
-  if (steps.length > MOST_CELLS) return { steps };
+  if (steps.length > MOST_GENTLE_CELLS) return { steps };
   const profile = profileOf(models);
   const distortion = distortionOf(problem, profile, steps);
   const mostCost = hasOwnCost || optimal ? cost : cost * (1 + ALLOWANCE);
-  const isWorthIt =
-    steps.length <= MOST_FOR_TIES
-      ? distortion.some(Boolean)
-      : !hasOwnCost && distortion.slice(0, SEVERE_COUNTS).some(Boolean);
-  return isWorthIt ? makeGentle({ problem, steps, profile, mostCost }, seconds) : { steps };
+  return distortion.some(Boolean) ? makeGentle({ problem, steps, profile, mostCost }, seconds) : { steps };
 }

@@ -9,6 +9,10 @@ export interface SearchOptions {
   readonly method: Method;
   readonly seed: number;
   readonly workers: number;
+  /** The search only shows what can be met, and nobody reads its bound. */
+  readonly isTrial?: boolean;
+  /** The value columns that are being searched, if the job has others too. */
+  readonly subject?: string;
   readonly say: (message: string) => void;
 }
 
@@ -27,7 +31,7 @@ export async function search(
   options: SearchOptions,
 ): Promise<Outcome> {
   if (blockedCells(problem).length > 0) return { status: 'impossible' };
-  const { clock, method, seed, workers, say } = options;
+  const { clock, method, seed, workers, subject, say } = options;
   const startedAt = clock.elapsed;
   const outcome = await solve(problem, {
     method,
@@ -36,9 +40,12 @@ export async function search(
     seconds: Math.max(slot.planned, slot.seconds),
     spentSeconds: Math.max(0, slot.planned - slot.seconds),
     hardSeconds,
+    needsBound: slot.planned > 0 && !options.isTrial,
     onProgress({ cost, lowerBound }) {
       if (!cost) return;
-      say(`Searching: the gap to the proved bound is ${percentUp(Math.max(0, 1 - lowerBound / cost))}`);
+      say(
+        `Searching${subject ? ` ${subject}` : ''}: ${subject ? 'its' : 'the'} gap to the proved bound is ${percentUp(Math.max(0, 1 - lowerBound / cost))}`,
+      );
     },
   });
   if (outcome.status !== 'found') return outcome;
