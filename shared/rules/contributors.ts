@@ -12,6 +12,7 @@ interface Part {
 }
 
 export const MOST_RANKS = 22;
+const NO_RANKS: readonly bigint[] = new Array(MOST_RANKS).fill(0n);
 const WAIVES = 1;
 
 /** An amount in units of `10^-scale`. */
@@ -83,7 +84,7 @@ function poolRecords(
     count,
     respondents,
     magnitude: unitsOf(magnitude, scale),
-    largest: Array.from({ length: MOST_RANKS }, (_, rank) => (ranked[rank] ? unitsOf(ranked[rank].amount, scale) : 0n)),
+    largest: NO_RANKS.map((none, rank) => (rank < ranked.length ? unitsOf(ranked[rank].amount, scale) : none)),
     zeros,
     asked: asked.map((amount) => unitsOf(amount, scale)),
     isWaived: respondents > 0 && !exposed,

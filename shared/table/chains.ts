@@ -16,15 +16,17 @@ const LONGEST_CHAIN = 8;
 
 /** The chains of three cells or more. `cellOf[t][atom]` is the atom's cell in table `t`, which is below `sizes[t]`, or -1. */
 export function chainsAmong(cellOf: readonly Int32Array[], sizes: readonly number[]): Chain[] {
+  const unknown = sizes.map((size) => new Int32Array(size));
+  const ready: number[][] = [];
+  for (const t of [0, 1]) {
+    for (const cell of cellOf[t]) if (cell >= 0) unknown[t][cell]++;
+    for (let cell = 0; cell < sizes[t]; cell++) if (unknown[t][cell] === 1) ready.push([t, cell]);
+  }
   const atomsOf = sizes.map((size, t) =>
     grouped(
       cellOf[t].map((cell) => (cell < 0 ? size : cell)),
       size + 1,
     ),
-  );
-  const unknown = sizes.map((size, t) => new Int32Array(size).map((_, cell) => atomsOf[t](cell).length));
-  const ready = [0, 1].flatMap((t) =>
-    [...unknown[t].keys()].filter((cell) => unknown[t][cell] === 1).map((cell) => [t, cell]),
   );
   /** For each atom that is known, the cells of each table that show it. */
   const known = new Map<number, CellsOfBoth>();

@@ -30,6 +30,29 @@ function between(numbers: readonly Numbers[], { cells, larger }: Chain): number 
   return sum(larger) - sum(1 - larger);
 }
 
+/** A table is compared with several others, over the same groups. */
+const sizesOfCells = new WeakMap<Sizes, Map<Partition, Sizes>>();
+
+function sizesInCells(table: Partition, cellOf: Int32Array, ofGroups: Sizes): Sizes {
+  const { size, parts, totals } = table;
+  const [magnitudes, largest] = [new Float64Array(size), new Float64Array(size)];
+  for (let group = 0; group < cellOf.length; group++) {
+    const cell = cellOf[group];
+    if (cell < 0) continue;
+    magnitudes[cell] += ofGroups.magnitudes[group];
+    if (ofGroups.largest[group] > largest[cell]) largest[cell] = ofGroups.largest[group];
+  }
+  for (let k = 0; k < parts.length; k++) largest[totals[k]] = Math.max(largest[totals[k]], largest[parts[k]]);
+  return { magnitudes: sumUp(table, magnitudes), largest };
+}
+
+/** `table[key]` for each of `keys`, where -1 stays -1. */
+function lookUp(table: Int32Array, keys: Int32Array): Int32Array {
+  const found = new Int32Array(keys.length);
+  for (let at = 0; at < keys.length; at++) found[at] = keys[at] < 0 ? -1 : table[keys[at]];
+  return found;
+}
+
 export class Overlap {
   readonly #tables: readonly [Partition, Partition];
   /** For each table, each atom's inner cell, or -1. */
@@ -44,7 +67,7 @@ export class Overlap {
 
   constructor(tables: readonly [Partition, Partition], { entries, sizes }: Groups) {
     this.#tables = tables;
-    const cells = tables.map(({ innerOf }, t) => entries[t].map((entry) => (entry < 0 ? -1 : innerOf[entry])));
+    const cells = tables.map(({ innerOf }, t) => lookUp(innerOf, entries[t]));
     const { index, ids } = groupRows(cells, sizes.length);
     this.#inner = [0, 1].map((t) => index.column(t));
     this.#groupsOf = grouped(ids, index.size);
@@ -103,10 +126,13 @@ export class Overlap {
     const holders = new Array<readonly number[] | undefined>(own.size);
     const narrow = (cell: number, to: readonly number[]): void => {
       const so = holders[cell];
-      holders[cell] = !so ? to : so.every((one) => to.includes(one)) ? so : so.filter((one) => to.includes(one));
+      let kept = 0;
+      while (so && kept < so.length && to.includes(so[kept])) kept++;
+      if (!so || kept < so.length) holders[cell] = so?.filter((one) => to.includes(one)) ?? to;
     };
-    for (const [atom, cell] of this.#inner[t].entries())
-      if (cell >= 0) narrow(cell, above[this.#inner[1 - t][atom]] ?? []);
+    const [inner, theirs] = [this.#inner[t], this.#inner[1 - t]];
+    for (let atom = 0; atom < inner.length; atom++)
+      if (inner[atom] >= 0) narrow(inner[atom], above[theirs[atom]] ?? []);
     for (let k = 0; k < own.parts.length; k++) narrow(own.totals[k], holders[own.parts[k]] ?? []);
     return Array.from(holders, (cells) => cells ?? []);
   }
@@ -139,21 +165,25 @@ export class Overlap {
    */
   compare(): { sums: Map<number, readonly number[]>; differences: Difference[]; elsewhere: number } {
     const holders = [0, 1].map((t) => this.#holders(t));
-    const isInner = (t: number, cell: number): boolean => this.#atomsOf[t](cell).length > 0;
-    const within = this.#tables.map(({ size }) => Array.from({ length: size }, (): number[] => []));
-    for (const t of [0, 1])
-      for (const [cell, own] of holders[t].entries()) for (const holder of own) within[1 - t][holder].push(cell);
-    const innerWithin = (t: number, cell: number): number[] => within[t][cell].filter((other) => isInner(1 - t, other));
-    const isSum = this.#sizes.map((sizes, t) =>
-      Array.from(
-        sizes,
-        (size, cell) => innerWithin(t, cell).reduce((sum, other) => sum + this.#sizes[1 - t][other], 0) === size,
-      ),
-    );
+    const isInner = this.#tables.map(({ size }) => new Uint8Array(size));
+    for (const t of [0, 1]) for (const cell of this.#inner[t]) if (cell >= 0) isInner[t][cell] = 1;
+    // For each cell, whether the other table's inner cells that lie within it fill it. The first table's cells also list those.
+    const innerWithin = new Map<number, number[]>();
+    const isSum = this.#sizes.map((sizes, t) => {
+      const filled = new Int32Array(sizes.length);
+      holders[1 - t].forEach((own, other) => {
+        if (!isInner[1 - t][other]) return;
+        for (const cell of own) {
+          filled[cell] += this.#sizes[1 - t][other];
+          if (t === 0 && !innerWithin.get(cell)?.push(other)) innerWithin.set(cell, [other]);
+        }
+      });
+      return filled.map((size, cell) => Number(size === sizes[cell]));
+    });
     const sums = new Map<number, readonly number[]>();
     for (const cell of [...isSum[0].keys()].filter((own) => isSum[0][own])) {
       const same = holders[0][cell].find((other) => this.#sizes[1][other] === this.#sizes[0][cell]);
-      sums.set(cell, same === undefined ? innerWithin(0, cell) : [same]);
+      sums.set(cell, same === undefined ? (innerWithin.get(cell) ?? []) : [same]);
     }
 
     const shared = this.#sharedCodes();
@@ -171,9 +201,10 @@ export class Overlap {
     const differences = chains.map(({ cells, larger }) => this.#difference(larger, cells[larger], cells[1 - larger]));
     let elsewhere = 0;
     for (const t of [0, 1]) {
-      for (const [cell, inside] of within[t].entries()) {
+      for (let other = 0; other < holders[1 - t].length; other++) {
         // If either cell is a sum of the other table's, then one table alone shows their difference.
-        for (const other of isSum[t][cell] ? [] : inside.filter((own) => !isSum[1 - t][own])) {
+        for (const cell of isSum[1 - t][other] ? [] : holders[1 - t][other]) {
+          if (isSum[t][cell]) continue;
           if (places[t][cell] === places[1 - t][other]) differences.push(this.#difference(t, [cell], [other]));
           else if (this.#sizes[t][cell] - this.#sizes[1 - t][other] <= 2) elsewhere++;
         }
@@ -197,9 +228,9 @@ export class Overlap {
   }
 
   /** For each cell of both tables, the sum of a number that each group has. */
-  #sums<List extends Numbers>(of: List): List[] {
+  #sums(of: Int32Array): Int32Array[] {
     return this.#tables.map((table, t) => {
-      const [sums, cells] = [new (of.constructor as new (length: number) => List)(table.size), this.#cellOfGroup[t]];
+      const [sums, cells] = [new Int32Array(table.size), this.#cellOfGroup[t]];
       for (let group = 0; group < cells.length; group++) if (cells[group] >= 0) sums[cells[group]] += of[group];
       return sumUp(table, sums);
     });
@@ -209,25 +240,22 @@ export class Overlap {
    * Tells how many times its largest contribution a difference holds at the least, without listing its records. `further` is
    * the size of a contribution that it holds besides them.
    */
-  spreads({ magnitudes, largest }: Sizes): (difference: Difference, further?: number) => number {
-    const sums = this.#sums(magnitudes);
-    const most = this.#tables.map(({ size, parts, totals }, t) => {
-      const [own, cells] = [new Float64Array(size), this.#cellOfGroup[t]];
-      for (let group = 0; group < cells.length; group++)
-        if (cells[group] >= 0 && largest[group] > own[cells[group]]) own[cells[group]] = largest[group];
-      for (let k = 0; k < parts.length; k++) own[totals[k]] = Math.max(own[totals[k]], own[parts[k]]);
-      return own;
+  spreads(sizes: Sizes): (difference: Difference, further?: number) => number {
+    const known = sizesOfCells.get(sizes) ?? new Map<Partition, Sizes>();
+    sizesOfCells.set(sizes, known);
+    const ofCells = this.#tables.map((table, t) => {
+      if (!known.has(table)) known.set(table, sizesInCells(table, this.#cellOfGroup[t], sizes));
+      return known.get(table) as Sizes;
     });
+    const sums = ofCells.map(({ magnitudes }) => magnitudes);
     return (own, further = 0) =>
       (between(sums, own) + further) /
-      Math.max(further, ...own.cells[own.larger].map((cell) => most[own.larger][cell]));
+      Math.max(further, ...own.cells[own.larger].map((cell) => ofCells[own.larger].largest[cell]));
   }
 
   /** The chains between the codes of two dimensions, such as two sets of size classes, at every place that both tables have. */
   #chainsOfCodes(shared: readonly Int32Array[][], places: readonly Int32Array[]): Chain[] {
-    const codesOfAtoms = this.#tables.map(({ codes }, t) =>
-      codes.map((own) => this.#inner[t].map((cell) => (cell < 0 ? -1 : own[cell]))),
-    );
+    const codesOfAtoms = this.#tables.map(({ codes }, t) => codes.map((own) => lookUp(own, this.#inner[t])));
     /** The cells of table `t` whose other codes are all shared, by the place of those and then by their code in `d`. */
     const slicesOf = (t: number, d: number): Map<number, Map<number, number>> => {
       const { codes, size } = this.#tables[t];

@@ -140,11 +140,12 @@ export class Tally {
     const [amounts, isPlain, factor] = [this.amounts.list, this.#isPlain.list, 10 ** this.scale];
     // Each cell has a row of its count, its value, its magnitude and its largest contributions.
     const width = 3 + this.#largest.length;
+    const cellOfRecord = cellsOfRecords(cellOf, entryOf);
     const rows = new Float64Array(facts.value.length * width);
     for (let record = 0; record < amounts.length; record++) {
       if (!isPlain[record]) continue;
-      const row = cellOf[entryOf[record]] * width;
-      const units = Math.round(amounts[record] * factor);
+      const row = cellOfRecord[record] * width;
+      const units = factor === 1 ? amounts[record] : Math.round(amounts[record] * factor);
       const size = Math.abs(units);
       rows[row]++;
       rows[row + 1] += units;
@@ -153,13 +154,15 @@ export class Tally {
       for (; at > row + 3 && size > rows[at - 1]; at--) if (at < row + width) rows[at] = rows[at - 1];
       if (at < row + width) rows[at] = size;
     }
-    for (const cell of cellOf) {
-      if (facts.value[cell] !== undefined) continue;
+    const isInner = new Uint8Array(facts.value.length);
+    for (let entry = 0; entry < cellOf.length; entry++) isInner[cellOf[entry]] = 1;
+    for (let cell = 0; cell < isInner.length; cell++) {
+      if (!isInner[cell]) continue;
       const row = cell * width;
       facts.count[cell] = rows[row];
       facts.value[cell] = BigInt(rows[row + 1]);
       facts.magnitude[cell] = rows[row + 2] === rows[row + 1] ? facts.value[cell] : BigInt(rows[row + 2]);
-      for (const [rank, largest] of facts.largest.entries()) largest[cell] = BigInt(rows[row + 3 + rank]);
+      for (let rank = 0; rank < width - 3; rank++) facts.largest[rank][cell] = BigInt(rows[row + 3 + rank]);
     }
   }
 
@@ -203,6 +206,18 @@ export class Tally {
       shift(amounts, scale - this.scale);
     this.scale = scale;
   }
+}
+
+let latest: WeakRef<{ cellOf: Int32Array; entryOf: Int32Array; cells: Int32Array }> | undefined;
+
+/** Each record's inner cell. All the value columns of a table ask for this in turn, so the last answer is kept. */
+function cellsOfRecords(cellOf: Int32Array, entryOf: Int32Array): Int32Array {
+  const known = latest?.deref();
+  if (known?.cellOf === cellOf && known.entryOf === entryOf) return known.cells;
+  const cells = new Int32Array(entryOf.length);
+  for (let record = 0; record < cells.length; record++) cells[record] = cellOf[entryOf[record]];
+  latest = new WeakRef({ cellOf, entryOf, cells });
+  return cells;
 }
 
 function contribute(facts: Facts, cell: number, value: bigint, magnitude: bigint, count: number): void {
