@@ -1,5 +1,4 @@
 import { parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
 import { type ColumnSource, parquetWriteBuffer } from 'hyparquet-writer';
 import { fail } from '../table/fault-list.ts';
 import { checkLimit } from '../table/limits.ts';
@@ -46,6 +45,8 @@ export async function openParquet(input: InputFile): Promise<Grid> {
   for (const group of metadata.row_groups)
     checkLimit('rowGroupFields', Number(group.num_rows) * columns.length, input.name);
 
+  // Its import reserves WebAssembly memory, which a job on other files should not need.
+  const { compressors } = await import('hyparquet-compressors');
   const header = columns.map(({ name }) => name);
   const fieldsOf = (row: readonly unknown[]): string[] => columns.map((column, at) => textOf(row[at], column));
   async function visitRows(visit: RowVisitor, most: number): Promise<void> {

@@ -11,6 +11,7 @@ import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import type { Place } from '../storage/store.ts';
 import type { GridPicture } from '../table/grid-picture.ts';
+import { workersThatFit } from './address-space.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
 import type { ColumnTask } from './adjust/column-task.ts';
@@ -86,7 +87,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   async function search(tasks: readonly ColumnTask[]): Promise<Searched> {
     say('searching', `${cells.toLocaleString('en')} cells, ${sensitiveCells.toLocaleString('en')} of them sensitive`);
     const { method = 'learning', seed = 1, workers: wanted = availableParallelism() } = request;
-    const workers = typeof wanted === 'number' ? wanted : wanted(size);
+    const workers = Math.min(typeof wanted === 'number' ? wanted : wanted(size), workersThatFit());
 
     const options = {
       clock: newClock(),

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
@@ -18,6 +18,13 @@ describe('cta protect', () => {
       expect(existsSync(at(`out/reports/t.csv/${name}`))).toBe(true);
     expect(statSync(at('out/reports')).mode & 0o077).toBe(0);
     expect(cta('audit in/t.csv --settings other/s.json --protected out/protected').status).toBe(0);
+  });
+
+  it.runIf(process.platform === 'linux')('works in the address space that a shared server allows', () => {
+    const { at } = folderWith({ 't.csv': GOOD });
+    const line = `ulimit -v 4500000 && "$0" "$1" protect t.csv --workers 4`;
+    const { stdout } = spawnSync('sh', ['-c', line, process.execPath, MAIN], { cwd: at('.'), encoding: 'utf8' });
+    expect(stdout).toContain('t.csv: protected.');
   });
 
   it('runs every job, exits with the worst status, and shows no true value or control character', () => {

@@ -17,7 +17,8 @@ function takeWorker(): Worker {
   // The parent's flags, such as --input-type or a test runner's loaders, are not meant for this file.
   const worker = new Worker(new URL(entry, import.meta.url), {
     execArgv: [],
-    resourceLimits: { maxYoungGenerationSizeMb: 24 },
+    // The default range for code would reserve half a gigabyte of address space in each thread, which `ulimit -v` counts.
+    resourceLimits: { maxYoungGenerationSizeMb: 12, codeRangeSizeMb: 32 },
   });
   const drop = (): boolean => idle.delete(worker);
   return worker.on('exit', drop).on('error', drop);

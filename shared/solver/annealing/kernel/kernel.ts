@@ -54,7 +54,8 @@ export function loadKernel(model: Model): Kernel {
 
   // In a bundle too, the file lies beside this code.
   compiled ??= new WebAssembly.Module(readFileSync(new URL('./sweep.wasm', import.meta.url)));
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / 2 ** 16) });
+  const pages = Math.ceil(bytes / 2 ** 16);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   const [floats, words] = [new Float32Array(memory.buffer), new Int32Array(memory.buffer)];
   words[at.ALL / 4] = all;
   words[at.AWAKE / 4] = all + 4 * size;
