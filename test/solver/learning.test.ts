@@ -1,5 +1,8 @@
-import { describe, expect, it } from 'vitest';
+import { Worker } from 'node:worker_threads';
+import { describe, expect, it, vi } from 'vitest';
+import { presolve } from '../../shared/solver/model/presolve.ts';
 import { solve } from '../../shared/solver/solve.ts';
+import { Search } from '../../shared/solver/threads/search-state.ts';
 import { faultsOf, looseTable, problemOf } from '../support/problems.ts';
 
 describe('the learning method', () => {
@@ -31,7 +34,36 @@ describe('the learning method', () => {
     expect((await costs({ seed: 4, spentSeconds: 2 }))[0]).not.toBe(whole[0]);
   });
 
-  it('shares the best table between workers, and only ever improves', async () => {
+  it('passes each better table on to the other workers, who take it for their own', async () => {
+    const problem = looseTable(6, [8, 8, 6]);
+    const sent = vi.spyOn(Worker.prototype, 'postMessage');
+    const { steps, cost } = await solve(problem, { seconds: 1, workers: 2 });
+    const passed = sent.mock.calls.map(([message]) => message).filter(({ kind }) => kind === 'table');
+    sent.mockRestore();
+    expect(passed.length).toBeGreaterThan(0);
+
+    const inbox = [{ kind: 'table', steps, cost, penalty: 0 }];
+    const other = new Search({ problem, seed: 1, worker: 1 }, presolve(problem), {
+      send() {},
+      receive: () => inbox.pop(),
+    });
+    other.receive();
+    expect(other.table.cost * other.model.costUnit + presolve(problem).settledCost).toBeCloseTo(cost, 6);
+  });
+
+  it('leaves most safe cells of a large table unchanged, and proves its bound, even with no time left', async () => {
+    const problem = looseTable(5, [16, 16, 16], { level: 4000, share: 0.03 });
+    problem.weight.fill(1);
+    const [thin, spread] = [
+      await solve(problem, { seconds: 1, spentSeconds: 1, needsBound: true }),
+      await solve(problem, { seconds: 1, spentSeconds: 1 }, ['thin']),
+    ];
+    const moved = ({ steps }) => steps.filter((step, cell) => step !== 0 && !problem.sensitive[cell]).length;
+    expect(moved(thin)).toBeLessThan(0.8 * moved(spread));
+    expect(thin.lowerBound).toBeGreaterThan(1.01 * spread.lowerBound);
+  });
+
+  it('only ever improves, with two workers', async () => {
     const problem = looseTable(6, [8, 8, 6]);
     const { steps, cost, history } = await solve(problem, { seconds: 2, workers: 2 });
     expect(faultsOf(problem, steps)).toEqual([]);

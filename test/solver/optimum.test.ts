@@ -1,4 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { CutBound } from '../../shared/solver/bound/cut-bound.ts';
+import { scaleProblem } from '../../shared/solver/model/model.ts';
+import { presolve } from '../../shared/solver/model/presolve.ts';
 import { Random } from '../../shared/solver/random.ts';
 import { solve } from '../../shared/solver/solve.ts';
 import { bruteForce, faultsOf, passed, problemOf, tableOf } from '../support/problems.ts';
@@ -49,6 +52,21 @@ describe.each(['learning', 'exact'])('the %s method on tiny tables', (method) =>
       for (const { lowerBound } of outcome.history) expect(lowerBound).toBeLessThanOrEqual(optimum + 1e-6);
     }
     expect(Math.min(seen.found, seen.impossible)).toBeGreaterThan(0);
+  });
+});
+
+describe('the cuts', () => {
+  it('never prove more than the optimum, with teams and with the penalty', () => {
+    for (let seed = 0; seed < 2 * RUNS; seed++) {
+      const problem = tinyProblem(seed);
+      const reduction = presolve(problem);
+      if (!reduction) continue;
+      const model = scaleProblem(reduction.problem);
+      const cuts = new CutBound(model, true);
+      while (!cuts.complete) cuts.round();
+      const bound = cuts.bound * model.costUnit + reduction.settledCost + reduction.settledPenalty;
+      expect(bound, `seed ${seed}`).toBeLessThanOrEqual(bruteForce(problem) + 1e-6);
+    }
   });
 });
 

@@ -24,6 +24,8 @@ export interface AdjustOptions extends SearchOptions {
 }
 
 const LEAST_MENDING_SECONDS = 3;
+/** On a busy machine even a trivial search may take this long, so a first table that comes sooner is never called late. */
+const LEAST_LATE_SECONDS = 5;
 /** The time is divided into shares. A column's first search gets one, and preserving its variance or covariance this many. */
 const MOMENT_SHARES = 4;
 /** The gentle pass's shares of time: fewer if it only breaks ties, and more if it may raise the cost a little. */
@@ -132,12 +134,14 @@ export async function adjust(
       sharesLeft -= shares;
       return clock.slot(shares / allShares, (sharesLeft + shares) / allShares);
     };
+    const begunAt = clock.elapsed;
     const done = columns.map((_, v) => adjustments[v]?.steps);
     const names = group.map((v) => columns[v].model.table.variable).join(' and ');
     const subject = groups.length > 1 ? `part ${g + 1} of ${groups.length} (${names})` : undefined;
     const plain = await findAmongOthers(columns, group, done, sums, nextSlot(1), { ...options, subject });
     const models = group.map((v) => columns[v].model);
-    late ||= (plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0) > clock.timeLimit;
+    const firstAt = plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0;
+    late ||= firstAt > Math.max(clock.timeLimit, begunAt + LEAST_LATE_SECONDS);
     let { problem, solution } = plain;
     if (keepsMean) {
       options.say(`Preserving the mean of ${names}`);

@@ -17,6 +17,7 @@ const REPAIR_STALLED_ROUNDS = 2;
 const ESTIMATE_TOLERANCE = 1.005;
 /** At most this share of the time budget is held back for making the last table. */
 const MOST_RESERVE = 0.2;
+const FEW_MOVED = 0.02;
 const MOST_RESIDUAL_FACTOR = 16;
 
 /** Keeps the best solution of the model, and rounds it to a table as often as the search can afford. */
@@ -89,6 +90,14 @@ export class Incumbent {
     if (this.best) population.admit(memberOf(this.#search.model, this.best));
   }
 
+  /** Whether few cells without a side would still have moved after rounding. */
+  #isThin({ change }: Candidate): boolean {
+    const { sensitive, unit, size } = this.#search.model;
+    let moved = 0;
+    for (let cell = 0; cell < size; cell++) if (!sensitive[cell] && Math.abs(change[cell]) * unit > 0.5) moved++;
+    return moved < FEW_MOVED * size;
+  }
+
   /** Returns the solution, or its table if that is cheaper or rounding cannot explain the loss. Nothing on failure. */
   #makeTable(candidate: Candidate): Candidate | undefined {
     const search = this.#search;
@@ -96,7 +105,8 @@ export class Incumbent {
     // The first table should come soon, so it waits for no LP.
     const budget = search.uses('vertex') && search.table ? VERTEX_SHARE * Math.max(task.seconds, 2) : 0;
     const vertex = toVertex(model, candidate, budget, search.secondsLeft() + search.reserve / 2);
-    const { change, work } = vertex.change || !search.uses('thin') ? vertex : this.#experiments.thinned(candidate);
+    const { change, work } =
+      vertex.change || !search.uses('thin') || this.#isThin(candidate) ? vertex : this.#experiments.thinned(candidate);
     search.work += work;
     let solution = change ? { ...candidate, change, cost: objectiveOf(model, change) } : candidate;
     let table = search.makeTable(solution.change);
