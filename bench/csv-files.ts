@@ -10,14 +10,19 @@ function* csv(header: string, lines: number, line: (at: number) => string): Gene
   }
 }
 
-/** The inner cells of a two-way table: values from 1 to 1000, a tenth of them with levels of a fifth. */
-export function twoWay(rows: number, columns: number): Generator<string> {
+/** The inner cells of a table with so many codes in each dimension: values from 1 to 1000, a tenth of them with levels of a fifth. */
+export function cube(sides: readonly number[]): Generator<string> {
   const random = new Random(1);
-  return csv('row,column,value,lpl,upl', rows * columns, (at) => {
-    const value = 1 + random.below(1000);
-    const level = random.next() < 0.1 ? Math.ceil(value / 5) : '';
-    return `R${Math.floor(at / columns)},C${at % columns},${value},${level},${level}`;
-  });
+  const strides = sides.map((_, d) => sides.slice(d + 1).reduce((product, side) => product * side, 1));
+  return csv(
+    `${['row', 'column', 'layer', 'block'].slice(0, sides.length)},value,lpl,upl`,
+    sides[0] * strides[0],
+    (at) => {
+      const value = 1 + random.below(1000);
+      const level = random.next() < 0.1 ? Math.ceil(value / 5) : '';
+      return `${sides.map((side, d) => 'RCLB'[d] + (Math.floor(at / strides[d]) % side))},${value},${level},${level}`;
+    },
+  );
 }
 
 export const FIRMS_SETTINGS = {

@@ -3,12 +3,13 @@ import path from 'node:path';
 import { STAGES } from '../shared/solver/threads/task.ts';
 import { predictionAccuracy } from './accuracy.ts';
 import { commandLine, runCold } from './cold-run.ts';
-import { FIRMS_SETTINGS, firms, twoWay } from './csv-files.ts';
+import { cube, FIRMS_SETTINGS, firms } from './csv-files.ts';
 import { defences } from './defences.ts';
 import { amount, excess, mean, startTable } from './format.ts';
 import { uniform } from './generate.ts';
 import { costOverTime, type Race } from './plot.ts';
 import { requests } from './requests.ts';
+import { saveSurvey, surveys } from './surveys.ts';
 import { firstTableSeconds, type Measurement, measure, type Trial } from './trial.ts';
 
 export interface Setup {
@@ -82,31 +83,41 @@ function paperSizes({ save, seconds, seeds }: Setup): void {
   row(['All', excess(mean(means), 1), '']);
 }
 
-function stages({ files, seconds, seeds }: Setup): void {
-  const row = startTable(`Change of cost (and of the bound) without each stage, ${seconds} s`, ['Problem', ...STAGES]);
-  for (const file of files()) {
-    const [all, ...others] = [[], ...STAGES.map((stage) => [stage])].map((without) => {
-      const runs = seeds.map((seed) => measure({ file, solver: 'learning', seconds, seed, without }));
-      return { cost: mean(runs.map((run) => run.cost ?? Infinity)), bound: mean(runs.map((run) => run.lowerBound)) };
-    });
-    row([nameOf(file), ...others.map(({ cost, bound }) => `${excess(cost, all.cost)} (${excess(bound, all.bound)})`)]);
+function stages(setup: Setup): void {
+  const { files, seconds, seeds } = setup;
+  const title = `Change of the cost, the bound and the cells moved without each stage, ${seconds} s`;
+  const row = startTable(title, ['Problem', ...STAGES, 'Moved by over a tenth, before and after the gentle pass']);
+  for (const file of [...files(), saveSurvey(setup, 'small')]) {
+    const [all, ...others] = [[], ...STAGES.map((stage) => [stage])].map((without) =>
+      seeds.map((seed) => measure({ file, solver: 'learning', seconds, seed, without })),
+    );
+    const changes = others.map((runs) =>
+      (['cost', 'lowerBound', 'moved'] as const).map((key) => {
+        const [own, base] = [runs, all].map((some) => mean(some.map((run) => run[key] ?? Infinity)));
+        return excess(own, base);
+      }),
+    );
+    row([nameOf(file), ...changes.map((own) => own.join(', ')), all[0].overTenth?.join(', ') ?? '']);
   }
 }
 
 function scale({ save, against }: Setup): void {
   const headers = ['Size', 'Checkout', 'Limit, s', 'Workers', 'Above bound', ...RESOURCES];
-  const row = startTable('Square tables from CSV, a tenth sensitive', headers);
-  for (const [side, seconds, workers] of [
-    [100, 10, 1],
-    [316, 10, 1],
-    [1000, 30, 2],
-    [1999, 120, 2],
+  const row = startTable('Tables from CSV, a tenth sensitive', headers);
+  for (const [side, ways, seconds, workers] of [
+    [100, 2, 10, 1],
+    [316, 2, 10, 1],
+    [1000, 2, 30, 2],
+    [1999, 2, 120, 2],
+    [50, 3, 15, 1],
+    [50, 3, 15, 2],
+    [24, 4, 40, 1],
   ]) {
-    const file = save('square.csv', twoWay(side, side));
-    for (const checkout of against && side <= 1000 ? [undefined, against] : [undefined]) {
+    const file = save('table.csv', cube(new Array(ways).fill(side)));
+    for (const checkout of against && side === 1000 ? [undefined, against] : [undefined]) {
       const run = measure({ file, solver: 'learning', seconds, workers, checkout });
       const above = excess(run.cost, run.lowerBound);
-      row([`${side}x${side}`, checkout ?? 'this', seconds, workers, above, ...resources(run)]);
+      row([new Array(ways).fill(side).join('x'), checkout ?? 'this', seconds, workers, above, ...resources(run)]);
     }
   }
 }
@@ -140,10 +151,10 @@ function reading({ save }: Setup): void {
     [10_000, 10],
     [10_000, 100],
   ]) {
-    check(`${amount(rows)} x ${amount(columns)} cells`, save('table.csv', twoWay(rows, columns)));
+    check(`${amount(rows)} x ${amount(columns)} cells`, save('table.csv', cube([rows, columns])));
   }
   save('firms.csv.cta.json', JSON.stringify(FIRMS_SETTINGS));
-  for (const records of [1e6, 1e7]) check(`${amount(records)} records`, save('firms.csv', firms(records)));
+  check('1,000,000 records with holdings and weights', save('firms.csv', firms(1e6)));
 }
 
 export const SUITES: Readonly<Record<string, (setup: Setup) => void | Promise<void>>> = {
@@ -156,4 +167,5 @@ export const SUITES: Readonly<Record<string, (setup: Setup) => void | Promise<vo
   reading,
   defences,
   requests,
+  surveys,
 };

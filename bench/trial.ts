@@ -4,10 +4,11 @@ import path from 'node:path';
 import { auditTable } from '../shared/audit/audit.ts';
 import { Findings } from '../shared/audit/findings.ts';
 import { type FinalReport, localSource } from '../shared/index.ts';
+import { gentler } from '../shared/job/adjust/gentle.ts';
 import { applySteps, buildModel, type TableModel } from '../shared/job/adjust/table-model.ts';
 import { readJob } from '../shared/read/read-job.ts';
 import { applyRules } from '../shared/rules/apply.ts';
-import type { Method, Progress } from '../shared/solver/model/problem.ts';
+import type { Method, Progress, Solution } from '../shared/solver/model/problem.ts';
 import { solve } from '../shared/solver/solve.ts';
 import type { Stage } from '../shared/solver/threads/task.ts';
 import { solveWithCbc } from './cbc.ts';
@@ -32,9 +33,12 @@ export interface Measurement {
   readonly history: readonly Progress[];
   readonly seconds: number;
   readonly peakMegabytes: number;
+  /** From a solver alone: the cells that moved, and the safe ones that moved by over a tenth before and after the gentle pass. */
+  readonly moved?: number;
+  readonly overTenth?: readonly number[];
 }
 
-type Result = Pick<Measurement, 'cost' | 'lowerBound' | 'history'>;
+type Result = Pick<Measurement, 'cost' | 'lowerBound' | 'history' | 'moved' | 'overTenth'>;
 const NO_TABLE: Result = { lowerBound: 0, history: [] };
 /** How long past its budget a solver may go on looking for a first table. */
 const OVERTIME_SECONDS = 60;
@@ -79,10 +83,23 @@ async function solverAlone({ file, solver, seconds, workers, seed, without }: Tr
   if (outcome.status !== 'found') return NO_TABLE;
   const findings = new Findings(1);
   auditTable(model.table, { scale: model.table.decimals, value: applySteps(model, outcome.steps) }, findings);
-  return findings.valid ? outcome : NO_TABLE;
+  if (!findings.valid) return NO_TABLE;
+  const { cost, lowerBound, history, steps } = outcome;
+  const gentle =
+    without?.length === 0
+      ? [steps, (await gentler([model], model.problem, outcome as Solution, false, seconds / 4)).steps]
+      : [];
+  const isFar = (step: number, cell: number): boolean =>
+    !model.problem.sensitive[cell] && 10 * Math.abs(step) > Math.abs(Number(model.base[cell]));
+  return {
+    cost,
+    lowerBound,
+    history,
+    moved: steps.filter(Boolean).length,
+    overTenth: gentle.map((own) => own.filter(isFar).length),
+  };
 }
 
 if (import.meta.main) {
-  const { cost, lowerBound, history } = await solverAlone(JSON.parse(process.argv[2]), process.argv[3]);
-  console.log(JSON.stringify({ cost, lowerBound, history }));
+  console.log(JSON.stringify(await solverAlone(JSON.parse(process.argv[2]), process.argv[3])));
 }
