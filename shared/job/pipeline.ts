@@ -11,6 +11,7 @@ import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import type { Place } from '../storage/store.ts';
 import type { GridPicture } from '../table/grid-picture.ts';
+import { summedGroups } from '../table/stack.ts';
 import { workersThatFit } from './address-space.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
@@ -65,7 +66,7 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   const input = await readOrPropose(request.source, hooks, context.onRead);
   context.onRead?.(input.pictures);
   const { settings } = input;
-  const [{ size, relations }] = input.variables;
+  const [{ size, relations, records }] = input.variables;
   const cells = input.variables.length * size;
   const timeLimit = request.timeLimit ?? settings.timeLimit ?? request.defaultTimeLimit;
   const newClock = (): Clock => new Clock(context.startedAt, cells, timeLimit, request.hardSeconds);
@@ -74,7 +75,15 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   facts.sources = input.sourceKeys;
   facts.cells = cells;
   facts.warnings.push(...input.warnings);
-  request.onSize?.({ cells: size, terms: relations.cell.length, valueColumns: input.variables.length });
+  const valueColumns = input.variables.length;
+  const joinedColumns = Math.max(...summedGroups(input.sums, valueColumns).map(({ length }) => length));
+  request.onSize?.({
+    cells: size,
+    terms: relations.cell.length,
+    valueColumns,
+    joinedColumns,
+    records: records?.entryOf.length,
+  });
 
   const prepared = prepare(input);
   const sensitiveCells = countSensitive(prepared);

@@ -126,6 +126,11 @@ describe('a job', () => {
     expect(report.warnings.join()).toContain('time limit');
   });
 
+  it('does not blame the search for a slow start', async () => {
+    const { report } = await protect({ 't.csv': TABLE }, { timeLimit: 1, spentSeconds: 3 });
+    expect(report.warnings.join()).not.toContain('time limit');
+  });
+
   it('does not call a table impossible merely because time ran out', async () => {
     const rows = Array.from({ length: 40 }, (_, r) => Array.from({ length: 40 }, (_, c) => [100 + r + c, (r * c) % 7]));
     const { report } = await protect({ 't.csv': grid(rows), 'cta.json': { fixTotals: 'all' } }, { hardSeconds: 0 });

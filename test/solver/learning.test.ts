@@ -52,14 +52,13 @@ describe('the learning method', () => {
   });
 
   it('leaves most safe cells of a large table unchanged, and proves its bound, even with no time left', async () => {
-    const problem = looseTable(5, [16, 16, 16], { level: 4000, share: 0.03 });
-    problem.weight.fill(1);
+    const problem = looseTable(5, [30, 30, 6], { level: 4000, share: 0.1 });
     const [thin, spread] = [
       await solve(problem, { seconds: 1, spentSeconds: 1, needsBound: true }),
       await solve(problem, { seconds: 1, spentSeconds: 1 }, ['thin']),
     ];
     const moved = ({ steps }) => steps.filter((step, cell) => step !== 0 && !problem.sensitive[cell]).length;
-    expect(moved(thin)).toBeLessThan(0.8 * moved(spread));
+    expect(moved(thin)).toBeLessThan(0.5 * moved(spread));
     expect(thin.lowerBound).toBeGreaterThan(1.01 * spread.lowerBound);
   });
 

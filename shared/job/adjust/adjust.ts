@@ -24,8 +24,6 @@ export interface AdjustOptions extends SearchOptions {
 }
 
 const LEAST_MENDING_SECONDS = 3;
-/** On a busy machine even a trivial search may take this long, so a first table that comes sooner is never called late. */
-const LEAST_LATE_SECONDS = 5;
 /** The time is divided into shares. A column's first search gets one, and preserving its variance or covariance this many. */
 const MOMENT_SHARES = 4;
 /** The gentle pass's shares of time: fewer if it only breaks ties, and more if it may raise the cost a little. */
@@ -141,7 +139,7 @@ export async function adjust(
     const plain = await findAmongOthers(columns, group, done, sums, nextSlot(1), { ...options, subject });
     const models = group.map((v) => columns[v].model);
     const firstAt = plain.solution.history.find((point) => point.cost !== undefined)?.seconds ?? 0;
-    late ||= firstAt > Math.max(clock.timeLimit, begunAt + LEAST_LATE_SECONDS);
+    late ||= clock.isLate(begunAt, firstAt);
     let { problem, solution } = plain;
     if (keepsMean) {
       options.say(`Preserving the mean of ${names}`);

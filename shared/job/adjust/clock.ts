@@ -4,6 +4,8 @@ const SECONDS_PER_CELL = { least: 6e-6, most: 30e-6 };
 /** An input keeps its first table for good, so the search gets this long even after a slow start. */
 const LEAST_SEARCH_SECONDS = 1;
 const DEFAULT_HARD_SECONDS = 900;
+/** On a busy machine even a trivial search may take the first of these, and no search at all fits the second. */
+const QUICK_SECONDS = { busy: 5, never: 0.1 };
 
 /** A stretch of the job's time: `planned` is its share of the limit, and `seconds` what is really left for it. */
 export interface Slot {
@@ -38,6 +40,11 @@ export class Clock {
   /** How long a search may go on while it has no valid table. */
   get hardSecondsLeft(): number {
     return Math.max(0, this.#hardSeconds - this.#reserve - this.elapsed);
+  }
+
+  /** Whether a first table came after the time limit through the search's own doing, and not the machine's. */
+  isLate(begunAt: number, foundAt: number): boolean {
+    return foundAt > this.timeLimit && (foundAt - begunAt > QUICK_SECONDS.busy || this.timeLimit < QUICK_SECONDS.never);
   }
 
   /** The slot for a task that has `share` of the job's time. `sharesLeft` is the total for this task and those after it. */
