@@ -1,3 +1,4 @@
+import type { SheetLook } from '../table/look.ts';
 import type { Range } from '../table/range.ts';
 import type { TextFile } from './text-file.ts';
 
@@ -29,6 +30,7 @@ export interface Formatting {
 export interface Origin {
   readonly file: string;
   readonly sheet?: string;
+  readonly look?: SheetLook;
   /** The columns of a Parquet file that hold whole numbers. */
   readonly wholeColumns?: readonly string[];
   /** In Eurostat's TSV, how many labels the first field of each line holds. They have been split into columns. */

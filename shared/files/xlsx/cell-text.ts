@@ -16,7 +16,7 @@ export interface Style {
 
 export const PLAIN: Style = { kind: 'number', width: 0, indent: 0 };
 
-function kindOf(id: number, format: string | undefined): Style['kind'] {
+export function kindOf(id: number, format: string | undefined): Style['kind'] {
   if (format === undefined) {
     const isDate = (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
     return isDate ? 'date' : id === 9 || id === 10 ? 'percent' : 'number';

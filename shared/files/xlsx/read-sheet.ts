@@ -1,8 +1,10 @@
 import { checkCells, checkLimit, LIMITS, type OnCellsRead } from '../../table/limits.ts';
+import type { CellLook } from '../../table/look.ts';
 import { addressOf, columnLetters } from '../../table/range.ts';
 import { extent, type Grid, HEAD_ROWS, type Merge, type Row } from '../grid.ts';
 import type { ZipMember } from '../zip.ts';
 import { INDENT, numberText, PLAIN, RichText, type Style } from './cell-text.ts';
+import { SheetLookReader } from './sheet-look.ts';
 import { type Attributes, isSet, visitXml, type XmlVisitor } from './xml.ts';
 
 /** What the sheets of one workbook share. */
@@ -10,6 +12,7 @@ export interface Book {
   readonly file: string;
   readonly strings: readonly string[];
   readonly styles: readonly Style[];
+  readonly looks: readonly CellLook[];
   readonly from1904: boolean;
   /** Whether raised footnote marks were left out of `strings`. */
   readonly hadFootnotes: boolean;
@@ -25,6 +28,7 @@ class SheetReader implements XmlVisitor {
   readonly rows: string[][] = [];
   readonly formatting = { hiddenRows: new Set<number>(), hiddenColumns: new Set<number>(), merges: [] as Merge[] };
   readonly rich = new RichText();
+  readonly look = new SheetLookReader();
   width = 0;
   readonly #book: Book;
   #line = 0;
@@ -57,6 +61,7 @@ class SheetReader implements XmlVisitor {
       const [first, last = first] = (attributes.ref ?? '').split(':').map(addressOf);
       merges.push({ first, last });
     } else this.rich.open(name, attributes);
+    this.look.open(name, attributes, this.#line, this.#column);
   }
 
   close(name: string, text: string): void {
@@ -111,6 +116,7 @@ export async function readSheet(part: ZipMember, sheet: string, isHidden: boolea
     file: book.file,
     sheet,
     head,
+    look: reader.look.finish(book.looks, formatting.merges),
     formatting: { ...formatting, isHidden, hadFootnotes: book.hadFootnotes || rich.hadFootnotes },
     place: (line, column) =>
       `sheet ${sheet}, ${column === undefined ? `row ${line}` : `cell ${columnLetters(column)}${line}`}`,

@@ -6,6 +6,7 @@ import type { Grid } from '../grid.ts';
 import { type InputFile, readAll } from '../input-file.ts';
 import { readZip, type ZipMember } from '../zip.ts';
 import { RichText, readStyles } from './cell-text.ts';
+import { readLooks } from './read-looks.ts';
 import { readSheet } from './read-sheet.ts';
 import { type Attributes, isSet, visitXml } from './xml.ts';
 
@@ -43,7 +44,8 @@ async function readSheets(parts: Parts, file: string, onCellsRead?: OnCellsRead)
     close: (name, text) => (name === 'si' ? strings.push(rich.take()) : rich.close(name, text)),
   });
   const styles = await readStyles(references.get('styles'));
-  const book = { file, strings, styles, from1904, hadFootnotes: rich.hadFootnotes, onCellsRead };
+  const looks = await readLooks(references.get('styles'), references.get('theme'));
+  const book = { file, strings, styles, looks, from1904, hadFootnotes: rich.hadFootnotes, onCellsRead };
   const grids: Grid[] = [];
   for (const { name = '', state = 'visible', ...others } of sheets) {
     const part = references.get(Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1] ?? '');
