@@ -1,15 +1,16 @@
 import { AmbiguousNumbers } from '../files/numbers.ts';
-import { PLAIN_TEXT } from '../files/text-file.ts';
+
 import type { Settings } from '../settings/schema.ts';
 import { extensionOf, stemOf } from '../storage/keys.ts';
 import { JobFailure } from '../table/failure.ts';
 import { fail } from '../table/fault-list.ts';
-import type { Dialect, FileLayout } from '../table/layout.ts';
+import type { Dialect } from '../table/layout.ts';
 import { readJj } from './argus/jj.ts';
 import type { Draft, Options } from './draft.ts';
 import type { JobFiles } from './job-files.ts';
 import type { JobInput } from './job-input.ts';
 import { TEXT_EXTENSIONS } from './open-grids.ts';
+import { filesOf, PLAIN_CSV } from './output/files.ts';
 import { warningsOf } from './plan/as-settings.ts';
 import { Notes } from './plan/notes.ts';
 import { assemble } from './structure/assemble.ts';
@@ -18,8 +19,6 @@ import { fileName } from './structure/table-specs.ts';
 import { readTables } from './tables.ts';
 
 type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
-
-const PLAIN_CSV: Dialect = { ...PLAIN_TEXT, separator: ',', mark: '.' };
 
 async function readProblem(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
   const { settings } = options;
@@ -53,8 +52,15 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
   const warnings = new Set(leftOut.map((member) => `${member} was left out: the job is a JJ problem.`));
   const { raw, withheld } = await readJj(await files.openText(key, 'fileBytes', settings.encoding), options, warnings);
   const name = stemOf(key);
-  const suffix = files.isFolder ? `/${name}.csv` : '.csv';
+
   const dialect = { ...PLAIN_CSV, trimsZeros: settings.decimals === undefined };
+  const sheets = [{ name, description: name, layout: indexLayout(raw.size, withheld), dialect }];
+  const layouts = await filesOf(
+    { key, isAlone: !files.isFolder, sheets, variables: [raw] },
+    options,
+    files,
+    (warning) => warnings.add(warning),
+  );
   return {
     variables: [raw],
     sums: [],
@@ -64,7 +70,7 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
     isStated: true,
     isJudged: true,
     tables: [{ name, dimensions: [], cells: new Int32Array(raw.size).map((_, cell) => cell) }],
-    layouts: [{ format: 'csv', suffix, layout: indexLayout(raw.size, withheld), dialect }],
+    layouts,
     ignoredColumns: [],
     warnings: [...warnings],
   };
@@ -73,6 +79,18 @@ async function readProblem(keys: readonly string[], files: JobFiles, options: Op
 function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings): Dialect {
   if (!text || !TEXT_EXTENSIONS.includes(extensionOf(file))) return PLAIN_CSV;
   return { ...text.file.style, separator: text.separator, mark, statedEncoding: encoding };
+}
+
+/** What a table holds, as in `Turnover by activity and size`, as far as its file names those. `page` is its code in one more dimension. */
+function describe(name: string, values: readonly string[], dimensions: readonly string[], page?: string): string {
+  const list = new Intl.ListFormat('en-GB');
+  const subject = values.join() === 'value' ? name : list.format(values);
+  const areNamed = !dimensions.some((own) => /^(row|column)( \d+)?$/.test(own));
+  const text = `${subject}${areNamed ? ` by ${list.format(dimensions)}` : ''}${page ? `: ${page}` : ''}`.replaceAll(
+    '_',
+    ' ',
+  );
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 async function readLabelled(keys: readonly string[], files: JobFiles, options: Options): Promise<Content> {
@@ -90,26 +108,28 @@ async function readLabelled(keys: readonly string[], files: JobFiles, options: O
   };
   const { tables, unjudged, ...understood } = await assemble(read, context);
   if (unjudged.length > 0 && !options.needsNoSensitivity) throw new JobFailure('no-sensitivity', unjudged);
-  const isAlone = !files.isFolder && !settings.tables;
-  const pages = tables.flatMap(({ name, layouts: own }, at) =>
+  const values = understood.variables.filter(({ restOf }) => !restOf).map(({ variable }) => variable);
+  const sheets = tables.flatMap(({ name, dimensions, layouts: own }, at) =>
     own.map((layout) => ({
       name: own.length > 1 ? fileName(layout.sheet) : name,
+      description: describe(
+        own.length > 1 ? name : layout.sheet,
+        values,
+        dimensions,
+        own.length > 1 ? layout.sheet : undefined,
+      ),
       layout,
-      draft: read.tableSpecs[at].draft,
+      dialect: dialectOf(read.tableSpecs[at].draft, settings),
+      wholeColumns: read.tableSpecs[at].draft.wholeColumns,
     })),
   );
-  const layouts: FileLayout[] =
-    isAlone && /\.xlsx$/i.test(keys[0])
-      ? [{ format: 'xlsx', suffix: '', sheets: tables.flatMap((table) => table.layouts) }]
-      : pages.map(({ name, layout, draft }): FileLayout => {
-          const isOwnName = isAlone && pages.length === 1;
-          if (draft.wholeColumns) {
-            const suffix = !isOwnName ? `/${name}.parquet` : /\.gz$/i.test(keys[0]) ? '.parquet' : '';
-            return { format: 'parquet', suffix, layout, wholeColumns: draft.wholeColumns };
-          }
-          const suffix = !isOwnName ? `/${name}.csv` : /\.[ct]sv$/i.test(keys[0]) && !options.batch ? '' : '.csv';
-          return { format: 'csv', suffix, layout, dialect: dialectOf(draft, settings) };
-        });
+  const written = {
+    key: keys[0],
+    isAlone: !files.isFolder && !settings.tables,
+    sheets,
+    variables: understood.variables,
+  };
+  const layouts = await filesOf(written, options, files, (warning) => notes.warnings.add(warning));
   return {
     ...understood,
     isJudged: unjudged.length === 0,

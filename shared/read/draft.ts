@@ -10,6 +10,7 @@ import type { Numbers, RecordList } from '../table/records.ts';
 import { detach, fold, tidy } from '../table/words.ts';
 import type { Recode } from './argus/recode.ts';
 import type { Notes } from './plan/notes.ts';
+import type { Spot } from './plan/picture.ts';
 
 export const DEFAULT_TOTAL = 'Total';
 export const DEFAULT_BLANK_CODE = 'Unknown';
@@ -200,6 +201,8 @@ export interface Draft<Body> extends Origin {
   /** Which of the columns for levels and statuses it has, with something in them. */
   readonly markedBy: readonly string[];
   locate(entry: number, column?: number): Where;
+  /** Where a field of an entry stands in its file, if it does, and the lines of the header above it. */
+  spot?(entry: number, column: number): (Spot & { readonly headerLines: readonly number[] }) | undefined;
 }
 
 const MISSING = ['NA', 'N/A', 'NaN', 'NULL', '.'];

@@ -10,7 +10,7 @@ export async function readSettings(files: JobFiles, key: string | undefined): Pr
   return parseSettings(json, key);
 }
 
-/** The keys of the hierarchies, the earlier release and the figures in print that the settings name. */
+/** The keys of the hierarchies, the earlier release, the figures in print and the labels that the settings name. */
 export async function namedFiles(
   settings: Settings,
   settingsKey: string,
@@ -22,6 +22,7 @@ export async function namedFiles(
     ...hierarchies,
     ...(settings.previous ? [settings.previous] : []),
     ...[settings.published ?? []].flat(),
+    ...Object.values(settings.output?.labels ?? {}),
     ...more,
   ];
   return new Set(await Promise.all(names.map((name) => files.find(name, settingsKey))));

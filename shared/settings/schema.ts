@@ -53,6 +53,22 @@ const place = z.strictObject({
   name: name.optional().describe("The table's name, or its code under sheets. Default: that of its sheet or file."),
 });
 
+const text = z.string().trim().min(1).max(10_000);
+
+const output = z.strictObject({
+  format: z.enum(['csv', 'xlsx', 'parquet']).optional().describe("Default: the input's own."),
+  together: z.boolean().optional().describe('Whether all the tables go in one workbook, with contents.'),
+  title: text.optional().describe('The text above each table of a workbook.'),
+  notes: z.array(text).optional().describe('The lines below each table of a workbook.'),
+  labels: z.record(z.string(), name).optional().describe('For a dimension, a file of code,label.'),
+  flag: z
+    .number()
+    .min(0)
+    .max(1e6)
+    .optional()
+    .describe('Marks with u each sensitive cell, and each that moved by more than this percent.'),
+});
+
 /** The headers that mean something without settings. */
 export const KNOWN_COLUMNS = [
   'value',
@@ -137,6 +153,7 @@ export const settingsSchema = z
       .describe(
         'The cells.csv of an earlier release to keep to, or false to keep to none. Default: the releases that are remembered.',
       ),
+    output: output.optional().describe('How the protected tables are handed over. Default: like the input.'),
     timeLimit: z.number().positive().optional().describe('Seconds for the whole job. Default: 10, or 60 on Lambda.'),
     decimalMark: z.enum(['.', ',']).optional().describe('The decimal mark of text files. Default: detected.'),
     encoding: name.optional().describe('The encoding of text files without a byte-order mark. Default: detected.'),

@@ -36,6 +36,11 @@ export function jobName(key: string): string {
   return key.replace(/(\/|\.zip)$/i, '');
 }
 
+/** The key of a protected file. Its `suffix` follows the job's name, as `/by-size.csv` does, or replaces its extension, as `*.xlsx` does. */
+export function outputKey(name: string, suffix: string): string {
+  return suffix.startsWith('*') ? name.replace(/\.[^./]*$/, '') + suffix.slice(1) : name + suffix;
+}
+
 /** Where the `report.json` of an inbox key is in the reports place. */
 export function reportKey(key: string): string {
   return `${jobName(key)}/report.json`;

@@ -58,6 +58,13 @@ export function apply(plan: TablePlan, parsed: Parsed): Draft<CellColumns> {
       (role) => parsed.variables.some(({ markedBy }) => markedBy.has(role)) || (role === 'status' && isFlagged),
     ),
     locate: (entry, column) => records.locate(lines[rows[entry]], column === undefined ? undefined : Math.ceil(column)),
+    spot(entry, column) {
+      const spot = entry < presentation.entries ? records.spot(lines[rows[entry]], Math.ceil(column)) : undefined;
+      const block = plan.blocks.findLast(
+        ({ sheet, range }) => sheet === spot?.origin.sheet && range.top <= (spot?.line ?? 0),
+      );
+      return spot && { ...spot, headerLines: block?.headerLines ?? [] };
+    },
     unmatched: (entry) => (entry < presentation.entries ? records.unmatched?.(lines[rows[entry]]) : undefined),
   };
 }

@@ -1,4 +1,4 @@
-import { type Layout, type NumbersColumn, Slot } from '../../table/layout.ts';
+import { type Layout, type NumbersColumn, type SheetSource, Slot } from '../../table/layout.ts';
 import { Mark } from '../../table/raw-table.ts';
 import type { Dimension } from '../../table/table.ts';
 import { groupRows } from '../../table/tuple-index.ts';
@@ -112,6 +112,7 @@ export function orderCells(
 function microdataLayout(table: LinkedTable, { dimensions }: Shared, cells: Int32Array): Layout['columns'] {
   const codes = table.dimensionIds.map((d) => ({
     header: dimensions[d].name,
+    dimension: d,
     codes: Array.from(cells, (cell) => dimensions[d].codes[table.frame.cells.at(cell, d)]),
   }));
   return [...codes, ...table.draft.variables.map(({ header }, v) => numbers(table, header, v, cells))];
@@ -130,6 +131,32 @@ function linesOf(
   return { first, of: ids };
 }
 
+function dimensionOf({ axes, dimensionIds }: Tabulated, { position }: CodeColumn): number | undefined {
+  return dimensionIds[axes.findIndex(({ columns }) => columnAt(columns, position))];
+}
+
+/** Where a table stood in its sheet. `rows` has a cell of each row, and `fields` a cell and a position for each column. */
+function sourceOf(
+  { draft, inputCells }: Tabulated,
+  rows: Int32Array,
+  fields: readonly number[][],
+  headers: number,
+): SheetSource | undefined {
+  const spot = (cell: number, position: number) =>
+    cell >= 0 && cell < inputCells ? draft.spot?.(cell, position) : undefined;
+  const first = spot(fields[0][0], fields[0][1]);
+  if (!first?.origin.look) return undefined;
+  const lines = rows.map((cell) => spot(cell, draft.variables[0].position)?.line ?? 0);
+  // A heading has no cell, and stands just above the row that follows it.
+  for (let row = rows.length - 2; row >= 0; row--) if (rows[row] < 0) lines[row] = Math.max(0, lines[row + 1] - 1);
+  return {
+    sheet: first.origin.look,
+    headerLines: Array.from({ length: headers }, (_, row) => first.headerLines.at(row - headers) ?? 0),
+    lines,
+    columns: fields.map(([cell, position]) => spot(cell, position)?.column ?? -1),
+  };
+}
+
 function presentedLayout(
   table: LinkedTable,
   shared: Shared,
@@ -146,7 +173,8 @@ function presentedLayout(
   const apart = labels.filter(isDown).map((column) => {
     const codes = labelsIn(table, shared, column, rows);
     for (const [row, { position, label }] of headings) if (position === column.position) codes[row] = label;
-    return { position: column.position, header: corner.at(-1)?.[column.position] ?? column.header, codes };
+    const header = corner.at(-1)?.[column.position] ?? column.header;
+    return { position: column.position, header, codes, dimension: dimensionOf(table, column) };
   });
   const join = (of: (column: (typeof apart)[number]) => string): string => apart.map(of).join();
   const stubs = table.draft.joinedLabels
@@ -174,7 +202,18 @@ function presentedLayout(
       position,
       ...figures(page.valueHeader ?? corner[0]?.[position] ?? header, v, rows),
     }));
-    return { ...common, columns: [...stubs, ...values].sort((a, b) => a.position - b.position) };
+    const columns = [...stubs, ...values].sort((a, b) => a.position - b.position);
+    const first = rows.find((cell) => cell >= 0) ?? 0;
+    return {
+      ...common,
+      columns,
+      source: sourceOf(
+        table,
+        rows,
+        columns.map(({ position }) => [first, position]),
+        1,
+      ),
+    };
   }
   const top = linesOf(table, cells, (axis) => !isDown(table.axes[axis].columns[0]));
   const rowOf = [...rows.keys()].filter((row) => !headings.has(row));
@@ -187,7 +226,18 @@ function presentedLayout(
     .slice(0, -1)
     .map((fields, row) => [...stubs.map(({ position }) => fields[position] ?? ''), ...headerRow(row)]);
   const values = grid.map((own, at) => figures(headerRow(above.length)[at], 0, own));
-  return { ...common, above, columns: [...stubs, ...values] };
+  const fields = [
+    ...stubs.map(({ position }) => [cells[0], position]),
+    ...Array.from(top.first, (cell) => [cell, table.draft.variables[0].position]),
+  ];
+  const across = labelsAcross.map((column) => dimensionOf(table, column));
+  return {
+    ...common,
+    above,
+    across,
+    columns: [...stubs, ...values],
+    source: sourceOf(table, rows, fields, above.length + 1),
+  };
 }
 
 /**
