@@ -4,6 +4,7 @@ import { type DecimalMark, isNothing, withNumbers } from '../files/numbers.ts';
 import { type Fault, JobFailure } from '../table/failure.ts';
 import { FaultList } from '../table/fault-list.ts';
 import { type CodesColumn, type Layout, type NumbersColumn, Slot } from '../table/layout.ts';
+import { FLAG } from '../table/method-note.ts';
 import { fold, quote, tidy } from '../table/words.ts';
 import type { PublishedNumber } from './output.ts';
 
@@ -87,6 +88,10 @@ export async function readLayout(
       add(header.line, `The first row has no column ${column.header}.`, 'Add it.');
   }
   faults.check();
+  // A column of flags follows its numbers.
+  const flagPositions = placed.flatMap((column, at) =>
+    'cells' in column ? [placed[at + 1] && 'flagged' in placed[at + 1] ? positions[at + 1] : -1] : [],
+  );
   const used = new Set(positions);
   const stray = new Set<number>();
 
@@ -97,6 +102,7 @@ export async function readLayout(
     const parsed = numberColumns.map(() => ({
       units: new Array<bigint | undefined>(layout.rows),
       scale: new Uint8Array(layout.rows),
+      flags: new Uint8Array(layout.rows),
     }));
     await grid.scan((fields, line) => {
       if (line <= header.line || extent(fields) === 0) return;
@@ -112,6 +118,10 @@ export async function readLayout(
         const { header: name, cells, slots, position } = numberColumns[at];
         const field = fields[position] ?? '';
         const value = numbers.read(field, name, () => ({ file: grid.file, place: grid.place(line, position) }));
+        const flag = flagPositions[at] < 0 ? '' : tidy(fields[flagPositions[at]] ?? '');
+        if (flag !== '' && (flag !== FLAG || !value || cells[row] < 0))
+          add(line, `The flag of column ${name} is not ${FLAG} beside a figure.`, 'Leave it blank.');
+        parsed[at].flags[row] = Number(flag !== '');
         const mustBeBlank = slots[row] === Slot.withheld || slots[row] === Slot.heading;
         if (value && (mustBeBlank || (cells[row] < 0 && value.units !== 0n))) {
           add(line, `Column ${name} has a number for a cell that must have none.`, 'Leave it blank.');
@@ -126,10 +136,15 @@ export async function readLayout(
   });
 
   for (const [at, { variable, cells }] of numberColumns.entries()) {
-    const { units, scale } = result.parsed[at];
+    const { units, scale, flags } = result.parsed[at];
     units.forEach((own, row) => {
       if (own !== undefined && cells[row] >= 0)
-        visit({ variable, cell: cells[row], value: { units: own, scale: scale[row] } });
+        visit({
+          variable,
+          cell: cells[row],
+          value: { units: own, scale: scale[row] },
+          isFlagged: flagPositions[at] < 0 ? undefined : flags[row] > 0,
+        });
     });
   }
   for (const at of stray) {
