@@ -4,7 +4,7 @@ import { auditJob, type FindProtected } from '../../shared/job/audit-job.ts';
 import { figure } from '../../shared/report/page/markup.ts';
 import { CHECK_WORDING } from '../../shared/report/page/sections.ts';
 import { isFolder, localSource } from '../../shared/storage/folder/inbox.ts';
-import { jobName } from '../../shared/storage/keys.ts';
+import { jobName, outputKey } from '../../shared/storage/keys.ts';
 import { counted, fail } from '../../shared/table/fault-list.ts';
 import { print, showFaults, tellWarnings, withProgress } from '../terminal.ts';
 
@@ -37,7 +37,8 @@ function finder(place: string, name: string): FindProtected {
   return async (suffix, files) => {
     const folders = [path.join(place, 'protected', name), path.join(place, name)];
     if (suffix.startsWith('/')) folders.push(place);
-    const candidates = isFolder(place) || files > 1 ? folders.map((start) => path.normalize(start + suffix)) : [place];
+    const candidates =
+      isFolder(place) || files > 1 ? folders.map((start) => path.normalize(outputKey(start, suffix))) : [place];
     for (const candidate of candidates) {
       const bytes = await readFile(candidate).catch(() => undefined);
       if (bytes) return { name: candidate, bytes };

@@ -21,7 +21,10 @@ export interface Verdict {
   readonly warnings: readonly string[];
 }
 
-/** Gives the protected file that corresponds to the product's `<job><suffix>`. The job has `count` such files. */
+/**
+ * Gives the protected file that corresponds to the product's `<job><suffix>`. The job has `count` such files. A suffix such
+ * as `*.xlsx` replaces the job's extension.
+ */
 export type FindProtected = (suffix: string, count: number) => Promise<{ name: string; bytes: Uint8Array }>;
 
 /**

@@ -3,10 +3,11 @@ import { auditColumnSums } from '../audit/column-sums.ts';
 import { type AuditCheck, Findings } from '../audit/findings.ts';
 import { Ledger, type LedgerContent, type Replacement } from '../memory/ledger.ts';
 import { untilWritten } from '../memory/records.ts';
+import { outputKey } from '../storage/keys.ts';
 import type { Place, Store } from '../storage/store.ts';
 import { JobFailure, unlessFailure } from '../table/failure.ts';
 import { type ColumnSum, type Table, termsOfSum } from '../table/table.ts';
-import type { Output } from '../write/output.ts';
+import type { Annotations, Output } from '../write/output.ts';
 import { type ProtectedFile, readPublished } from './published-columns.ts';
 import { afterPublishing } from './save-report.ts';
 
@@ -16,6 +17,7 @@ export interface Candidate {
   readonly outputs: readonly Output[];
   /** For each table, in units of its last published decimal. */
   readonly published: readonly (readonly bigint[])[];
+  readonly annotations?: Annotations;
   readonly keptSides: readonly Int8Array[];
   /** The job's earlier files in the protected place, according to the log. They are used if its ledger is lost. */
   readonly earlierOutputs?: readonly string[];
@@ -49,10 +51,22 @@ export class Gate {
   }
 
   /** Writes the files in memory, reads them back and judges them. The bytes that pass are the bytes published. */
-  async audit({ tables, sums = [], outputs, published, keptSides, earlierOutputs = [] }: Candidate): Promise<Cleared> {
+  async audit({
+    tables,
+    sums = [],
+    outputs,
+    published,
+    annotations,
+    keptSides,
+    earlierOutputs = [],
+  }: Candidate): Promise<Cleared> {
     const files: ProtectedFile[] = [];
     for (const output of outputs) {
-      files.push({ key: this.jobName + output.suffix, output, bytes: await output.write(published) });
+      files.push({
+        key: outputKey(this.jobName, output.suffix),
+        output,
+        bytes: await output.write(published, annotations),
+      });
     }
     // The columns start as the intended values. So a cell that no file holds is judged too, and a file that differs is a fault.
     const columns = tables.map((table, v) => ({ scale: table.decimals, value: [...published[v]] }));
@@ -86,8 +100,25 @@ export class Gate {
   /** Whether the job has a `cells.csv`, and a protected file with one of these suffixes. */
   async findsRelease(suffixes: readonly string[]): Promise<boolean> {
     if (!(await this.#store.reports.get(`${this.jobName}/cells.csv`))) return false;
-    for (const suffix of suffixes) if (await this.#store.protected.get(this.jobName + suffix)) return true;
+    for (const suffix of suffixes) if (await this.#store.protected.get(outputKey(this.jobName, suffix))) return true;
     return false;
+  }
+
+  /** `sales.csv` may be written as `sales.xlsx`. This fails if a file that the job has not had before is that of such a namesake. */
+  async checkNames(suffixes: readonly string[], ownKeys: readonly string[]): Promise<void> {
+    for (const suffix of suffixes.filter((own) => !own.startsWith('/'))) {
+      const key = outputKey(this.jobName, suffix);
+      if (ownKeys.includes(key) || !(await this.#store.protected.get(key))) continue;
+      const names = ['csv', 'tsv', 'xlsx', 'parquet'].map((extension) => outputKey(key, `*.${extension}`));
+      for (const name of [...names, outputKey(key, '*')].filter((own) => own !== this.jobName)) {
+        const { content } = await new Ledger(this.#store.reports, name).read();
+        if (!content.published?.outputs.includes(key)) continue;
+        const problem = `it would be written as ${key}, which is the release of ${name}`;
+        throw new JobFailure('bad-input', [
+          { file: this.jobName, problem, fix: 'Rename it, or give it another "format" in "output".' },
+        ]);
+      }
+    }
   }
 
   /** Undoes a release that was left half written. Resolves to the release that is in place. */

@@ -3,7 +3,7 @@ import { Hold } from '../memory/held.ts';
 import { untilWritten } from '../memory/records.ts';
 import type { HeldReport } from '../report/report.ts';
 import type { JobSource } from '../storage/inbox.ts';
-import { baseName } from '../storage/keys.ts';
+import { baseName, outputKey } from '../storage/keys.ts';
 import type { Place } from '../storage/store.ts';
 import type { Gate } from './gate.ts';
 import type { Proposal } from './propose.ts';
@@ -18,7 +18,7 @@ export async function holdTable(
 ): Promise<HeldReport['held']> {
   const name = gate.jobName;
   const { release, columns, prepared } = choice;
-  const files = cleared.files.map(({ output }) => `${name}/held/${baseName(name)}${output.suffix}`);
+  const files = cleared.files.map(({ output }) => `${name}/held/${outputKey(baseName(name), output.suffix)}`);
   const held = { id: randomUUID(), files };
   const adjustments = release.adjustments.map((adjustment) => ({ ...adjustment, steps: [...adjustment.steps] }));
   const draws = columns.map((column) => [...column.draws]);

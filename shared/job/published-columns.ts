@@ -1,5 +1,6 @@
 import type { Published } from '../audit/audit.ts';
 import type { Findings } from '../audit/findings.ts';
+import { needsFlag } from '../audit/flags.ts';
 import { formatDecimal, powerOfTen } from '../table/decimal.ts';
 import { cellName, type Table } from '../table/table.ts';
 import type { Output } from '../write/output.ts';
@@ -24,7 +25,18 @@ export async function readPublished(
   findings: Findings,
 ): Promise<void> {
   for (const { key, output, bytes } of files) {
-    const faults = await output.readBack(bytes, ({ variable, cell, value: { units, scale } }) => {
+    const faults = await output.readBack(bytes, ({ variable, cell, value: { units, scale }, isFlagged }) => {
+      if (
+        isFlagged !== undefined &&
+        isFlagged !== needsFlag(tables[variable], cell, { units, scale }, output.flag ?? 0)
+      ) {
+        findings.fail('file', () => ({
+          file: key,
+          place: `${tables[variable].variable} at ${cellName(tables[variable], cell)}`,
+          problem: `this figure ${isFlagged ? 'has a flag that it should not have' : 'lacks its flag'}`,
+          fix: 'Flag exactly the cells that "flag" in "output" describes.',
+        }));
+      }
       const column = columns[variable];
       if (scale > column.scale) {
         const factor = powerOfTen(scale - column.scale);

@@ -12,13 +12,7 @@ import { counted } from '../table/fault-list.ts';
 import { sensitiveCellsOf } from '../table/table.ts';
 import type { Proposal } from './propose.ts';
 
-const METHOD_NOTE =
-  'To keep individual contributions confidential, this table was protected by controlled tabular adjustment. ' +
-  'Some figures have been changed, among them some that were not confidential, and no figure is suppressed. Every total is the ' +
-  'exact sum of its published parts. Which figures were changed, and by how much, is not disclosed, so small figures and small ' +
-  'differences should be read with care.';
-
-export function measure({ past, choice, cleared }: Proposal, columns: readonly Adjusted[]) {
+export function measure({ past, choice, cleared, methodNote }: Proposal, columns: readonly Adjusted[]) {
   const { release, isReused: reused, prepared } = choice;
   const { input, plain } = prepared;
   const { preserve } = input.settings;
@@ -66,7 +60,7 @@ export function measure({ past, choice, cleared }: Proposal, columns: readonly A
   const targets =
     preserve.length > 0 ? judgePreserved(preserve, shown, variables.slice(0, shown.length), pairs) : undefined;
   return {
-    methodNote: METHOD_NOTE,
+    methodNote,
     cost,
     lowerBound: optimal ? cost : bound,
     gap: optimal ? 0 : (cost - bound) / cost,
