@@ -5,6 +5,7 @@ import { keepHeapLean } from '../shared/job/lean-heap.ts';
 import { METHODS } from '../shared/job/request.ts';
 import type { AuditOptions } from './commands/audit.ts';
 import type { CheckOptions } from './commands/check.ts';
+import type { CompareOptions } from './commands/compare.ts';
 import type { DecideOptions } from './commands/decide.ts';
 import type { DoctorOptions } from './commands/doctor.ts';
 import type { InitOptions } from './commands/init.ts';
@@ -54,24 +55,45 @@ program
     ),
   );
 
-jobCommand('protect', 'write a protected table and a confidential report')
-  .option('--out <dir>', 'where protected/ and reports/ go', 'out')
-  .option(
-    '--time <seconds>',
-    "the time for each job (default: the settings' timeLimit, or else 10)",
-    numberOption('a number of seconds above 0', (seconds) => seconds > 0 && seconds < Infinity),
-  )
-  .option('--seed <n>', 'the seed of the search (default: 1)', numberOption('a whole number', Number.isSafeInteger))
-  .option(
-    '--workers <n>',
-    'the threads to search with (default: one for each core)',
-    numberOption(`a whole number from 1 to ${MOST_WORKERS}`, (n) => Number.isInteger(n) && n >= 1 && n <= MOST_WORKERS),
-  )
-  .addOption(new Option('--method <name>', 'how to search').choices(METHODS).default('learning'))
+function withSearchFlags(command: Command): Command {
+  return command
+    .option('--out <dir>', 'where protected/ and reports/ go', 'out')
+    .option(
+      '--time <seconds>',
+      "the time for each job (default: the settings' timeLimit, or else 10)",
+      numberOption('a number of seconds above 0', (seconds) => seconds > 0 && seconds < Infinity),
+    )
+    .option('--seed <n>', 'the seed of the search (default: 1)', numberOption('a whole number', Number.isSafeInteger))
+    .option(
+      '--workers <n>',
+      'the threads to search with (default: one for each core)',
+      numberOption(
+        `a whole number from 1 to ${MOST_WORKERS}`,
+        (n) => Number.isInteger(n) && n >= 1 && n <= MOST_WORKERS,
+      ),
+    )
+    .addOption(new Option('--method <name>', 'how to search').choices(METHODS).default('learning'))
+    .option('--json', 'print one line of JSON for each result, with no true value');
+}
+
+withSearchFlags(jobCommand('protect', 'write a protected table and a confidential report'))
   .option('--hold', 'make the table and its report, and publish nothing until cta approve')
   .option('--strict', 'hold a table that has a concern, and exit with 4')
   .action((files: string[], options: ProtectOptions) =>
     guarded('cta protect', options, async () => (await import('./commands/protect.ts')).protectFiles(files, options)),
+  );
+
+withSearchFlags(program.command('compare'))
+  .description('try a job under several settings, side by side, and publish nothing')
+  .argument('<file>', 'a table, microdata, or a folder or zip of linked files')
+  .requiredOption(
+    '--settings <file>',
+    'a settings file; give this option once for each',
+    (file, others: string[] = []) => [...others, file],
+  )
+  .option('--details', 'show the true values involved in each fault')
+  .action((file: string, options: CompareOptions) =>
+    guarded('cta compare', options, async () => (await import('./commands/compare.ts')).compareFile(file, options)),
   );
 
 for (const [name, description] of [

@@ -2,6 +2,7 @@ export { approveJob, type DecisionRequest, rejectJob } from './job/approval.ts';
 export { auditJob, type FindProtected, type Verdict } from './job/audit-job.ts';
 export type { JobDescription } from './job/check-job.ts';
 export { checkJob } from './job/check-job.ts';
+export { type CompareRequest, compareJob, type Trial } from './job/compare-job.ts';
 export type { JobProgress, JobRequest } from './job/request.ts';
 export { runJob } from './job/run-job.ts';
 export type {

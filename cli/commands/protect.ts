@@ -6,20 +6,25 @@ import { folderStore } from '../../shared/storage/folder/store.ts';
 import { jobName } from '../../shared/storage/keys.ts';
 import { EXIT_STATUS } from '../../shared/table/failure.ts';
 import { interruptibly } from '../interrupt.ts';
+import { printJson } from '../json-line.ts';
 import { showReport } from '../show-report.ts';
 import { tell, withProgress } from '../terminal.ts';
 
-const DEFAULT_TIME_LIMIT = 10;
+export const DEFAULT_TIME_LIMIT = 10;
 /** The exit status under --strict of a table that is held for its concerns. */
 const NEEDS_REVIEW = 4;
 
-export interface ProtectOptions {
-  readonly settings?: string;
-  readonly out: string;
+export interface SearchFlags {
   readonly time?: number;
   readonly seed?: number;
   readonly workers?: number;
   readonly method: Method;
+}
+
+export interface ProtectOptions extends SearchFlags {
+  readonly settings?: string;
+  readonly out: string;
+  readonly json?: boolean;
   readonly hold?: boolean;
   readonly strict?: boolean;
   readonly details?: boolean;
@@ -33,6 +38,8 @@ export async function protectFiles(files: readonly string[], options: ProtectOpt
   const clash = findClash(files, names, out);
   if (clash) {
     tell(clash);
+    const error = { code: 'bad-input' as const, faults: [{ problem: 'No job was run.', fix: clash }] };
+    for (const { key } of options.json ? sources : []) printJson({ key, status: 'failed', error });
     return 1;
   }
   const places = folderStore(out);
@@ -55,7 +62,13 @@ export async function protectFiles(files: readonly string[], options: ProtectOpt
         }),
       ),
     );
-    showReport(report, out, options.details);
+    if (options.json)
+      printJson({
+        ...report,
+        settings: undefined,
+        page: path.join(out, 'reports', jobName(report.key), 'report.html'),
+      });
+    else showReport(report, out, options.details);
     if (report.status === 'failed') status = Math.max(status, EXIT_STATUS[report.error.code]);
     else if (options.strict && report.verdict === 'review') status = Math.max(status, NEEDS_REVIEW);
   }

@@ -161,7 +161,11 @@ ${concern && html`<p><code>${concern.code}</code> ${concern.message}</p><p><b>Fi
   ]);
 }
 
-function page(report: Pick<ReportBase, 'key' | 'startedAt' | 'seconds'>, verdict: string, body: Content): string {
+export function page(
+  report: Pick<ReportBase, 'key' | 'startedAt' | 'seconds'>,
+  verdict: string,
+  body: Content,
+): string {
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">

@@ -68,6 +68,14 @@ svg text { fill: var(--soft); font-size: 12px; }
 .role-level { background: #ecdcf5; font-style: italic; }
 .role-left-out { background: #eee; color: #6b7280; text-decoration: line-through; }
 td.role-value, td.role-total, td.role-level { text-align: right; }
+.compared { margin: 10px 0; }
+.compared thead th { color: var(--ink); font-size: 15px; }
+.compared tbody th { padding: 6px 8px; background: var(--wash); color: var(--ink); font-size: 14px; }
+.compared td { padding-left: 8px; font-variant-numeric: tabular-nums; }
+.compared thead th { padding-left: 8px; }
+.compared .ready { color: var(--good); font-weight: 600; }
+.compared .review { color: var(--care); font-weight: 600; }
+.compared .failed { color: var(--bad); font-weight: 600; }
 .public { padding: 10px 14px; border: 1px dashed var(--soft); }
 .settings td { padding-block: 2px; }
 .settings td:first-child { width: 8em; }

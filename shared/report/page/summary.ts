@@ -15,7 +15,7 @@ const MOST_HEADLINES = 4;
 const MOST_WORST = 3;
 const PERCENT = new Intl.NumberFormat('en', { style: 'percent', maximumSignificantDigits: 2 });
 
-const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
+export const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
   outsider: 'Anyone, who takes the published value for the true one',
   'second-contributor': 'The second largest contributor, who subtracts its own figure',
   rival: 'A rival in a neighbouring sensitive cell, who adds its own change',
@@ -41,7 +41,7 @@ ${named.length > 0 && html`<p class="note">${named.join('; ')}${cells > named.le
 }
 
 /** The headline totals: those that sum over the most dimensions, the largest first. */
-function headlines({ table: { size, dimensions, codes, inner }, before }: Adjusted): number[] {
+export function headlines({ table: { size, dimensions, codes, inner }, before }: Adjusted): number[] {
   const totalled = (cell: number): number =>
     dimensions.reduce((count, { total }, d) => count + Number(codes[d][cell] === total), 0);
   return topCells(size, MOST_HEADLINES, (cell) =>
