@@ -82,7 +82,10 @@ async function solverAlone({ file, solver, seconds, workers, seed, without }: Tr
       : await solve(model.problem, { method: solver, seconds, hardSeconds, workers, seed }, without);
   if (outcome.status !== 'found') return NO_TABLE;
   const findings = new Findings(1);
-  auditTable(model.table, { scale: model.table.decimals, value: applySteps(model, outcome.steps) }, findings);
+  // A solver alone knows nothing of a survey's unions and differences.
+  auditTable(model.table, { scale: model.table.decimals, value: applySteps(model, outcome.steps) }, findings, {
+    onOpen() {},
+  });
   if (!findings.valid) return NO_TABLE;
   const { cost, lowerBound, history, steps } = outcome;
   const gentle =
