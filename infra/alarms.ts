@@ -1,4 +1,4 @@
-import { Duration, Stack } from 'aws-cdk-lib';
+import { Aspects, Duration, Stack } from 'aws-cdk-lib';
 import {
   Alarm,
   ComparisonOperator,
@@ -8,7 +8,7 @@ import {
 } from 'aws-cdk-lib/aws-cloudwatch';
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { type CfnTopicPolicy, type ITopic, TopicPolicy } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
 import type { Metrics } from './metrics.ts';
 import type { TableProtectionProps } from './props.ts';
@@ -24,11 +24,16 @@ function allowAlarmsToPublish(scope: Construct, topic: ITopic): void {
     StringEquals: { 'aws:SourceAccount': Stack.of(scope).account },
   });
   topic.masterKey?.grant(cloudWatch, 'kms:Decrypt', 'kms:GenerateDataKey*');
-  if (topic.node.tryFindChild('Policy')) {
-    topic.addToResourcePolicy(
-      new PolicyStatement({ principals: [cloudWatch], actions: ['sns:Publish'], resources: [topic.topicArn] }),
-    );
-  }
+  // A policy may come at any time, as from a rule that targets the topic, so this waits until the whole app is known.
+  Aspects.of(scope.node.root).add({
+    visit(node) {
+      if (!(node instanceof TopicPolicy) || !(node.node.defaultChild as CfnTopicPolicy).topics.includes(topic.topicArn))
+        return;
+      node.document.addStatements(
+        new PolicyStatement({ principals: [cloudWatch], actions: ['sns:Publish'], resources: [topic.topicArn] }),
+      );
+    },
+  });
 }
 
 export function createAlarms(scope: Construct, metrics: Metrics, props: TableProtectionProps) {

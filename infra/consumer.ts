@@ -1,4 +1,4 @@
-import { Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
+import { Duration, Stack, Validations } from 'aws-cdk-lib';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { Architecture, type FunctionProps, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
@@ -7,6 +7,7 @@ import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
 import { functionCode } from './function-code.ts';
+import { KEPT_ONCE_CREATED } from './storage.ts';
 
 interface ConsumerProps extends Omit<FunctionProps, 'code' | 'runtime'> {
   readonly queue: IQueue;
@@ -35,7 +36,7 @@ export function createConsumer(scope: Construct, id: string, props: ConsumerProp
   const logGroup = new LogGroup(scope, `${id}Logs`, {
     encryptionKey: logKey,
     retention: RetentionDays.ONE_YEAR,
-    removalPolicy: RemovalPolicy.RETAIN,
+    removalPolicy: KEPT_ONCE_CREATED,
   });
   logGroup.grantWrite(role);
   // CloudWatch Logs may use the key in the writer's name, as well as in its own.

@@ -39,7 +39,8 @@ export interface TableProtectionProps {
   readonly keyPrefix?: string;
   /**
    * The function's memory in MB. Each 1,769 MB buys a processor. A table that needs more fails at once, and says how much.
-   * @default 3008, the most that a new account may have
+   * A new account may be limited to 512.
+   * @default 3008
    */
   readonly memorySize?: number;
   /**
@@ -49,7 +50,7 @@ export interface TableProtectionProps {
   readonly timeout?: Duration;
   /**
    * How many jobs may run at once, from 2 to 1000.
-   * @default 10
+   * @default 8
    */
   readonly maxConcurrency?: number;
   /**

@@ -1,4 +1,4 @@
-import { Annotations, Duration, RemovalPolicy, Stack, Token, Validations } from 'aws-cdk-lib';
+import { Annotations, Duration, RemovalPolicy, Validations } from 'aws-cdk-lib';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import {
   BlockPublicAccess,
@@ -20,6 +20,9 @@ export interface Storage {
 /** The object tag on each report. A lifecycle rule cannot leave out the records by prefix, so it selects by this. */
 export const REPORT_TAG = { name: 'cta', value: 'report' } as const;
 
+/** Kept when the stack is deleted or replaces it, and removed if the stack's first creation is rolled back. */
+export const KEPT_ONCE_CREATED = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
+
 const DAY = Duration.days(1);
 const CLEAN_UP: LifecycleRule = { abortIncompleteMultipartUploadAfter: DAY, expiredObjectDeleteMarker: true };
 
@@ -31,16 +34,16 @@ const PRIVATE_AND_KEPT: BucketProps = {
   enforceSSL: true,
   minimumTLSVersion: 1.2,
   versioned: true,
-  removalPolicy: RemovalPolicy.RETAIN,
+  removalPolicy: KEPT_ONCE_CREATED,
 };
 
 export function createKey(scope: Construct, id: string, description: string): Key {
-  return new Key(scope, id, { description, enableKeyRotation: true, removalPolicy: RemovalPolicy.RETAIN });
+  return new Key(scope, id, { description, enableKeyRotation: true, removalPolicy: KEPT_ONCE_CREATED });
 }
 
 /** The three buckets. Each has its own key, so that no audience can decrypt another's files. */
 export function createStorage(scope: Construct, props: TableProtectionProps, prefix: string): Storage {
-  checkExistingBuckets(scope, props);
+  warnOfExistingBuckets(scope, props);
   let accessLogs = props.accessLogsBucket;
   const createBucket = (id: string, lifecycleRules: LifecycleRule[]): Bucket => {
     accessLogs ??= createAccessLogs(scope, props.keepAccessLogsFor ?? Duration.days(400));
@@ -87,18 +90,7 @@ function createAccessLogs(scope: Construct, keptFor: Duration): Bucket {
   return bucket;
 }
 
-function checkExistingBuckets(scope: Construct, props: TableProtectionProps): void {
-  const existing = [props.inboxBucket, props.protectedBucket, props.reportsBucket].filter((bucket) => !!bucket);
-  const identities = existing.map((bucket) => (Token.isUnresolved(bucket.bucketName) ? bucket : bucket.bucketName));
-  if (new Set(identities).size < existing.length) {
-    throw new Error('inboxBucket, protectedBucket and reportsBucket must be three different buckets');
-  }
-  for (const part of ['region', 'account'] as const) {
-    const [own, inbox] = [Stack.of(scope)[part], props.inboxBucket && Stack.of(props.inboxBucket)[part]];
-    if (inbox && inbox !== own && ![own, inbox].some(Token.isUnresolved)) {
-      throw new Error(`inboxBucket must be in this stack's ${part}, ${own}: its events cannot come from ${inbox}`);
-    }
-  }
+function warnOfExistingBuckets(scope: Construct, props: TableProtectionProps): void {
   if (props.expireTrueValuesAfter && (props.inboxBucket || props.reportsBucket)) {
     Annotations.of(scope).addWarningV2(
       'cta:expiryOfExistingBucket',

@@ -1,4 +1,4 @@
-import { Duration, Names, Stack } from 'aws-cdk-lib';
+import { Duration, Names, Stack, Token } from 'aws-cdk-lib';
 import type { Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import { EventBus, type EventPattern } from 'aws-cdk-lib/aws-events';
 import { type Grant, type IGrantable, PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
@@ -9,12 +9,14 @@ import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { combined, grantListing, grantObjects, PUT, READ, READ_CURRENT, UPLOAD, WRITE } from './access.ts';
 import { type Alarms, createAlarms } from './alarms.ts';
+import { checkProps } from './check-props.ts';
 import { createConsumer, visibilityTimeout } from './consumer.ts';
 import { createDashboard } from './dashboard.ts';
 import { metricsOf } from './metrics.ts';
-import { APPROVALS, type TableProtectionProps } from './props.ts';
+import type { TableProtectionProps } from './props.ts';
 import { createKey, createStorage, REPORT_TAG } from './storage.ts';
 import { notifyOfUploads, watchHolds } from './triggers.ts';
+import { upstreamStacks, withoutCycle } from './upstream.ts';
 
 export type { Alarms, TableProtectionProps };
 
@@ -22,9 +24,9 @@ const OPERATOR_COMMANDS = ['status', 'rerun', 'doctor'] as const;
 export type OperatorCommand = (typeof OPERATOR_COMMANDS)[number];
 
 const ATTEMPTS = 5;
-/** The keys of the function's records hold the prefix twice, within S3's 1,024 bytes. */
-const MAX_PREFIX_BYTES = 128;
-const DEAD_LETTER_TIMEOUT = Duration.minutes(2);
+const DEAD_LETTER = { timeout: Duration.minutes(2), memorySize: 1024, maxConcurrency: 2 };
+/** With the dead-letter function's two, this fits the 10 that a new account may have. */
+const DEFAULT_CONCURRENCY = 8;
 
 /** Protects each table that is dropped in an inbox bucket, and writes a protected table and a report. */
 export class TableProtection extends Construct {
@@ -42,16 +44,16 @@ export class TableProtection extends Construct {
   /** Matches this deployment's `Job Finished` events, for an EventBridge rule. */
   readonly jobFinishedPattern: EventPattern;
   readonly #prefix: string;
+  readonly #upstream: ReadonlySet<Stack>;
 
   constructor(scope: Construct, id: string, props: TableProtectionProps = {}) {
     super(scope, id);
     // Without this, CDK lets a rule of any account send to an encrypted queue.
     this.node.setContext('@aws-cdk/aws-events:eventsTargetQueueSameAccount', true);
-    this.#prefix = folderPrefix(props.keyPrefix);
-    const { requireApproval = 'never' } = props;
-    if (!APPROVALS.includes(requireApproval)) {
-      throw new Error(`requireApproval must be one of ${APPROVALS.join(', ')}: ${requireApproval}`);
-    }
+    checkProps(this, props);
+    const { requireApproval = 'never', keyPrefix = '', memorySize = 3008 } = props;
+    this.#prefix = keyPrefix === '' || keyPrefix.endsWith('/') ? keyPrefix : `${keyPrefix}/`;
+    this.#upstream = upstreamStacks(this, props);
     const storage = createStorage(this, props, this.#prefix);
     this.inboxBucket = storage.inbox;
     this.protectedBucket = storage.protected;
@@ -62,7 +64,7 @@ export class TableProtection extends Construct {
     const queueProps = { encryptionMasterKey: key, enforceSSL: true, retentionPeriod: Duration.days(14) };
     this.deadLetterQueue = new Queue(this, 'DeadLetterQueue', {
       ...queueProps,
-      visibilityTimeout: visibilityTimeout(DEAD_LETTER_TIMEOUT),
+      visibilityTimeout: visibilityTimeout(DEAD_LETTER.timeout),
     });
     this.queue = new Queue(this, 'Queue', {
       ...queueProps,
@@ -89,20 +91,20 @@ export class TableProtection extends Construct {
       description: 'Protects the tables in the inbox',
       handler: 'index.handler',
       environment: { ...environment, QUEUE_URL: this.queue.queueUrl },
-      memorySize: props.memorySize ?? 3008,
+      memorySize,
       timeout,
       queue: this.queue,
-      maxConcurrency: props.maxConcurrency ?? 10,
+      maxConcurrency: props.maxConcurrency ?? DEFAULT_CONCURRENCY,
     });
     this.deadLetterFunction = createConsumer(this, 'DeadLetterFunction', {
       ...common,
       description: 'Reports the jobs that used up their retries',
       handler: 'index.deadLetterHandler',
       environment,
-      memorySize: 1024,
-      timeout: DEAD_LETTER_TIMEOUT,
+      ...DEAD_LETTER,
+      // An account that limits the one function's memory limits the other's too.
+      memorySize: Token.isUnresolved(memorySize) ? memorySize : Math.min(memorySize, DEAD_LETTER.memorySize),
       queue: this.deadLetterQueue,
-      maxConcurrency: 2,
     });
     this.queue.grantSendMessages(this.function);
     for (const consumer of [this.function, this.deadLetterFunction]) {
@@ -129,23 +131,28 @@ export class TableProtection extends Construct {
 
   /** May upload tables and settings, and list the inbox. May read no file. */
   grantUploader(grantee: IGrantable): Grant {
-    const upload = grantObjects(grantee, this.inboxBucket, UPLOAD, [`${this.#prefix}*`]);
-    return upload.combine(grantListing(grantee, this.inboxBucket));
+    const upload = grantObjects(this.#holder(grantee), this.inboxBucket, UPLOAD, [`${this.#prefix}*`]);
+    return upload.combine(grantListing(this.#holder(grantee), this.inboxBucket));
   }
 
   /** May read only the current protected tables, because a replaced version would amount to a second release. */
   grantPublisher(grantee: IGrantable): Grant {
-    return grantObjects(grantee, this.protectedBucket, READ_CURRENT, [`${this.#prefix}*`]);
+    return grantObjects(this.#holder(grantee), this.protectedBucket, READ_CURRENT, [`${this.#prefix}*`]);
   }
 
   /** May read reports, which hold true values, and protected tables. May not read the secret behind the margins. */
   grantReviewer(grantee: IGrantable): Grant {
-    return this.#grantReports(grantee).combine(grantObjects(grantee, this.protectedBucket, READ, [`${this.#prefix}*`]));
+    return this.#grantReports(this.#holder(grantee)).combine(
+      grantObjects(this.#holder(grantee), this.protectedBucket, READ, [`${this.#prefix}*`]),
+    );
   }
 
   /** May read reports and held tables, and ask the function to publish or discard one. */
   grantApprover(grantee: IGrantable): Grant {
-    return combined([this.#grantReports(grantee), ...this.#grantRequests(grantee, ['approve', 'reject'])]);
+    return combined([
+      this.#grantReports(this.#holder(grantee)),
+      ...this.#grantRequests(this.#holder(grantee), ['approve', 'reject']),
+    ]);
   }
 
   /** May run these commands, none of which shows a true value. `rerun` brings `status` with it, for `--failed`. */
@@ -154,12 +161,18 @@ export class TableProtection extends Construct {
       throw new Error(`grantOperator takes one or more of ${OPERATOR_COMMANDS.join(', ')}: ${commands.join(', ')}`);
     }
     const actions = commands.filter((command) => command !== 'status');
-    const grants = this.#grantRequests(grantee, actions);
+    const grants = this.#grantRequests(this.#holder(grantee), actions);
     if (commands.some((command) => command !== 'doctor')) {
-      grants.push(grantObjects(grantee, this.reportsBucket, READ_CURRENT, [`${this.#prefix}.cta/jobs/*`]));
-      grants.push(grantListing(grantee, this.inboxBucket));
+      grants.push(
+        grantObjects(this.#holder(grantee), this.reportsBucket, READ_CURRENT, [`${this.#prefix}.cta/jobs/*`]),
+      );
+      grants.push(grantListing(this.#holder(grantee), this.inboxBucket));
     }
     return combined(grants);
+  }
+
+  #holder(grantee: IGrantable): IGrantable {
+    return withoutCycle(this, this.#upstream, grantee);
   }
 
   #grantReports(grantee: IGrantable): Grant {
@@ -195,14 +208,4 @@ export class TableProtection extends Construct {
     );
     return key;
   }
-}
-
-function folderPrefix(keyPrefix = ''): string {
-  if (/^\/|[*?$]/.test(keyPrefix)) {
-    throw new Error(`keyPrefix must be a folder such as "tables/", with no leading / and no *, ? or $: ${keyPrefix}`);
-  }
-  if (Buffer.byteLength(keyPrefix) > MAX_PREFIX_BYTES) {
-    throw new Error(`keyPrefix must be at most ${MAX_PREFIX_BYTES} bytes long: ${keyPrefix}`);
-  }
-  return keyPrefix === '' || keyPrefix.endsWith('/') ? keyPrefix : `${keyPrefix}/`;
 }

@@ -9,6 +9,9 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { TableProtection } from '../../infra/table-protection.ts';
 import { actions, all, newStack, statementsOf, templateWith } from '../support/stack.ts';
 
+/** A first creation that fails leaves nothing behind, and nothing that follows deletes anything. */
+const KEPT = { DeletionPolicy: 'RetainExceptOnCreate', UpdateReplacePolicy: 'Retain' };
+
 describe('with no props', () => {
   let template;
   beforeAll(() => {
@@ -20,9 +23,9 @@ describe('with no props', () => {
     const keys = buckets.map(({ Properties }) => JSON.stringify(Properties.BucketEncryption));
     expect(new Set(keys.filter((key) => key.includes('KMSMasterKeyID'))).size).toBe(3);
     template.allResourcesProperties('AWS::KMS::Key', { EnableKeyRotation: true });
-    template.allResources('AWS::KMS::Key', { DeletionPolicy: 'Retain' });
+    for (const type of ['AWS::KMS::Key', 'AWS::Logs::LogGroup']) template.allResources(type, KEPT);
     template.allResources('AWS::S3::Bucket', {
-      DeletionPolicy: 'Retain',
+      ...KEPT,
       Properties: {
         VersioningConfiguration: { Status: 'Enabled' },
         PublicAccessBlockConfiguration: { BlockPublicAcls: true, BlockPublicPolicy: true, RestrictPublicBuckets: true },
