@@ -12,6 +12,7 @@ export interface DoctorOptions extends BucketNames {
 
 const OWN_ACCESS = 'Check its name, AWS_REGION, your credentials, and that your role has grantOperator.';
 const NO_ANSWER =
+  'S3 may need 15 minutes after a first deployment, so try again then. ' +
   "Check that --prefix is the stack's keyPrefix, and that the inbox's notification leads to the queue. A backlog delays " +
   "the answer: give a longer --wait. If the function's log says Retries, it cannot reach the reports bucket or its key.";
 

@@ -1,6 +1,8 @@
 import { readRecord } from '../../shared/migrate/stack-records.ts';
 import { classifyKey, folderOf, jobName, RECORDS } from '../../shared/storage/keys.ts';
+import { AccessDenied } from '../../shared/storage/s3/client.ts';
 import type { JobRecord } from '../../shared/storage/stack/job-record.ts';
+import { tell } from '../terminal.ts';
 import type { DeployedStack } from './deployed.ts';
 
 const REPORT = '/report.json';
@@ -41,17 +43,36 @@ export async function listJobs(stack: DeployedStack, prefix: string): Promise<Jo
     byName.set(jobName(key), { ...byName.get(jobName(key)), key, uploaded: modified });
   }
   const waiting = [...byName].filter(([name]) => !isRecord(name));
+  const prefixes = new Map<string, string | undefined>();
+  for (const [name] of waiting) prefixes.set(name, await stack.keyPrefixOf(folderOf(name)));
+  // Shared buckets hold other files too. Once a job has shown where a stack works, those elsewhere are no jobs.
+  const isAnyKnown = [...prefixes.values()].some((own) => own !== undefined);
   const jobs: JobStatus[] = [];
+  const denials = new Map<string, AccessDenied>();
+  const recordOf = async (name: string, recordPrefix: string): Promise<JobRecord | undefined> => {
+    try {
+      return (await readRecord(stack.reports.with({ recordPrefix }), `${name}/`))?.record;
+    } catch (error) {
+      if (!(error instanceof AccessDenied)) throw error;
+      denials.set(recordPrefix, error);
+      return undefined;
+    }
+  };
   const work = async (): Promise<void> => {
     for (let next = waiting.pop(); next; next = waiting.pop()) {
       const [name, traces] = next;
-      const recordPrefix = await stack.keyPrefixOf(folderOf(name));
-      const record = (await readRecord(stack.reports.with({ recordPrefix }), `${name}/`))?.record;
+      const recordPrefix = prefixes.get(name);
+      if (recordPrefix === undefined ? isAnyKnown : denials.has(recordPrefix)) continue;
+      const record = recordPrefix === undefined ? undefined : await recordOf(name, recordPrefix);
       const job = statusOf(traces, record?.key ? record : undefined);
-      if (job?.key.startsWith(prefix)) jobs.push(job);
+      if (job?.key.startsWith(prefix) && !denials.has(recordPrefix ?? '/')) jobs.push(job);
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
+  const [denial] = denials.values();
+  if (denial && [...prefixes.values()].every((own) => own === undefined || denials.has(own))) throw denial;
+  for (const other of denials.keys())
+    tell(`The jobs under ${other || 'the top folder'} are left out: your role is not for their stack.`);
   return jobs.sort((first, second) => (first.key < second.key ? -1 : 1));
 }
 

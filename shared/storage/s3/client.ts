@@ -21,10 +21,14 @@ export function httpStatus(error: unknown): number | undefined {
   return (error as { $metadata?: { httpStatusCode?: number } } | undefined)?.$metadata?.httpStatusCode;
 }
 
+export class AccessDenied extends StoreError {}
+
 /** Keeps the operation and the status. The SDK's own error may quote a response body, so it is dropped. */
 export function storeError(operation: string, error: unknown): StoreError {
   const status = httpStatus(error);
-  return new StoreError(`${operation} failed: ${status === undefined ? 'no complete answer' : `HTTP ${status}`}`);
+  return new (status === 403 ? AccessDenied : StoreError)(
+    `${operation} failed: ${status === undefined ? 'no complete answer' : `HTTP ${status}`}`,
+  );
 }
 
 /** S3 lists keys by their bytes in UTF-8. */
