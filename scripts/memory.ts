@@ -12,7 +12,7 @@ const WARM_AFTER = 100;
 const ALLOWED_MEGABYTES = { heap: 2, resident: 20 };
 
 const bundle = synthesiseBundle(scratchDirectory());
-const cloud = await startCloud();
+const cloud = await startCloud({ bundle });
 const lambda = new LocalFunction(bundle, cloud.environment);
 const megabytes: Record<number, typeof ALLOWED_MEGABYTES> = {};
 try {

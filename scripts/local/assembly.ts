@@ -17,5 +17,12 @@ export function synthesiseBundle(directory: string): string {
     ({ Properties }) => Properties?.Handler === 'index.handler' && Properties.Runtime?.startsWith('nodejs'),
   )?.Metadata?.['aws:asset:path'];
   if (!asset) throw new Error('The template names no bundle');
-  return join(directory, asset);
+  const bundle = join(directory, asset);
+  execFileSync(process.execPath, [fileURLToPath(new URL('roles-app.ts', import.meta.url)), rolesFolderOf(bundle)], {
+    stdio: 'pipe',
+  });
+  return bundle;
 }
+
+/** Where the templates of `roles-app.ts` lie, beside a bundle. */
+export const rolesFolderOf = (bundle: string): string => join(bundle, '..', 'roles');

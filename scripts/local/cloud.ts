@@ -7,9 +7,10 @@ import { readReport } from '../../shared/job/save-report.ts';
 import type { Report } from '../../shared/report/report.ts';
 import { Bucket } from '../../shared/storage/s3/bucket.ts';
 import { offlineEnvironment } from '../offline.ts';
+import { needsOf } from './needs.ts';
+import { Policies } from './policies.ts';
 import { LocalQueue, REGION } from './queue.ts';
-
-const FUNCTION_KEY_ID = 'function';
+import { accessKeyOf, type Caller, callerOf } from './roles.ts';
 
 export interface Request {
   readonly method: string;
@@ -32,6 +33,8 @@ export interface LocalCloud {
   readonly deadLetters: LocalQueue;
   /** The entries put on the event bus. */
   readonly events: { Source: string; DetailType: string; Detail: string }[];
+  /** Each request that its caller's policies did not allow. */
+  readonly denied: string[];
   /** For a process that is to use this cloud and no other. */
   readonly environment: NodeJS.ProcessEnv;
   /** Sees each request from such a process first. It may hold the request up, or answer it with an HTTP status. */
@@ -42,13 +45,35 @@ export interface LocalCloud {
   stop(): Promise<void>;
 }
 
-/** The stack's buckets and queues, on real S3 and SQS protocols, on loopback and in memory. */
-export async function startCloud({ attempts = 5 } = {}): Promise<LocalCloud> {
+/** The first permission that a request needs and its caller does not have. */
+async function whatIsLacking(
+  policies: Policies,
+  request: IncomingMessage,
+  caller: Caller,
+): Promise<string | undefined> {
+  const needs = needsOf(request, caller);
+  if (!needs) return `any known permission for ${request.method} ${request.headers['x-amz-target'] ?? request.url}`;
+  for (const need of needs) if (!(await policies.allows(caller, need))) return Object.values(need).join(' ').trim();
+  return undefined;
+}
+
+/**
+ * The stack's buckets and queues, on real S3 and SQS protocols, on loopback and in memory. Given the `bundle` of
+ * `synthesiseBundle`, it enforces the policies that were synthesised with it.
+ */
+export async function startCloud({ attempts = 5, bundle = '' } = {}): Promise<LocalCloud> {
+  const policies = bundle ? new Policies(bundle) : undefined;
   const app = buildApp({ logger: false });
   const events: LocalCloud['events'] = [];
   app.addHook('onRequest', async ({ raw, query }: { raw: IncomingMessage; query: unknown }, reply: Reply) => {
     const { method = '', url = '', headers } = raw;
-    if (!headers.authorization?.includes(`Credential=${FUNCTION_KEY_ID}/`)) return;
+    const caller = callerOf(headers.authorization);
+    if (!caller) return;
+    const lacking = policies && (await whatIsLacking(policies, raw, caller));
+    if (lacking) {
+      cloud.denied.push(`${caller.role} lacks ${lacking}`);
+      return reply.code(403).send();
+    }
     if (cloud.pageSize && url.includes('list-type=2')) Object.assign(query as object, { 'max-keys': cloud.pageSize });
     const status = await cloud.intercept?.({ method, path: decodeURIComponent(url), headers });
     if (status !== undefined) return reply.code(status).send();
@@ -82,11 +107,12 @@ export async function startCloud({ attempts = 5 } = {}): Promise<LocalCloud> {
     queue,
     deadLetters,
     events,
+    denied: [],
     environment: {
       ...offlineEnvironment(),
       AWS_ENDPOINT_URL: endpoint,
       AWS_REGION: REGION,
-      AWS_ACCESS_KEY_ID: FUNCTION_KEY_ID,
+      AWS_ACCESS_KEY_ID: accessKeyOf('CtaFunction'),
       AWS_SECRET_ACCESS_KEY: 'local',
       INBOX_BUCKET: 'inbox',
       PROTECTED_BUCKET: 'protected',

@@ -2,9 +2,13 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { join } from 'node:path';
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
 import type { LocalQueue } from './queue.ts';
+import { accessKeyOf } from './roles.ts';
+
+const ROLES = { handler: 'CtaFunction', deadLetterHandler: 'CtaDeadLetterFunction' } as const;
+type Handler = keyof typeof ROLES;
 
 export interface InvokeOptions {
-  readonly handler?: 'handler' | 'deadLetterHandler';
+  readonly handler?: Handler;
   readonly seconds?: number;
   readonly megabytes?: number;
   /** The context says that all of `seconds` is left, whenever it is asked. */
@@ -19,7 +23,8 @@ export class LocalFunction {
   log = '';
   readonly #bundle: string;
   readonly #environment: NodeJS.ProcessEnv;
-  #child?: ChildProcess;
+  /** The two handlers are two functions, each with its own role. */
+  readonly #children = new Map<Handler, ChildProcess>();
 
   constructor(bundleDirectory: string, environment: NodeJS.ProcessEnv) {
     this.#bundle = join(bundleDirectory, 'index.mjs');
@@ -54,19 +59,21 @@ export class LocalFunction {
   }
 
   kill(): void {
-    this.#child?.kill('SIGKILL');
-    this.#child = undefined;
+    for (const child of this.#children.values()) child.kill('SIGKILL');
+    this.#children.clear();
   }
 
   async #call<Answer>(call: Call): Promise<Answer | undefined> {
-    const child = this.#child ?? (await this.#start());
+    const handler = call.kind === 'invoke' ? call.handler : 'handler';
+    const child = this.#children.get(handler) ?? (await this.#start(handler));
     // If the process is dying, its end is the answer.
     child.send(call, () => {});
     return nextMessage(child);
   }
 
-  async #start(): Promise<ChildProcess> {
-    const options = { env: this.#environment, execArgv: ['--expose-gc'], silent: true };
+  async #start(handler: Handler): Promise<ChildProcess> {
+    const env = { ...this.#environment, AWS_ACCESS_KEY_ID: accessKeyOf(ROLES[handler], this.#environment.KEY_PREFIX) };
+    const options = { env, execArgv: ['--expose-gc'], silent: true };
     const child = fork(new URL('runtime.ts', import.meta.url), [this.#bundle], options);
     for (const stream of [child.stdout, child.stderr]) {
       stream?.setEncoding('utf8').on('data', (text) => {
@@ -74,10 +81,10 @@ export class LocalFunction {
       });
     }
     child.on('close', () => {
-      if (this.#child === child) this.#child = undefined;
+      if (this.#children.get(handler) === child) this.#children.delete(handler);
     });
     if (!(await nextMessage(child))) throw new Error(`The bundle did not load:\n${this.log}`);
-    this.#child = child;
+    this.#children.set(handler, child);
     return child;
   }
 }

@@ -8,6 +8,8 @@ export interface LoadResult {
   readonly goodProtected: number;
   readonly badFailed: number;
   readonly badPublished: number;
+  /** Requests that the function's role does not allow. */
+  readonly denied: number;
   /** Good tables that are protected, bad ones that failed, and nothing else. */
   readonly passed: boolean;
 }
@@ -17,7 +19,7 @@ const isBad = (number: number): boolean => number % 10 === 9;
 
 /** Drops tables, a tenth of them bad, in a storm. */
 export async function runLoad(bundle: string, tables: number, seed: number): Promise<LoadResult> {
-  const cloud = await startCloud();
+  const cloud = await startCloud({ bundle });
   const storm = new Storm(cloud, bundle, seed);
   try {
     for (let number = 0; number < tables; number++) {
@@ -46,5 +48,7 @@ async function tally(cloud: LocalCloud, tables: number): Promise<Omit<LoadResult
       counts.goodProtected++;
     }
   }
-  return { ...counts, passed: counts.goodProtected + counts.badFailed === tables && counts.badPublished === 0 };
+  const denied = cloud.denied.length;
+  const passed = counts.goodProtected + counts.badFailed === tables && counts.badPublished + denied === 0;
+  return { ...counts, denied, passed };
 }

@@ -12,7 +12,7 @@ const GENERAL = { key: 'cta.json', minimum: 3 };
 export interface SoakResult {
   readonly injected: Storm['injected'];
   readonly done: Agency['done'];
-  readonly faults: Agency['faults'];
+  readonly faults: Agency['faults'] & { readonly deniedRequests: number };
   /** The function's requests in two calm quarters, less its heartbeats, which go by the clock. */
   readonly requests: { readonly second: number; readonly last: number };
   readonly passed: boolean;
@@ -67,7 +67,7 @@ async function playQuarter(agency: Agency, quarter: number, surveys: readonly nu
  * and settings are sent again, expire, break and change. All but the second quarter and the last are stormy.
  */
 export async function runSoak(bundle: string, quarters: number, surveys: number, seed: number): Promise<SoakResult> {
-  const cloud = await startCloud();
+  const cloud = await startCloud({ bundle });
   const storm = new Storm(cloud, bundle, seed, { REQUIRE_APPROVAL: 'always' });
   const agency = new Agency(cloud, storm);
   const counts = Array.from({ length: quarters }, () => 0);
@@ -83,7 +83,8 @@ export async function runSoak(bundle: string, quarters: number, surveys: number,
     storm.stop();
     await cloud.stop();
   }
-  const { done, faults } = agency;
+  const { done } = agency;
+  const faults = { ...agency.faults, deniedRequests: cloud.denied.length };
   const requests = { second: counts[1], last: counts[quarters - 1] };
   const passed = requests.last <= requests.second && Object.values(faults).every((count) => count === 0);
   return { injected: storm.injected, done, faults, requests, passed };

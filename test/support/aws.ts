@@ -4,9 +4,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, expect, inject } from 'vitest';
 import { startCloud } from '../../scripts/local/cloud.ts';
 import { LocalFunction } from '../../scripts/local/function.ts';
+import { accessKeyOf } from '../../scripts/local/roles.ts';
 import { newRequestKey, readRequest, writeRequest } from '../../shared/storage/stack/requests.ts';
 
-/** Gives each test empty loopback buckets and queues, and the synthesised function to run against them. */
+const ROLES = {
+  submit: 'Submitter',
+  approve: 'Approver',
+  reject: 'Approver',
+  status: 'Status',
+  rerun: 'Rerun',
+  doctor: 'Doctor',
+};
+
+/**
+ * Gives each test empty loopback buckets and queues, and the synthesised function to run against them. A call that a role
+ * does not allow fails the test.
+ */
 export function useAws() {
   const functions = [];
   const aws = {
@@ -47,10 +60,18 @@ export function useAws() {
       };
       return { reached: reached.promise, resume: resumed.resolve };
     },
-    /** Runs a command while `lambda` works through the queue. Its requests carry the session token `person`. */
-    async cta(args, { lambda = aws.lambda, cwd = undefined, environment = {} } = {}) {
+    /** Runs a command while `lambda` works through the queue. It has only the role that the manual gives it, and the session token `person`. */
+    async cta(
+      args,
+      { lambda = aws.lambda, cwd = undefined, environment = {}, keyPrefix = '', role = ROLES[args[0]] } = {},
+    ) {
       let result;
-      const env = { ...aws.cloud.environment, AWS_SESSION_TOKEN: 'person', ...environment };
+      const env = {
+        ...aws.cloud.environment,
+        AWS_ACCESS_KEY_ID: accessKeyOf(role, keyPrefix),
+        AWS_SESSION_TOKEN: 'person',
+        ...environment,
+      };
       execFile(process.execPath, [resolve('cli/main.ts'), ...args], { cwd, env }, (error, stdout, stderr) => {
         result = { status: error?.code ?? 0, stdout, stderr };
       });
@@ -76,11 +97,15 @@ export function useAws() {
       aws.cloud.intercept = undefined;
       return requests;
     },
+    /** For a test that provokes denials: those that match do not fail it. */
+    forgiveDenials(pattern) {
+      aws.cloud.denied.push(...aws.cloud.denied.splice(0).filter((denial) => !pattern.test(denial)));
+    },
     keys: (bucket, folder = '') => aws.cloud[bucket].list(folder, { deep: true }),
     events: () => aws.cloud.events.map(({ Detail }) => JSON.parse(Detail)),
   };
   beforeAll(async () => {
-    aws.cloud = await startCloud({ attempts: 2 });
+    aws.cloud = await startCloud({ attempts: 2, bundle: inject('bundle') });
     aws.lambda = new LocalFunction(inject('bundle'), aws.cloud.environment);
   });
   afterEach(async () => {
@@ -94,6 +119,7 @@ export function useAws() {
       await Promise.all((await bucket.list('', { deep: true })).map((key) => bucket.remove(key)));
     }
     for (const queue of [cloud.queue, cloud.deadLetters]) await queue.purge();
+    expect(cloud.denied.splice(0)).toEqual([]);
   });
   afterAll(async () => {
     aws.lambda.kill();

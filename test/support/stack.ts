@@ -29,14 +29,3 @@ export function actions(template, role, resource) {
   const matching = statementsOf(template, role).filter(({ Resource }) => JSON.stringify(Resource).includes(resource));
   return [...new Set(matching.flatMap(({ Action }) => Action))].sort();
 }
-
-/** Whether a role may take an action on a bucket, as `inbox`, or on an object, as `inbox/a.csv`. */
-export function mayOnS3(template, role, action, target) {
-  const name = (part) => part['Fn::GetAtt']?.[0].replace(/^Cta|[0-9A-F]{8}$/g, '').toLowerCase() ?? part;
-  const pattern = (resource) => (resource['Fn::Join']?.[1] ?? [resource]).map(name).join('');
-  const matches = (resource) =>
-    new RegExp(`^${pattern(resource).replaceAll('.', '\\.').replaceAll('*', '.*')}$`).test(target);
-  return statementsOf(template, role).some(
-    ({ Action, Resource }) => [Action].flat().includes(action) && [Resource].flat().some(matches),
-  );
-}

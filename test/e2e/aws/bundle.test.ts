@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
 import { runLoad } from '../../../scripts/local/load.ts';
@@ -50,6 +50,18 @@ describe('the synthesised bundle', () => {
     ]);
   });
 
+  it('is readable by all, as Lambda needs, though it was made under a strict umask', () => {
+    const paths = ['', ...readdirSync(inject('bundle'))].map((name) => join(inject('bundle'), name));
+    expect(paths.map((path) => statSync(path).mode & 0o777)).toEqual([0o755, 0o644, 0o644, 0o644, 0o644]);
+  });
+
+  it('protects a small table within 512 MB, on one worker', async () => {
+    const lambda = aws.spawn();
+    expect(await lambda.invoke(await aws.upload('a.csv', table.csv()), { megabytes: 512 })).toBe(true);
+    await aws.expectProtected('a.csv', table);
+    expect((await lambda.memory()).rss).toBeLessThan(512e6);
+  });
+
   it('needs only the names of the three buckets', async () => {
     await aws.drop({ 'sales.csv': table.csv() }, aws.spawn({ QUEUE_URL: undefined, EVENT_BUS_NAME: undefined }));
     await aws.expectProtected('sales.csv', table);
@@ -72,7 +84,14 @@ describe('the synthesised bundle', () => {
 
 it('comes through duplicate events, 5xx and killed handlers with every table right', async () => {
   const { injected, ...result } = await runLoad(inject('bundle'), 20, 1);
-  expect(result).toEqual({ finalReports: 20, goodProtected: 18, badFailed: 2, badPublished: 0, passed: true });
+  expect(result).toEqual({
+    finalReports: 20,
+    goodProtected: 18,
+    badFailed: 2,
+    badPublished: 0,
+    denied: 0,
+    passed: true,
+  });
   expect(injected.duplicates).toBeGreaterThan(0);
   expect(injected.serverErrors).toBeGreaterThan(0);
   expect(injected.kills).toBeGreaterThan(0);

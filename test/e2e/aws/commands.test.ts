@@ -1,46 +1,18 @@
-import { afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { SampleTable } from '../../../scripts/local/sample.ts';
 import { jobsStarted, useAws } from '../../support/aws.ts';
-import { mayOnS3, templateWith } from '../../support/stack.ts';
 
 const aws = useAws();
 const table = new SampleTable(1);
 const PREFIX = 'tables/';
 
-let template;
-beforeAll(() => {
-  template = templateWith(
-    { keyPrefix: PREFIX },
-    {
-      approve: (cta, role) => cta.grantApprover(role),
-      reject: (cta, role) => cta.grantApprover(role),
-      status: (cta, role) => cta.grantOperator(role, ['status']),
-      rerun: (cta, role) => cta.grantOperator(role, ['rerun']),
-      doctor: (cta, role) => cta.grantOperator(role, ['doctor']),
-    },
-  );
-});
-
-let refused = [];
-afterEach(() => {
-  const seen = refused;
-  refused = [];
-  expect(seen).toEqual([]);
-});
-
 const deploy = (REQUIRE_APPROVAL = 'never') => aws.spawn({ KEY_PREFIX: PREFIX, REQUIRE_APPROVAL });
 
 /** Runs a command with no more than its own grant, while the function meets `trouble`. */
 function cta(lambda, args, trouble = () => undefined) {
-  aws.cloud.intercept = (request) => {
-    if (request.headers['x-amz-security-token'] !== 'person') return trouble(request);
-    const [target, query] = request.path.slice(1).split('?');
-    const need = query?.includes('list-type')
-      ? ['s3:ListBucket', target.replace(/\/$/, '')]
-      : [request.method === 'PUT' ? 's3:PutObject' : 's3:GetObject', target];
-    if (!mayOnS3(template, args[0], ...need)) refused.push(need);
-  };
-  return aws.cta(args, { lambda });
+  aws.cloud.intercept = (request) =>
+    request.headers['x-amz-security-token'] === 'person' ? undefined : trouble(request);
+  return aws.cta(args, { lambda, keyPrefix: PREFIX });
 }
 
 describe('cta approve and reject', () => {
@@ -117,6 +89,26 @@ it('cta rerun runs the failed jobs, or those named, and says which it cannot', a
   expect(jobsStarted(lambda)).toBe(3);
 });
 
+it('cta status and rerun keep to their stack, in buckets that hold other files too', async () => {
+  const lambda = deploy();
+  await aws.drop({ 'tables/a.csv': 'town,value\nAsh,40\n' }, lambda);
+  await aws.put('scans/b.csv', '');
+  await aws.cloud.reports.put('audits/2026/report.json', Buffer.from('{}'));
+  await aws.cloud.queue.purge();
+  expect(JSON.parse((await cta(null, ['status', '--json'])).stdout)).toMatchObject([{ key: 'tables/a.csv' }]);
+  await cta(lambda, ['rerun', '--failed']);
+  expect(jobsStarted(lambda)).toBe(2);
+});
+
+it("cta status leaves out another stack's jobs, and says so", async () => {
+  await aws.drop({ 'tables/a.csv': table.csv() }, deploy());
+  await aws.drop({ 'other/b.csv': table.csv() }, aws.spawn({ KEY_PREFIX: 'other/' }));
+  const { status, stdout, stderr } = await cta(null, ['status', '--json']);
+  expect([status, JSON.parse(stdout)]).toMatchObject([0, [{ key: 'tables/a.csv' }]]);
+  expect(stderr).toContain('The jobs under other/ are left out');
+  aws.forgiveDenials(/other\/\.cta\/jobs/);
+});
+
 describe('cta doctor', () => {
   const doctor = ['doctor', '--prefix', PREFIX];
   async function expectNothingLeft() {
@@ -148,7 +140,8 @@ describe('cta doctor', () => {
     [['--wait', '0.1'], 'FAILED  The upload wakes the function', false],
     [['--protected', 'mistyped'], 'FAILED  The stack publishes to protected', true],
   ])('says what is wrong with %j', async (args, words, isWorking) => {
-    const result = await aws.cta([...doctor, ...args], { lambda: isWorking ? deploy() : null });
+    const result = await cta(isWorking ? deploy() : null, [...doctor, ...args]);
     expect(result).toMatchObject({ status: 3, stdout: expect.stringContaining(words) });
+    aws.forgiveDenials(/CtaMistyped/);
   });
 });

@@ -1,72 +1,83 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, it } from 'vitest';
+import { Policies } from '../../../scripts/local/policies.ts';
 import { SampleTable } from '../../../scripts/local/sample.ts';
 import { useAws } from '../../support/aws.ts';
 
-// The loopback S3 has no IAM. So each request is turned into the actions that AWS asks for, and those are looked up
-// in the synthesised template.
+// Every test on loopback runs under the synthesised policies. These show that the policies bite, and reach the rarest calls.
 const aws = useAws();
+const policies = new Policies(inject('bundle'));
+const AUDIENCES = ['Uploader', 'Publisher', 'Reviewer', 'Approver', 'Status', 'Rerun', 'Doctor'];
 const { Resources } = JSON.parse(readFileSync(join(inject('bundle'), '../TableProtection.template.json'), 'utf8'));
-const functionOf = (handler) =>
-  Object.values(Resources).find(
+
+/** The handler with the template's own variables. */
+function deployed(handler) {
+  const { Variables } = Object.values(Resources).find(
     ({ Properties }) => Properties?.Handler === `index.${handler}` && Properties.Runtime.startsWith('nodejs'),
-  ).Properties;
-
-const BY_TARGET = {
-  'AmazonSQS.SendMessageBatch': ['sqs:SendMessage CtaQueue', 'kms:GenerateDataKey* CtaOperationsKey'],
-  'AmazonSQS.ChangeMessageVisibility': ['sqs:ChangeMessageVisibility CtaQueue'],
-  'AWSEvents.PutEvents': ['events:PutEvents event-bus/default'],
-};
-
-/** Each is an action and a part of the resource's description. */
-function needs({ method, path, headers }) {
-  if (headers['x-amz-target']) return BY_TARGET[headers['x-amz-target']];
-  const bucket = `Cta${path[1].toUpperCase()}${path.slice(2, path.indexOf('/', 1))}`;
-  const s3 = {
-    HEAD: ['GetObject', 'ListBucket'],
-    GET: ['GetObject', 'ListBucket', ...(bucket === 'CtaInbox' ? ['GetObjectVersion'] : [])],
-    PUT: ['PutObject', ...(headers['x-amz-tagging'] ? ['PutObjectTagging'] : [])],
-    DELETE: ['DeleteObject'],
-  }[method].concat(headers['if-match'] ? ['GetObject'] : []);
-  const kms = { GET: ['Decrypt'], PUT: ['GenerateDataKey', 'Decrypt'] }[method] ?? [];
-  return [...s3.map((action) => `s3:${action} ${bucket}`), ...kms.map((action) => `kms:${action} ${bucket}Key`)];
+  ).Properties.Environment;
+  const literals = Object.entries(Variables).filter(([, value]) => typeof value === 'string');
+  return aws.spawn({ QUEUE_URL: Variables.QUEUE_URL && aws.cloud.queue.url, ...Object.fromEntries(literals) });
 }
 
-/** Runs the handler with the template's own variables. Resolves to what it needed, having checked that it may. */
-async function exercise(handler, work) {
-  const { Environment, Role } = functionOf(handler);
-  const literals = Object.entries(Environment.Variables).filter(([, value]) => typeof value === 'string');
-  const queue = Environment.Variables.QUEUE_URL && aws.cloud.queue.url;
-  const needed = new Set();
-  aws.cloud.intercept = (request) => {
-    for (const need of needs(request)) needed.add(need);
-    return request.path === '/inbox/unreadable.csv' ? 403 : undefined;
-  };
-  await work(aws.spawn({ QUEUE_URL: queue, ...Object.fromEntries(literals) }));
+it.each([
+  ['s3:PutObject', 'CtaInbox', 'q1/a.csv', ['Uploader']],
+  ['s3:PutObjectTagging', 'CtaInbox', 'q1/a.csv', ['Uploader']],
+  ['s3:GetObject', 'CtaInbox', 'q1/a.csv', []],
+  ['s3:GetObject', 'CtaProtected', 'q1/a.csv', ['Publisher', 'Reviewer']],
+  ['s3:GetObjectVersion', 'CtaProtected', 'q1/a.csv', ['Reviewer']],
+  ['s3:PutObject', 'CtaProtected', 'q1/a.csv', []],
+  ['s3:GetObject', 'CtaReports', 'q1/a.csv/report.json', ['Reviewer', 'Approver']],
+  ['s3:GetObject', 'CtaReports', 'q1/a.csv/held/a.csv', ['Reviewer', 'Approver']],
+  ['s3:PutObject', 'CtaReports', 'q1/a.csv/held/a.csv', []],
+  ['s3:GetObject', 'CtaReports', '.cta/secret.json.gz', []],
+  ['s3:GetObject', 'CtaReports', '.cta/holds/1/input-0-0', []],
+  ['s3:GetObject', 'CtaReports', '.cta/jobs/1.json', ['Status', 'Rerun']],
+  ['s3:PutObject', 'CtaReports', '.cta/requests/approve/1', ['Approver']],
+  ['s3:PutObject', 'CtaReports', '.cta/requests/reject/1', ['Approver']],
+  ['s3:PutObject', 'CtaReports', '.cta/requests/rerun/1', ['Rerun']],
+  ['kms:Decrypt', 'CtaProtectedKey', undefined, ['Publisher', 'Reviewer']],
+])('allows %s on %s %s to %j', async (action, resource, key, roles) => {
+  const allowed = await Promise.all(
+    AUDIENCES.map((role) => policies.allows({ role, keyPrefix: '' }, { action, resource, key })),
+  );
+  expect(AUDIENCES.filter((_, at) => allowed[at])).toEqual(roles);
+});
 
-  const statements = Object.values(Resources)
-    .filter(({ Type, Properties }) => Type === 'AWS::IAM::Policy' && Properties.Roles[0].Ref === Role['Fn::GetAtt'][0])
-    .flatMap(({ Properties }) => Properties.PolicyDocument.Statement);
-  const isAllowed = ([action, resource]) =>
-    statements.some(
-      ({ Action, Resource }) => [Action].flat().includes(action) && JSON.stringify(Resource).includes(resource),
-    );
-  expect([...needed].filter((need) => !isAllowed(need.split(' ')))).toEqual([]);
-  return [...needed];
-}
+it('refuses a command to a role that was not granted it', async () => {
+  await aws.drop({ 'a.csv': new SampleTable(1).csv() }, aws.spawn({ REQUIRE_APPROVAL: 'always' }));
+  expect((await aws.cta(['approve', 'a.csv'], { role: 'Reviewer' })).status).toBe(3);
+  expect(aws.cloud.denied.splice(0)).toContainEqual(expect.stringMatching(/^Reviewer lacks s3:/));
+  expect(await aws.status('a.csv')).toBe('held');
+});
+
+it('refuses the dead-letter function a call that only the other may make', async () => {
+  const need = { action: 'sqs:SendMessage', resource: 'CtaQueue' };
+  expect(await policies.allows({ role: 'CtaFunction', keyPrefix: '' }, need)).toBe(true);
+  expect(await policies.allows({ role: 'CtaDeadLetterFunction', keyPrefix: '' }, need)).toBe(false);
+});
 
 it('grants the function all that a release, a revision, a rerun and a retry need', async () => {
-  const needed = await exercise('handler', async (lambda) => {
-    await aws.drop({ 'a.csv': new SampleTable(1).csv() }, lambda);
-    await aws.drop({ 'a.csv': new SampleTable(2).csv(), 'unreadable.csv': '' }, lambda);
-    await aws.expectProtected('a.csv', new SampleTable(2));
-    for (const name of 'bcde') await aws.put(`${name}.csv`, '');
-    await aws.cloud.queue.purge();
-    await lambda.invoke(await aws.upload('cta.json', '{}'));
-  });
-  const rarest = ['s3:DeleteObject CtaReports', 's3:PutObjectTagging CtaReports', ...Object.values(BY_TARGET).flat()];
-  expect(needed).toEqual(expect.arrayContaining(rarest));
+  const lambda = deployed('handler');
+  const seen = new Set();
+  aws.cloud.intercept = ({ method, path, headers }) => {
+    seen.add(headers['x-amz-target'] ?? `${method} ${path.split('/')[1]}${headers['x-amz-tagging'] ? ' tagged' : ''}`);
+    return path === '/inbox/unreadable.csv' ? 403 : undefined;
+  };
+  await aws.drop({ 'a.csv': new SampleTable(1).csv() }, lambda);
+  await aws.drop({ 'a.csv': new SampleTable(2).csv(), 'unreadable.csv': '' }, lambda);
+  await aws.expectProtected('a.csv', new SampleTable(2));
+  for (const name of 'bcde') await aws.put(`${name}.csv`, '');
+  await aws.cloud.queue.purge();
+  await lambda.invoke(await aws.upload('cta.json', '{}'));
+  const rarest = [
+    'DELETE reports',
+    'PUT reports tagged',
+    'AmazonSQS.SendMessageBatch',
+    'AmazonSQS.ChangeMessageVisibility',
+    'AWSEvents.PutEvents',
+  ];
+  expect([...seen]).toEqual(expect.arrayContaining(rarest));
 });
 
 it('grants the dead-letter function all that undoing a half-written release needs', async () => {
@@ -77,10 +88,10 @@ it('grants the dead-letter function all that undoing a half-written release need
     published = method === 'PUT' && path.startsWith('/protected/');
   };
   expect(await aws.lambda.invoke(message)).toBe(false);
-  const needed = await exercise('deadLetterHandler', (lambda) =>
-    lambda.invoke(message, { handler: 'deadLetterHandler' }),
+  const requests = await aws.requestsOf(() =>
+    deployed('deadLetterHandler').invoke(message, { handler: 'deadLetterHandler' }),
   );
-  expect(needed).toContain('s3:DeleteObject CtaProtected');
+  expect(requests).toContainEqual(expect.stringMatching(/^DELETE \/protected\/a.csv/));
   expect(await aws.status('a.csv')).toBe('failed');
   expect(await aws.published('a.csv')).toBeUndefined();
 });

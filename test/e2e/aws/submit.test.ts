@@ -64,6 +64,7 @@ it('uploads nothing when the reports bucket does not exist', async () => {
   write({ 'a.csv': table.csv() });
   const result = await submit(['a.csv', '--reports', 'mistyped', '--wait', '0.1'], { lambda: null });
   expect(result).toMatchObject({ status: 3, stderr: expect.stringContaining('Check the bucket names') });
+  aws.forgiveDenials(/CtaMistyped/);
   expect(await aws.cloud.inbox.list('')).toEqual([]);
 });
 
