@@ -1,8 +1,9 @@
 import { penaltyOf } from '../../solver/model/elastic.ts';
-import type { Outcome, Problem, Solution } from '../../solver/model/problem.ts';
+import type { Bounds, Outcome, Problem, Solution } from '../../solver/model/problem.ts';
 import { type SoftConstraints, softBounds } from '../../solver/model/soft-constraints.ts';
 import { costOf } from '../../solver/model/validity.ts';
 import { JobFailure } from '../../table/failure.ts';
+import { sharedFloats } from '../../table/shared-arrays.ts';
 import type { Slot } from './clock.ts';
 import type { ColumnTask } from './column-task.ts';
 import { impossible, sidesImpossible } from './explain.ts';
@@ -21,6 +22,17 @@ const LEAST_PLANNED_SECONDS = 10;
 /** The share of the time for the search that chooses the contributors' sides, where they cannot all keep one. */
 const FREE_SHARE = 0.4;
 const MOST_FOR_STRICT_AIMS = 1000;
+/** A two-way table of so many cells nearly always has room for its aims, and as plain bounds they take far less memory. */
+const VAST = { cells: 200_000, relations: 2 };
+
+function withAimsAsBounds(problem: Problem, aims: Bounds): Problem {
+  const [min, max] = [sharedFloats(aims.min.length), sharedFloats(aims.min.length)];
+  for (let cell = 0; cell < min.length; cell++) {
+    min[cell] = Math.max(problem.min[cell], aims.min[cell]);
+    max[cell] = Math.min(problem.max[cell], aims.max[cell]);
+  }
+  return { ...problem, min, max, elastic: undefined };
+}
 
 /** A valid table, and the problem that it was the best of. Both may have auxiliary cells, after the table's own. */
 export interface Found {
@@ -102,7 +114,13 @@ export class Finder {
   #problems(sides: Int8Array, { ofCell, ofLeader }: Teams): Problem[] {
     const { problem, looser } = this.#task.model;
     const team = ofLeader.size > 0 || ofCell.some(Boolean) ? ofCell : undefined;
-    return [problem, looser ?? []].flat().map((own) => ({ ...withSides(own, sides), team, elastic: this.#task.aims }));
+    const { aims } = this.#task;
+    const all = [problem, looser ?? []]
+      .flat()
+      .map((own): Problem => ({ ...withSides(own, sides), team, elastic: aims }));
+    const isVastAndFlat =
+      problem.min.length > VAST.cells && problem.rows.cell.length <= VAST.relations * problem.min.length;
+    return aims && isVastAndFlat ? [withAimsAsBounds(all[0], aims), ...all] : all;
   }
 
   /** The best table of the first of `problems` that can meet every soft constraint at once, as is usual. */

@@ -163,8 +163,8 @@ export function pickCells(from: Model | Problem, cells: ArrayLike<number>): Omit
     above: pick(from.above, cells),
     team: from.team && Int32Array.from(cells, (cell) => from.team?.[cell] ?? 0),
     elastic: from.elastic && {
-      min: Float64Array.from(cells, (cell) => from.elastic?.min[cell] ?? -Infinity),
-      max: Float64Array.from(cells, (cell) => from.elastic?.max[cell] ?? Infinity),
+      min: pick(from.elastic.min, cells, -Infinity),
+      max: pick(from.elastic.max, cells, Infinity),
     },
   };
 }
@@ -182,9 +182,10 @@ export function fixSides<Kind extends Model>(model: Kind, given: Int8Array): Kin
   };
 }
 
-export function pick(values: Float64Array, cells: ArrayLike<number>): Float64Array {
+/** The values of `cells`. One that lies beyond `values` has `rest`. */
+export function pick(values: Float64Array, cells: ArrayLike<number>, rest = 0): Float64Array {
   const picked = new Float64Array(cells.length);
-  for (let at = 0; at < picked.length; at++) picked[at] = values[cells[at]];
+  for (let at = 0; at < picked.length; at++) picked[at] = cells[at] < values.length ? values[cells[at]] : rest;
   return picked;
 }
 
