@@ -29,6 +29,15 @@ describe('rounding', () => {
       expect(faultsOf(problem, new Rounder(problem).round(Float64Array.from(fractional), 10).steps)).toEqual([]);
     }
   });
+
+  it('reverses a whole team whose side leaves no table', () => {
+    // The first two cells are a team that is to go down, in a total that cannot, beside a cell that cannot go up.
+    const cells = [{ min: 0 }, level(5), level(5), { max: 0 }];
+    const problem = { ...tableOf([3], ([code]) => cells[code]), team: Int32Array.of(0, 1, 1, 0) };
+    const { steps } = new Rounder(problem).round(Float64Array.of(0, -5, -5, 0), 10);
+    expect(faultsOf(problem, steps)).toEqual([]);
+    expect(Math.min(steps[1], steps[2])).toBeGreaterThanOrEqual(5);
+  });
 });
 
 describe.each([

@@ -1,4 +1,5 @@
 import type { Problem } from '../model/problem.ts';
+import { teamsOf } from '../model/teams.ts';
 import { canFall, canRise, costOf } from '../model/validity.ts';
 import type { Random } from '../random.ts';
 import type { Basis } from './basis.ts';
@@ -6,8 +7,6 @@ import type { Effect, MoveSet } from './moves.ts';
 
 /** How many repairs a violated bound may need, on average, before the rounding gives up. */
 const REPAIRS_PER_VIOLATION = 30;
-/** It also gives up after work equal to this many scans of the matrix, since the moves have then grown long. */
-const MOST_MATRIX_SCANS = 1000;
 /** A cell that is violated this often is eliminated from all moves but one, so that other repairs leave it alone. */
 const ELIMINATE_AFTER = 3;
 /** A sensitive cell that needs this many repairs is likely on an impossible side. */
@@ -96,16 +95,15 @@ export class Repair {
     this.#costChange = cost;
   }
 
-  /** Returns whether every cell is within its bounds. */
-  run(isOver: () => boolean): boolean {
+  /** Returns whether every cell is within its bounds. It gives up after reading `mostEntries`, since the moves have then grown long. */
+  run(mostEntries: number, isOver: () => boolean): boolean {
     const violated: number[] = [];
     for (let cell = 0; cell < this.steps.length; cell++) if (this.#shortfall(cell) !== 0) violated.push(cell);
-    const mostEntries = MOST_MATRIX_SCANS * (this.#problem.rows.cell.length + 1000);
     let repairsLeft = 200 + REPAIRS_PER_VIOLATION * violated.length;
     for (const cell of violated) {
       if (this.#shortfall(cell) === 0) continue;
       if (repairsLeft-- === 0 || this.entries > mostEntries || isOver()) return false;
-      if (this.#violationWeight[cell]++ % FLIP_AFTER === 0) this.#flip(cell);
+      if (this.#violationWeight[cell]++ % FLIP_AFTER === 0) violated.push(...this.#flip(cell));
       const move = this.#repair(cell);
       if (move === undefined) return false;
       for (const other of this.#set.cellsOf(move)) if (this.#shortfall(other) !== 0) violated.push(other);
@@ -113,10 +111,20 @@ export class Repair {
     return true;
   }
 
-  #flip(cell: number): void {
+  /** Gives a cell, and its team with it, the other side if all can take it. Returns the cells that changed sides. */
+  #flip(cell: number): readonly number[] {
     const problem = this.#problem;
-    if (!problem.sensitive[cell] || problem.team?.[cell] || !canFall(problem, cell) || !canRise(problem, cell)) return;
-    this.#takeSide(cell, this.#min[cell] < problem.above[cell]);
+    if (!problem.sensitive[cell]) return [];
+    const team = problem.team?.[cell];
+    const cells = (team && teamsOf(problem).find(([first]) => problem.team?.[first] === team)) || [cell];
+    if (!cells.every((own) => canFall(problem, own) && canRise(problem, own))) return [];
+    const rises = this.#min[cell] < problem.above[cell];
+    for (const own of cells) {
+      this.#takeSide(own, rises);
+      // Otherwise the next of the team to reach its count would turn them all back at once.
+      this.#violationWeight[own] = this.#violationWeight[cell];
+    }
+    return cells;
   }
 
   /** Brings one cell within its bounds by the move that violates other bounds least, and returns that move. */

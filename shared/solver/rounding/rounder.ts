@@ -9,6 +9,8 @@ import { Repair } from './repair.ts';
 
 /** A solution that passes an elastic bound by less than this is taken to keep it. */
 const NOISE = { steps: 0.5, share: 0.01 };
+/** A repair may scan the matrix so often. On a large one it starts with fewer scans, and gets more after each failure. */
+const SCANS = { most: 1000, ofLarge: 150, entries: 3e7, growth: 1.6 };
 
 /**
  * Turns changes that nearly solve a problem into whole steps that solve it exactly: round the inner cells, recompute
@@ -18,6 +20,7 @@ export class Rounder {
   readonly #problem: Problem;
   readonly #random = new Random(1);
   #basis?: Basis;
+  #failures = 0;
 
   constructor(problem: Problem) {
     this.#problem = problem;
@@ -41,13 +44,22 @@ export class Rounder {
           () => problem,
         ]
       : [() => problem];
+    const size = problem.rows.cell.length;
+    const [most, ofLarge] = [SCANS.most * (size + 1000), SCANS.ofLarge * size + SCANS.entries];
+    const mostEntries = Math.min(most, ofLarge * SCANS.growth ** this.#failures);
     let read = 0;
     for (const attempt of attempts) {
       const repair = new Repair(attempt(), this.#basis, fractional, this.#random);
-      if (repair.run(isOver)) repair.polish(costOf(problem, fractional), isOver);
+      if (repair.run(mostEntries, isOver)) repair.polish(costOf(problem, fractional), isOver);
       read += 3 * entries + 4 * repair.entries;
-      if (repair.isWithinBounds && isValid(problem, repair.steps)) return { steps: repair.steps, entries: read };
+      if (repair.isWithinBounds && isValid(problem, repair.steps)) {
+        this.#failures = 0;
+        return { steps: repair.steps, entries: read };
+      }
+      // The sides are the likelier cause of a long repair, so the caller gets to change them before an aim is given up.
+      if (ofLarge < most && repair.entries > mostEntries && this.#failures < 2) break;
     }
+    this.#failures++;
     return { entries: read };
   }
 }
