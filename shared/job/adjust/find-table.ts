@@ -14,8 +14,8 @@ import { sidesAfter, type Teams, teamsIn } from './sides.ts';
 import { flippedCells, withSides } from './table-model.ts';
 
 const LEAST_EXPLAINING_SECONDS = 5;
-/** How long a search may overrun with no table before soft constraints are given up: a fixed part, and one for each cell. */
-const OVERRUN = { seconds: 5, perCell: 4e-5 };
+/** How long a search may overrun with no table before soft constraints are given up: a fixed part, and parts for each cell and each sensitive one. */
+const OVERRUN = { seconds: 5, perCell: 4e-5, perSensitive: 7e-4 };
 /** The least time planned for finding which soft constraints can be met. It lets that search end with an exact LP. */
 const LEAST_PLANNED_SECONDS = 10;
 
@@ -78,7 +78,10 @@ export class Finder {
 
   /** Searches a problem that can still be relaxed, and so gives up soon after its slot if it has found no table. */
   #try(problem: Problem, slot: Slot): Promise<Outcome> {
-    const most = slot.seconds + OVERRUN.seconds + OVERRUN.perCell * problem.weight.length;
+    const most = problem.sensitive.reduce(
+      (sum, isSensitive) => sum + OVERRUN.perCell + isSensitive * OVERRUN.perSensitive,
+      slot.seconds + OVERRUN.seconds,
+    );
     return search(problem, slot, Math.min(most, this.#options.clock.hardSecondsLeft / 2), this.#options);
   }
 

@@ -1,3 +1,4 @@
+import type { Problem } from '../../solver/model/problem.ts';
 import { type Limit, sumOf } from '../../solver/model/soft-constraints.ts';
 import { canFall, canRise } from '../../solver/model/validity.ts';
 import type { ColumnTask } from './column-task.ts';
@@ -63,23 +64,36 @@ export function teamsIn({ model, leaderSides }: ColumnTask, forced: Int8Array, w
 }
 
 /**
- * Gives a side to each contributor that leads several cells and has none: the one that they all can take, or else the one on
- * which most of their cost lies in `steps`.
+ * Gives a side to each contributor that leads several cells and has none: the one that they all can take, or else the one
+ * that keeps them in order with other columns, or else the one on which most of their cost lies in `steps`.
  */
-export function sidesAfter({ model, leaderSides, keptSides }: ColumnTask, steps: Float64Array): Map<number, number> {
+export function sidesAfter(
+  { model, leaderSides, keptSides, orderBounds }: ColumnTask,
+  steps: Float64Array,
+): Map<number, number> {
   const { problem } = model;
-  const votes = new Map<number, { led: number; forced: number; cost: number }>();
+  const inOrder = { ...problem, ...orderBounds };
+  const onlySide = (within: Problem, cell?: number): number =>
+    cell === undefined ? 0 : Number(canRise(within, cell)) - Number(canFall(within, cell));
+  const votes = new Map<number, { led: number; forced: number; ordered: number; cost: number }>();
   for (const { leader, limit, cell } of ledIn(model)) {
-    const { led = 0, forced = 0, cost = 0 } = votes.get(leader) ?? {};
-    const only =
-      cell === undefined ? 0 : keptSides[cell] || Number(canRise(problem, cell)) - Number(canFall(problem, cell));
+    const { led = 0, forced = 0, ordered = 0, cost = 0 } = votes.get(leader) ?? {};
+    const only = keptSides[cell ?? -1] || onlySide(problem, cell);
     const weight = problem.weight[cell ?? limit.cells[0] ?? limit.minus?.[0]];
     const size = Math.abs(sumOf(limit, steps) - (limit.origin ?? 0));
-    votes.set(leader, { led: led + 1, forced: forced + only, cost: cost + sideOf(limit, steps) * weight * size });
+    votes.set(leader, {
+      led: led + 1,
+      forced: forced + only,
+      ordered: ordered + onlySide(inOrder, cell),
+      cost: cost + sideOf(limit, steps) * weight * size,
+    });
   }
   const chosen = [...votes]
     .filter(([, { led }]) => led > 1)
-    .map(([leader, { forced, cost }]): [number, number] => [leader, Math.sign(forced || cost) || 1]);
+    .map(([leader, { forced, ordered, cost }]): [number, number] => [
+      leader,
+      Math.sign(forced || ordered || cost) || 1,
+    ]);
   return new Map([...chosen, ...leaderSides]);
 }
 

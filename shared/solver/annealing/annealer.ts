@@ -42,6 +42,9 @@ const DISSENT = 1.5;
 /** See `thin`. `range` is in typical levels. A table takes more `sweeps` for each further relation that its cells stand in. */
 const THINNING = { shares: [1, 0.3, 0.1], range: 0.3, sweeps: 140 };
 const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
+/** See `ease`. Each lane starts the free sweeps at its own stiffness, so that the four differ. */
+const EASING = { cycles: 3, sweeps: 100, stiffness: [1.5, 3, 4, 6], temperature: 1e-4, closingSweeps: 400 };
+const CLOSING: Schedule = { firstStiffness: 20, lastStiffness: 400, dualStep: 0.4 };
 
 /**
  * Anneals the augmented Lagrangian `sum(weight * |change|) + sum(price * residual + rho / 2 * residual^2)` of four
@@ -192,6 +195,21 @@ export class Annealer {
       this.#kernel.floats.set([share, THINNING.range * this.scales.level], at.THIN / 4);
       if (share > 0) this.settle(sweeps / THINNING.shares.length);
     }
+  }
+
+  /**
+   * For sides that leave no table, as where most cells are sensitive. Settling drives up the prices of the relations that
+   * cannot hold, and freeing the sides at those prices reverses the ones in the way. A stiff run then closes the residuals.
+   */
+  ease(isOver?: () => boolean): void {
+    const { cycles, sweeps, stiffness, temperature, closingSweeps } = EASING;
+    const free = { ...SETTLING, firstTemperature: temperature, lastTemperature: temperature };
+    for (let cycle = 0; cycle < cycles; cycle++) {
+      for (const lane of EACH_LANE) this.bias(lane, () => 0);
+      this.run(sweeps, (lane) => ({ ...free, firstStiffness: stiffness[lane] }), isOver);
+      this.settle(sweeps, isOver);
+    }
+    this.run(closingSweeps, () => CLOSING, isOver);
   }
 
   /** Each lane's cost, plus `residualFactor` times the expected cost of its residuals. Infinite if it has diverged. */

@@ -96,6 +96,12 @@ export class Experiments {
     return { change: annealer.read(0).change, work: annealer.takeWork() };
   }
 
+  /** The best of the latest four tables, once the sides that stand in the way of a table have been reversed. */
+  eased(): { change: Float64Array; work: number } {
+    this.#annealer.ease(this.#isOver);
+    return { change: this.#annealer.best(this.residualFactor).change, work: this.#annealer.takeWork() };
+  }
+
   /** If one of the latest four tables costs less than `toBeat`, settles them further and returns the best solution. */
   bestUnder(toBeat: number): Candidate | undefined {
     if (!this.#latest.some(({ cost }) => cost < toBeat)) return undefined;

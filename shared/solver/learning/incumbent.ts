@@ -17,6 +17,8 @@ const REPAIR_STALLED_ROUNDS = 2;
 const ESTIMATE_TOLERANCE = 1.005;
 /** At most this share of the time budget is held back for making the last table. */
 const MOST_RESERVE = 0.2;
+/** Where an LP takes more nominal seconds than this, easing the sides is the quicker way to a first table, and is tried so often. */
+const SLOW_LP = { seconds: 5, easings: 6 };
 const FEW_MOVED = 0.02;
 const MOST_RESIDUAL_FACTOR = 16;
 
@@ -110,6 +112,13 @@ export class Incumbent {
     search.work += work;
     let solution = change ? { ...candidate, change, cost: objectiveOf(model, change) } : candidate;
     let table = search.makeTable(solution.change);
+    const easings = !search.table && coldLpWork(search.entries) > SLOW_LP.seconds ? SLOW_LP.easings : 0;
+    for (let easing = 0; easing < easings && !table && !search.isOver(); easing++) {
+      const eased = this.#experiments.eased();
+      search.work += eased.work;
+      table = search.makeTable(eased.change);
+      solution = { ...candidate, ...table };
+    }
     if (!table && (!search.table || coldLpWork(search.entries) < REPAIR_SHARE * task.seconds)) {
       const repaired = meetGoals(search, sidesOf(model, candidate.change), REPAIR_STALLED_ROUNDS);
       solution = { ...candidate, ...repaired };
