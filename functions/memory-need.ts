@@ -1,8 +1,10 @@
 import type { JobSize } from '../shared/job/request.ts';
 
-// In MB, fitted to the peak memory of whole jobs. `docs/deploying.md` and `docs/benchmark.md` have the measurements.
+// In MB, fitted to the peak memory of whole jobs. `docs/benchmark.md` has the measurements.
 const JOB = { fixed: 170, perCell: 350e-6, perTerm: 140e-6, perCellOfFurtherColumn: 250e-6 };
-/** Extra memory for uncollected garbage and the solver's gentle pass. It grows with the table, up to `most`. */
+/** Microdata keeps its records, and for each value column the contributors, unions and differences of its cells. */
+const MICRODATA = { perRecord: 45e-6, perCellOfFurtherColumn: 1500e-6 };
+/** Extra memory for uncollected garbage and HiGHS. It grows with the table, up to `most`. */
 const SLACK = { perCell: 1600e-6, most: 160 };
 const READING = { fixed: 110, perCell: 360e-6 };
 const FURTHER_WORKER = { fixed: 130, perCell: 350e-6 };
@@ -15,9 +17,11 @@ export function twoWay(cells: number): JobSize {
 }
 
 /** The estimated peak memory of a whole job on one worker. */
-export function megabytesFor({ cells, terms, valueColumns }: JobSize): number {
-  const perCell = JOB.perCell + (valueColumns - 1) * JOB.perCellOfFurtherColumn;
-  return JOB.fixed + Math.min(cells * SLACK.perCell, SLACK.most) + cells * perCell + terms * JOB.perTerm;
+export function megabytesFor({ cells, terms, valueColumns, records = 0 }: JobSize): number {
+  const further = JOB.perCellOfFurtherColumn + (records > 0 ? MICRODATA.perCellOfFurtherColumn : 0);
+  const perCell = JOB.perCell + (valueColumns - 1) * further;
+  const slack = Math.min(cells * SLACK.perCell, SLACK.most);
+  return JOB.fixed + slack + cells * perCell + terms * JOB.perTerm + records * MICRODATA.perRecord;
 }
 
 /** The `memorySize` to advise for a job with this estimated peak. */

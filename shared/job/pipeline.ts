@@ -11,7 +11,6 @@ import { verdictOn } from '../report/verdict.ts';
 import { warmWorker } from '../solver/threads/pool.ts';
 import type { Place } from '../storage/store.ts';
 import type { GridPicture } from '../table/grid-picture.ts';
-import { summedGroups } from '../table/stack.ts';
 import { workersThatFit } from './address-space.ts';
 import { adjust, type Searched } from './adjust/adjust.ts';
 import { Clock } from './adjust/clock.ts';
@@ -76,12 +75,10 @@ export async function openJob(request: Omit<JobRequest, 'store'>, context: Conte
   facts.cells = cells;
   facts.warnings.push(...input.warnings);
   const valueColumns = input.variables.length;
-  const joinedColumns = Math.max(...summedGroups(input.sums, valueColumns).map(({ length }) => length));
   request.onSize?.({
     cells: size,
     terms: relations.cell.length,
     valueColumns,
-    joinedColumns,
     records: records?.entryOf.length,
   });
 

@@ -19,8 +19,6 @@ export interface JobSize {
   /** The number of terms in all the relations of one value column. */
   readonly terms: number;
   readonly valueColumns: number;
-  /** The most value columns that relations join, which are searched as one table. @default 1 */
-  readonly joinedColumns?: number;
   /** The records of microdata. @default 0 */
   readonly records?: number;
 }

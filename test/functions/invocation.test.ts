@@ -22,6 +22,12 @@ it('takes a two-way table of the largest size to fit the default function, and o
   expect([need(2) <= 3008, need(3) <= 3008]).toEqual([true, false]);
 });
 
+it('takes a small survey to fit 512 MB, and a national one to need 1,024', () => {
+  const small = megabytesFor({ cells: 2500, terms: 8000, valueColumns: 6, records: 15_000 });
+  const national = megabytesFor({ cells: 48_000, terms: 150_000, valueColumns: 6, records: 1e6 });
+  expect([small < 512, national > 512, national < 1024]).toEqual([true, true, true]);
+});
+
 it.each([3, 60, 900])('stops the search, then the job, before an invocation of %i s ends', (seconds) => {
   const time = invocation(1769, seconds);
   expect(time.searchSeconds()).toBeLessThan(time.secondsUntilAbandoned());
