@@ -25,8 +25,8 @@ program
   )
   .option('--only <pattern>', 'only the problems whose name matches this regular expression', '')
   .option('--time <seconds>', 'the budget of each run', positive, 10)
-  .option('--seeds <count>', 'runs of each problem in the paper, stages and accuracy suites', positive, 2)
-  .option('--against <checkout>', 'a built checkout of another version, for the release and scale suites')
+  .option('--seeds <count>', 'runs of each problem in the paper, stages, accuracy and requests suites', positive, 2)
+  .option('--against <checkout>', 'a built checkout of another version, for the release, surveys and scale suites')
   .option('--plot <file>', 'where the compare suite writes an SVG of cost over time')
   .parse();
 

@@ -26,7 +26,10 @@ const EXAMPLES = [
 
 it('every example is run here and listed in its README', () => {
   const jobs = EXAMPLES.map(([job]) => job);
-  expect([...jobs.map((job) => job.split('/')[0]), 'README.md'].sort()).toEqual(readdirSync('examples').sort());
+  // The functions for Python and R have tests of their own.
+  expect([...jobs.map((job) => job.split('/')[0]), 'python', 'r', 'README.md'].sort()).toEqual(
+    readdirSync('examples').sort(),
+  );
   expect(readFileSync('examples/README.md', 'utf8').match(/(?<=^\| `)[^`]+/gm)).toEqual(jobs);
 });
 
