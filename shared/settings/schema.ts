@@ -92,7 +92,13 @@ export const settingsSchema = z
       .describe('Where the table stands, or a list of such places for several tables. Default: inferred.'),
     dimensions: z.array(dimension).min(1).optional().describe('The columns that identify a cell. Default: inferred.'),
     value: z
-      .union([name, z.array(name).min(1).max(LIMITS.dimensions)])
+      .union([
+        name,
+        z
+          .array(name)
+          .min(1)
+          .max(LIMITS.dimensions, `name at most ${LIMITS.dimensions} columns, and give the others a job of their own`),
+      ])
       .optional()
       .describe('The column to protect, or a list of them. Default: value.'),
     columns: z
