@@ -138,6 +138,8 @@ export interface CellColumns extends Record<(typeof AMOUNT_COLUMNS)[number], Dec
   readonly largest: DecimalColumn[];
   /** The entries whose value has a percent sign. */
   readonly percents: Set<number>;
+  /** The entries whose value is a sign for "not available", which is no zero. */
+  readonly unavailable: Set<number>;
 }
 
 /** A row that has a label and no figures. It stands before an entry, or at the end. */

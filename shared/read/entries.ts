@@ -61,6 +61,7 @@ export function pickBody(body: CellColumns, from: readonly number[]): CellColumn
   const pick = (numbers: readonly number[]): number[] =>
     numbers.length > 0 ? from.map((entry) => numbers[entry]) : [];
   const amounts = (column: DecimalColumn): DecimalColumn => pickAmounts(column, from);
+  const among = (entries: Set<number>): Set<number> => new Set([...from.keys()].filter((at) => entries.has(from[at])));
   return {
     value: amounts(body.value),
     lpl: amounts(body.lpl),
@@ -71,7 +72,8 @@ export function pickBody(body: CellColumns, from: readonly number[]): CellColumn
     mark: pick(body.mark),
     cost: pick(body.cost),
     count: pick(body.count),
-    percents: new Set([...from.keys()].filter((at) => body.percents.has(from[at]))),
+    percents: among(body.percents),
+    unavailable: among(body.unavailable),
   };
 }
 

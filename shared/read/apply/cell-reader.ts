@@ -11,6 +11,8 @@ import { MARKING_COLUMNS } from './columns.ts';
 import type { Records } from './records.ts';
 
 const NO_BOUND = /^\s*([+-]?inf(inity)?|na)\s*$/i;
+/** The signs of Eurostat and of most national offices. */
+const NOT_AVAILABLE = /^\s*(:|\.\.|…)/;
 
 function higher(a?: Decimal, b?: Decimal): Decimal | undefined {
   return !b || (a && difference(a, b).units > 0n) ? a : b;
@@ -27,6 +29,7 @@ export function cellReader(records: Records, roles: Roles, ranks: number, number
     upper: column(),
     mark: [],
     percents: new Set(),
+    unavailable: new Set(),
     cost: [],
     count: [],
     largest: Array.from({ length: ranks }, column),
@@ -72,6 +75,7 @@ export function cellReader(records: Records, roles: Roles, ranks: number, number
     }
     value = number(roles.value, marked?.figure);
     if (!value && notes.faults.length === before) blanks.add(body.mark.length);
+    if (!value && NOT_AVAILABLE.test(fields[roles.value])) body.unavailable.add(body.mark.length);
     if (value?.isPercent) body.percents.add(body.mark.length);
     body.mark.push(Mark.none);
     body.value.push(value);

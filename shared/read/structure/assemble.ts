@@ -175,7 +175,7 @@ export async function assemble(input: Tables, context: Context): Promise<Assembl
         name: table.name,
         dimensions: table.dimensionIds.map((d) => shared.dimensions[d].name),
         cells: table.cellsOf,
-        layouts: hasSmallCounts ? layouts.map((layout) => withZerosAlike(layout, omitsZeros)) : layouts,
+        layouts: hasSmallCounts ? layouts.map((layout) => withZerosAlike(layout, table, omitsZeros)) : layouts,
       };
     }),
   };

@@ -267,14 +267,15 @@ export function layoutsOf(table: LinkedTable, shared: Shared, all: Int32Array, i
 
 /**
  * In a table of counts, a count that was moved to 0 must look like a true 0. So every zero is written as one, and where
- * some true zeros have no row, no zero has.
+ * some true zeros have no row, no zero has. A figure that is not available is no zero, and stays blank.
  */
-export function withZerosAlike(layout: Layout, omitsZeros: boolean): Layout {
-  const columns = layout.columns.map((column) =>
-    'slots' in column
-      ? { ...column, slots: column.slots.map((slot) => (slot === Slot.blank ? Slot.given : slot)) }
-      : column,
-  );
+export function withZerosAlike(layout: Layout, { unavailable, cellsOf }: LinkedTable, omitsZeros: boolean): Layout {
+  const columns = layout.columns.map((column) => {
+    if (!('slots' in column)) return column;
+    const unknown = new Set([...(unavailable?.[column.variable] ?? [])].map((cell) => cellsOf[cell]));
+    const isZero = (slot: number, row: number): boolean => slot === Slot.blank && !unknown.has(column.cells[row]);
+    return { ...column, slots: column.slots.map((slot, row) => (isZero(slot, row) ? Slot.given : slot)) };
+  });
   return { ...layout, columns, writesAbsent: true, omitsZeros };
 }
 

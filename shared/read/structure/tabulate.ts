@@ -43,6 +43,8 @@ export interface Tabulated extends TableSpec<unknown> {
   readonly inputCells: number;
   /** In microdata, each entry's inner cell. */
   readonly innerOf?: Int32Array;
+  /** For each value column, the cells that the input calls not available. */
+  readonly unavailable?: readonly ReadonlySet<number>[];
   /** A cell as a message names it. */
   describe(cell: number): string;
   locate(cell: number): Where;
@@ -159,7 +161,7 @@ export function tabulateCells(tableSpec: TableSpec<CellColumns>, ordinal: number
     const rounding = facts.map(({ value }, v) =>
       roundingOf(value, shared.variables[v].scale, draft.variables[v].written),
     );
-    return { ...table, facts, rounding };
+    return { ...table, facts, rounding, unavailable: draft.variables.map(({ body }) => body.unavailable) };
   };
 }
 
