@@ -17,6 +17,9 @@ const MEASURE_HEADER =
 const MEASURE =
   /turnover|revenue|^sales|employees|^employment|persons employed|^staff|^wages|payroll|value.added|enterprises|^firms|establishments|^population|households|umsatz|beschäftigte|betriebe|unternehmen|omzet|bedrijven|chiffre d|effectif|salariés|entreprises|empresas/;
 
+/** Columns side by side are often different variables. Their mean figures suggest that if one is so many times another. */
+const SPREAD = { doubtful: 100, unlike: 10_000 };
+
 const isUnit = (text: string): boolean => UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
 
 /** Whether a column gives the unit of each figure, by its header or its texts. */
@@ -54,13 +57,14 @@ export interface Unlike {
 
 /**
  * Judges a column of codes that has no total. `followers` are the other columns that say something of each of its codes,
- * and `isOnlyOneWithout` is whether the file has totals over another dimension.
+ * `isOnlyOneWithout` is whether the file has totals over another dimension, and `isAcross` whether the codes head columns.
  */
 export function unlikeCodes(
   column: CodeColumn,
   followers: readonly CodeColumn[],
   figuresOf: () => Figures,
   isOnlyOneWithout: boolean,
+  isAcross: boolean,
 ): Unlike | undefined {
   const labels = column.texts.filter((text) => text !== '' && !mentionsTotal(text));
   if (labels.length < 2 || labels.length > 200) return undefined;
@@ -77,12 +81,15 @@ export function unlikeCodes(
   if (units) return guess(`${units.header || 'another row of the header'} may give their units`, true);
   if (areMonths(labels))
     return guess('they are months, over which a stock such as a population does not add up', false);
-  if (labels.length > 12) return undefined;
+  if (labels.length > 12 && !isAcross) return undefined;
   const figures = figuresOf();
   const lines = [...figures.lines.keys()].filter((line) => figures.sizes[line] > 0);
   const sizes = lines.map((line) => figures.sizes[line] / figures.contextsOf(line).length);
   const spread = Math.max(...sizes) / Math.min(...sizes);
   if (MEASURE_HEADER.test(fold(column.header))) return guess('its name says that they are measures', spread > 4);
+  if (isAcross && spread > SPREAD.doubtful)
+    return guess('the figures of some are far larger than those of others', spread > SPREAD.unlike);
+  if (labels.length > 12) return undefined;
   const long = lines.filter((line) => figures.contextsOf(line).length > 3);
   const isWhole = (line: number): boolean => unitOf(figures, line) === 1;
   const isFractional = (line: number): boolean =>

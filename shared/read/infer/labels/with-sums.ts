@@ -42,7 +42,8 @@ export function withSums(
     return axis;
 
   const followers = table.followersOf(column.position);
-  const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), all.some(hasTotal));
+  const isAcross = column.position >= (table.acrossFrom ?? Infinity) && column.position !== table.pageAt;
+  const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), all.some(hasTotal), isAcross);
   if (!unlike || (unlike.isGuess && stated)) return axis;
   const { because, isLikely, isGuess } = unlike;
   const says = isLikely
