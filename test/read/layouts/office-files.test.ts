@@ -129,6 +129,11 @@ describe("Eurostat's TSV", () => {
     expect([job.sensitive, job.largest, job.concern]).toEqual([['A S BE 2023'], 2355, undefined]);
     expect(await job.text()).toMatch(/^freq,size,geo\\TIME_PERIOD\t2022\t2023\nA,S,BE\t140\t25\nA,L,BE\t1170\t2330\n/);
   });
+
+  it('keeps a count that is not available apart from the zeros', async () => {
+    const job = await reading({ 't.tsv': 'unit,geo\\time\t2022\t2023\nNR,BE\t2 \t0 \nNR,CY\t: \t-\n' }, COUNTS);
+    expect(await job.text()).toContain('NR,BE\t2\t0\nNR,CY\t\t0\n');
+  });
 });
 
 describe('unlike things', () => {
@@ -144,6 +149,11 @@ describe('unlike things', () => {
     ['a row of units', 'area,Planted,Harvest\n,ha,t\nAsh,5210,27540\nElm,843*,4309\n'],
   ])('are not summed: %s', async (_, csv) => {
     expect((await reading(csv)).largest).toBe(31849);
+  });
+
+  it('are suspected, under any names, in columns of very different sizes', async () => {
+    const job = await reading('area,kata,watu\nAsh,2,383559\nElm,4,361225\nOak,25,12271794\n', COUNTS);
+    expect([job.largest, job.concern.message]).toEqual([13016578, expect.stringContaining('far larger')]);
   });
 
   it('keep their units, beside computed totals too', async () => {
@@ -192,5 +202,24 @@ describe('a row of totals among records', () => {
     const csv = `firm,trade,sales\n${rows}`;
     const edit = (await proposal(csv, settings)).settings;
     expect([edit, (await reading(csv, { ...settings, ...edit })).largest]).toEqual([{ ignore: [`row ${line}`] }, 1165]);
+  });
+});
+
+describe('numbers that recur before a column of codes', () => {
+  it.each([
+    ['quarters', (at) => `1,${at >> 2},2008K${(at % 4) + 1}`],
+    ['years', (at) => `Area ${at},9,1920`],
+  ])('are codes too: %s', async (_, labels) => {
+    const rows = Array.from({ length: 8 }, (_, at) => `${labels(at)},${[520, 2, 87, 431][at % 4] + 100 * (at >> 2)}\n`);
+    const { values } = await reading(`a,b,c,indhold\n${rows.join('')}`, COUNTS);
+    expect(Object.values(values)).toEqual(expect.arrayContaining([520, 2, 87, 431, 620, 102, 187, 531]));
+    expect(Object.values(values)).not.toContain(9);
+  });
+});
+
+describe('a header that is wrapped', () => {
+  it('still belongs to the row of headers below it', async () => {
+    const csv = 'area,"Small\nfarms",,"Large\nfarms"\n,Wool,Flax,Silk\nAsh,14,2,9\nElm,11,23,7\n';
+    expect(await (await reading(csv, COUNTS)).text()).toMatch(/^area,"Small\nfarms",,"Large\nfarms",\n,Wool/);
   });
 });

@@ -54,19 +54,26 @@ function labelsEnd({ body, left, companions }: Headed, names: string[], figures:
   // An index would tell all the rows apart by itself.
   const from = left + Number(fieldsIn(left).every((field, at, [first]) => +field === +first + at));
   const areYears = (column: number): boolean => fieldsIn(column).length > 1 && fieldsIn(column).every(looksLikeYear);
+  const recurs = (column: number): boolean => 2 * new Set(fieldsIn(column)).size <= fieldsIn(column).length;
+  /** Whether a column and those after it repeat a few numbers, up to years or to words that the rows are told apart by. */
+  const leadsToCodes = (column: number, next = column + 1): boolean =>
+    recurs(column) &&
+    (areYears(next) ||
+      (wordsIn(next).length === body.length && distinctUpTo(column) < distinctUpTo(next + 1)) ||
+      (figures.includes(next) && leadsToCodes(next)));
   const isCode = (column: number): boolean => {
     const fields = fieldsIn(column);
     const evidence = codeEvidence(fields.filter((field) => !isSign(field)));
     const isRepeated = (rows: readonly Row[]): boolean =>
       fields.every((field) => rows.some((row) => tidy(row.fields[column] ?? '') === field));
-    const tellsApart = distinctUpTo(column) < distinctUpTo(column + 1) && 2 * new Set(fields).size <= fields.length;
+    const tellsApart = distinctUpTo(column) < distinctUpTo(column + 1) && recurs(column);
     return (
       specWith(options.axes, names[column]) !== undefined ||
       (names[column] === '' && evidence === 'known') ||
       /^_(type|stat)_$/i.test(names[column]) ||
       fields.some((field) => /^0\d/.test(field) || isNamedTotal(field)) ||
       areYears(column) ||
-      (areYears(column + 1) && 2 * new Set(fields).size <= fields.length && new Set(fields).size > 1) ||
+      leadsToCodes(column) ||
       (evidence !== undefined && CODE_HEADER.test(fold(names[column]))) ||
       (companions.length > 0 && new Set(fields).size > 1 && companions.every(isRepeated)) ||
       (tellsApart &&
@@ -101,6 +108,8 @@ interface Columns {
   readonly after: readonly number[];
   /** For each of `after`, what it holds if its header is that of flags, levels and the like. */
   readonly roles: readonly (string | undefined)[];
+  /** The labels above each column, with those that are written once filled in. */
+  readonly groups: readonly (readonly string[])[];
   fieldsIn(column: number): string[];
   hasFigures(column: number): boolean;
   isBinary(column: number): boolean;
@@ -148,6 +157,7 @@ function columnsOf(table: Headed, options: Options): Columns {
     (name === second || !after.some((column) => names[column] === name && hasFigures(column)));
   return {
     names,
+    groups,
     end,
     after,
     labels: kept.filter((column) => isLabel(column) && (names[column] || fieldsIn(column).length > 0)),
@@ -207,7 +217,23 @@ function besideValues(values: readonly number[], columns: Columns, { place }: He
   return beside;
 }
 
-function asCrossTab(columns: Columns, table: Headed): Shape | undefined {
+/** The blocks of columns that repeat the labels of the values under a heading such as `count`, as a pivot of several measures has. */
+function blocksBeside({ groups, after, hasFigures }: Columns, options: Options): CrossTab['beside'] {
+  const roleOf = (column: number): string | undefined => besideName(groups[column][0], options);
+  const labelsOf = (column: number): string => groups[column].slice(1).join('\n').trim();
+  const values = after.filter((column) => !roleOf(column) && labelsOf(column) && hasFigures(column));
+  const blocks = [...new Set(after.flatMap((column) => roleOf(column) ?? []))].map((role) => {
+    const twinOf = (value: number): number =>
+      after.find((column) => roleOf(column) === role && labelsOf(column) === labelsOf(value)) ?? -1;
+    return [role, values.map(twinOf)] as const;
+  });
+  return Object.fromEntries(blocks.filter(([, own]) => new Set(own).size > 1 && !own.includes(-1)));
+}
+
+function asCrossTab(given: Columns, table: Headed, options: Options): Shape | undefined {
+  const blocks = blocksBeside(given, options);
+  const isFree = (_: unknown, at: number): boolean => !Object.values(blocks).flat().includes(given.after[at]);
+  const columns = { ...given, after: given.after.filter(isFree), roles: given.roles.filter(isFree) };
   const { names, labels, end, roles, hasFigures, isBinary } = columns;
   const { place, companions } = table;
   const values = columns.after.filter((column, at) => {
@@ -216,7 +242,7 @@ function asCrossTab(columns: Columns, table: Headed): Shape | undefined {
     return hasFigures(column) || (names[column] !== '' && columns.fieldsIn(column).length === 0);
   });
   if (values.length === 0) return undefined;
-  const beside = besideValues(values, columns, table);
+  const beside = { ...besideValues(values, columns, table), ...blocks };
   const isGuessed = ([name, own]: [string, readonly number[]]): boolean =>
     new Set(own).size > 1 && !KNOWN_COLUMNS.includes(name);
   const binary = values.find((column) => hasFigures(column) && isBinary(column) && table.body.length > 3);
@@ -238,7 +264,7 @@ export function inferShape(table: Headed, options: Options): Shape | undefined {
   const isWide =
     table.companions.length > 0 || table.place.beside || columns.roles.some((role) => isRepeated(role, columns));
   const long = isWide ? undefined : asLongTable(columns, table, options);
-  if (!long) return asCrossTab(columns, table);
+  if (!long) return asCrossTab(columns, table, options);
   // A misspelt "value" is not accepted, since it more likely shows a damaged table.
   const isTypo = (name: string): boolean =>
     name.length === 5 && fold(name) !== 'valor' && nearest(name, ['value'], 1) !== undefined;

@@ -48,6 +48,11 @@ function tellApart(rows: readonly Row[], columns: readonly number[]): boolean {
   );
 }
 
+/** Whether no blank line parts two rows. In a text file, a label that is wrapped takes several lines. */
+function touch(upper: Row | undefined, lower: Row): boolean {
+  return upper !== undefined && lower.line - upper.line <= upper.fields.join().split('\n').length;
+}
+
 /** R's ftable and pandas put the names of the labels down the side in a row of their own, below the header. */
 function hasNamesRow({ rows }: Segment, { first, last }: Header, columns: readonly number[]): boolean {
   const [next, ...later] = rows.slice(last + 1);
@@ -55,13 +60,11 @@ function hasNamesRow({ rows }: Segment, { first, last }: Header, columns: readon
   if (later.length === 0 || !isBare(next)) return false;
   const start = rows[last].fields.findIndex((field) => !isBlank(field));
   if (extent(next.fields) === start && later.every(({ fields }) => isBlank(fields[start]))) return true;
-  const isStacked =
-    last > first || (rows[first - 1]?.line === rows[first].line - 1 && isBlank(rows[first - 1].fields[0]));
+  const isStacked = last > first || (touch(rows[first - 1], rows[first]) && isBlank(rows[first - 1].fields[0]));
   // Several rows without figures are headings.
   const end = later.findLastIndex((row) => !isBare(row));
   // Below titles, a lone row without figures is more likely such a row than an empty one.
-  const isApart =
-    filled(next.fields) > 1 || (first > 0 && next.line === rows[last].line + 1 && !isBlank(rows[last].fields[0]));
+  const isApart = filled(next.fields) > 1 || (first > 0 && touch(rows[last], next) && !isBlank(rows[last].fields[0]));
   return (isStacked || isApart) && !later.slice(0, end).some(isBare);
 }
 
@@ -134,7 +137,7 @@ export function inferHeader(
     first = (isNumbered ? topFor(last) : undefined) ?? last;
   }
   const adjoins = (at: number): boolean =>
-    rows[at - 1]?.line === rows[at].line - 1 &&
+    touch(rows[at - 1], rows[at]) &&
     !labelsIn(at - 1).some(isAmount) &&
     (new Set(labelsIn(at - 1)).size > 1 ||
       (labelsIn(at - 1).length === columns.length && hasStub(at - 1) && !hasStub(at)));
