@@ -46,17 +46,20 @@ export function readingConcern(input: JobInput, sensitiveCells: number, cells: n
   const told = doubts.slice(0, MOST_TOLD);
   const keys = unconfirmed.map((key) => `"${key}"`).join(', ');
   const settings = confirming(input, doubts);
+  // Several guesses are numbered, so that each alternative can be told from the others.
+  const numbered = (texts: string[]): string[] =>
+    texts.map((text, at) => (texts.length > 1 ? `(${at + 1}) ${text}` : text));
   const message = [
     'Something that bears on safety was guessed.',
     keys && `The settings list ${keys} as unconfirmed.`,
-    ...told.map(({ says }) => says),
+    ...numbered(told.map(({ says }) => says)),
     doubts.length > told.length && `${doubts.length - told.length} more guesses are among the warnings.`,
   ];
   const fix = [
     'Look at how the file was read, in the report or with cta check.',
     keys && `Check ${keys} in the settings, and then delete the line "unconfirmed".`,
     doubts.length > 0 && `If the reading is right, set ${typed(settings)}.`,
-    ...new Set(told.map((doubt) => otherwiseOf(input, doubt))),
+    ...numbered(told.map((doubt) => otherwiseOf(input, doubt))),
   ];
   return {
     code: 'unconfirmed-reading',
