@@ -12,6 +12,7 @@ import type { AsRecords } from '../plan/notes.ts';
 import { isNamedFlag } from './flag-words.ts';
 import { IDENTIFIER } from './identifiers.ts';
 import { distinctRows, follows } from './labels/choose-columns.ts';
+import { timesIn } from './periods.ts';
 
 const MOST_DIMENSIONS = 4;
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
@@ -28,11 +29,11 @@ function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['di
   return groups
     .sort((a, b) => a[0].position - b[0].position)
     .slice(0, MOST_DIMENSIONS)
-    .map((group) =>
-      group.length === 1
-        ? group[0].header
-        : { name: group[group.length - 1].header, levels: group.map(({ header }) => header) },
-    );
+    .map((group) => {
+      const { header, texts } = group[group.length - 1];
+      if (group.length > 1) return { name: header, levels: group.map((level) => level.header) };
+      return timesIn(header, texts) ? { column: header, total: false } : header;
+    });
 }
 
 /**
@@ -77,7 +78,9 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
     (column) => !figures.includes(column) && 2 * column.texts.length <= body.length && isMostlyFilled(column),
   );
   const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
-  if (hasTotals || codes.length === 0 || distinctRows(codes, body.length) === body.length) return undefined;
+  // Where a blank stands for a total, a column of codes is often blank.
+  const recurring = free.filter((column) => !figures.includes(column) && 2 * column.texts.length <= body.length);
+  if (hasTotals || codes.length === 0 || distinctRows(recurring, body.length) === body.length) return undefined;
   const named = figures.filter((column) => fold(column.header) === 'value');
   const values = (named.length > 0 || figures.length === 0 ? named : [...ones.slice(0, 1), ...figures])
     .slice(0, LIMITS.dimensions)

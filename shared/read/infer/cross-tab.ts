@@ -13,7 +13,7 @@ import type { Block } from '../plan/reading-plan.ts';
 import { distinctRows, follows, withoutAliases } from './labels/choose-columns.ts';
 import { holdsUnits } from './labels/unlike.ts';
 import type { Found } from './layout/blocks.ts';
-import { codeEvidence, isAmount, looksLikeYear } from './layout/fields.ts';
+import { codeEvidence, isAmount, isFigure, isSign, looksLikeYear } from './layout/fields.ts';
 import type { Source } from './source.ts';
 import { isIndex } from './spare-columns.ts';
 
@@ -129,7 +129,6 @@ function judgeNumbers(
   )
     return true;
   if (!texts.some(isAmount) || evidence === 'known' || (evidence && isAlias)) return false;
-  const hasLabelsLast = column.position === 0 && page.rows.every(({ fields }) => !isAmount(fields[extent(fields) - 1]));
   const where = isAcross ? 'its header' : `its column ${column.position + 1} of labels`;
   const asFigures = isAcross ? { layout: { ...place, headerRows: (place.headerRows ?? 1) - 1 } } : undefined;
   if (evidence) {
@@ -142,11 +141,14 @@ function judgeNumbers(
     );
     return false;
   }
+  // The labels may stand on the right, from the first column of words on.
+  const { fields } = page.rows.findLast((row) => row.fields.some(isAmount)) ?? page.rows[0];
+  const words = column.position === 0 ? fields.findIndex((field) => !isFigure(field) && !isSign(field)) : -1;
   fail('bad-input', {
     file: titleOf(page.grid),
     problem: `The numbers in ${where} may be true values, and would be published as they stand.`,
     fix: `If they are codes, set ${typed({ layout: place })}.`,
-    settings: asFigures ?? { layout: hasLabelsLast ? { ...place, labelColumns: -1 } : place },
+    settings: asFigures ?? { layout: words > 0 ? { ...place, labelColumns: words - extent(fields) } : place },
   });
 }
 

@@ -12,6 +12,7 @@ import type { Notes } from '../plan/notes.ts';
 import type { Block } from '../plan/reading-plan.ts';
 import { guessRecords } from './as-records.ts';
 import { companionRole, companionsBeside, nameOf } from './companions.ts';
+import { proposeCount } from './count-column.ts';
 import { accountFor } from './layout/account.ts';
 import { companionBlock, type Found, findBlocks, namingRow } from './layout/blocks.ts';
 import { sdmxHeader } from './sdmx.ts';
@@ -202,5 +203,6 @@ export async function findTables(
       );
     else accountFor(page, tables, options, notes);
   }
+  for (const table of tables) proposeCount(table, options);
   return { tables, pages };
 }

@@ -31,7 +31,7 @@ function yearIn(label: string): string | undefined {
 }
 
 /** Whether a dimension's codes are times, or are `mixed` of a year and something else, as `2023 men` is. */
-function timesIn(name: string, codes: readonly string[]): 'times' | 'mixed' | undefined {
+export function timesIn(name: string, codes: readonly string[]): 'times' | 'mixed' | undefined {
   const letters = fold(name).normalize('NFD').replace(/\P{L}/gu, '');
   if (codes.length === 0 || CLASS_NAME.test(letters)) return undefined;
   if (PERIOD_NAME.test(letters) && codes.every((code) => DATED.test(fold(code)) || UNDATED.test(fold(code))))
