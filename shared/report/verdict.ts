@@ -46,7 +46,7 @@ const WORDING: Record<CellConcern, { message: (cells: string) => string; fix: st
   'already-published': {
     message: (cells) =>
       `The status of ${cells} has changed between safe and sensitive since an earlier release. A value that was published as safe cannot be protected afterwards.`,
-    fix: 'Check that the change is meant. If so, withdraw the release in which such a cell is safe, and assume that readers have kept it.',
+    fix: 'Check that the change is meant. A cell that has turned safe can still be merged with others before this table goes out. One that has turned sensitive was shown by the earlier release: take that down, and assume that readers have kept it.',
   },
   'sides-lost': {
     message: (cells) =>
@@ -76,7 +76,7 @@ const WORDING: Record<CellConcern, { message: (cells: string) => string; fix: st
   'sides-differ': {
     message: (cells) =>
       `In ${cells}, a contributor moves the other way than in another cell or release. Someone who knows both can average them.`,
-    fix: 'Loosen "fixTotals", "maxChange" or the bounds, or merge those categories with others.',
+    fix: 'Loosen "fixTotals", "published", "maxChange" or the bounds, or merge those categories with others.',
   },
   contradiction: {
     message: (cells) => `In ${cells}, the published columns break an order that the true ones keep.`,

@@ -8,7 +8,7 @@ import type { Past } from './past.ts';
 const AT_ODDS = {
   message: (cells: string): string =>
     `No table was found in which ${cells} agree with the same records in another table. The two values together tell a reader more than either.`,
-  fix: 'Use the rules, "decimals" and bounds of the earlier release, loosen "maxChange" and "fixTotals", or merge the small categories.',
+  fix: 'Use the rules, "decimals" and bounds of the earlier release, loosen "maxChange", "fixTotals" and "published", or merge the small categories. After a revision, first run the earlier requests again.',
 };
 const GIVEN_AWAY = {
   message: (cells: string): string =>
@@ -18,7 +18,7 @@ const GIVEN_AWAY = {
 const UNJUDGED = {
   message: (cells: string): string =>
     `An earlier release has more records than this file in ${cells}, or there are too many releases to compare. What lies between the two could not be judged, since the memory keeps no record's value.`,
-  fix: 'Send all the records, with a column that tells the wanted ones from the others as one more dimension.',
+  fix: 'Send all the records, with a column that tells the wanted ones from the others as one more dimension. If these are the figures of another period, nothing need be done.',
 };
 
 /**
