@@ -31,6 +31,8 @@ export interface MembersPosting {
   readonly table: number;
   readonly block: string;
   readonly records: number;
+  /** The names of its value columns, in lower case. */
+  readonly variables: readonly string[];
   /** For some records, the two words of the key and then each column's tag. */
   readonly sample: readonly (readonly number[])[];
 }
@@ -105,7 +107,12 @@ export async function readSealed<Content>({ reports, secret }: Memory, key: stri
   return open(content) as Content;
 }
 
-export async function postMembers(memory: Memory, table: number, members: Members): Promise<MembersPosting> {
+export async function postMembers(
+  memory: Memory,
+  table: number,
+  variables: readonly string[],
+  members: Members,
+): Promise<MembersPosting> {
   const { keys, entryOf, columns } = members;
   const records = entryOf.length;
   const chosen = new Set(Array.from({ length: SAMPLE }, (_, at) => Math.floor((at * records) / SAMPLE)));
@@ -114,5 +121,5 @@ export async function postMembers(memory: Memory, table: number, members: Member
     keys[2 * record + 1],
     ...columns.map(({ tags }) => tags[record]),
   ]);
-  return { table, records, sample, block: await writeSealed(memory, members) };
+  return { table, records, variables, sample, block: await writeSealed(memory, members) };
 }

@@ -18,6 +18,7 @@ export interface Joint {
 
 /** A set that holds this many times its largest contribution is safe under `rules`, whatever else it holds. */
 export function safeSpread(rules: readonly Rule[]): number {
+  if (rules.length === 0) return 0;
   const unit = 1000n;
   const isSafe = (spread: number): boolean => {
     const value = BigInt(Math.floor(spread * 1000));

@@ -5,10 +5,11 @@ import { protect, seededStore } from './job.ts';
 
 /** Publishes tables of turnover from one reports place, each under `common` settings and its own. */
 export function agency(common = { id: 'firm' }, store = seededStore()) {
-  const publish = async (name, firms, settings, request = {}) => {
+  const publish = async (name, firms, settings, request = {}, sideFiles = {}) => {
     const files = {
       [`${name}.csv`]: asText(firms),
       'cta.json': { microdata: true, value: 'turnover', rules: RULES, ...common, ...settings },
+      ...sideFiles,
     };
     const { report, cells } = await protect(files, { store, timeLimit: 0.5, ...request });
     expect(report.error).toBeUndefined();

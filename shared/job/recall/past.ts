@@ -56,7 +56,10 @@ export async function recall(memory: Memory, jobName: string, unrelated: Prepare
   for (const history of histories) await history.read(memory);
 
   const related = await relate(memory, unrelated);
-  const prepared = withRelated(unrelated, related);
+  const prepared = withRelated(unrelated, related, (v, cell) => {
+    const last = histories[v].of(cell).find(({ table }) => ownTables.has(table));
+    return last?.sameValue ? last.change : undefined;
+  });
   for (const [v, { values }] of related?.columns.entries() ?? []) histories[v].byRecords = values;
   const contributors = related ? tables.map(({ variable }) => new ContributorSides(memory, variable)) : [];
   for (const sides of contributors) await sides.read();

@@ -24,9 +24,16 @@ const MOST_RELEASES = 60;
 /** More records than this that are gone from a cell cannot be judged, since their values are not kept. */
 const MOST_GONE = 2;
 
+/** Some cells have the records of a published sum, and should add up to it. */
+interface EarlierTie extends Sum {
+  /** Whether that release had other records or values elsewhere than today's file has. */
+  readonly isOfOtherVersion: boolean;
+}
+
 /** How one value column relates to what was published of the same records. */
 export interface RelatedColumn {
-  readonly ties: Sum[];
+  /** From the oldest release to the latest. */
+  readonly ties: EarlierTie[];
   readonly subtractions: Subtraction[];
   /** For each cell, how its very records were published as one cell. */
   readonly values: Map<number, EarlierValue[]>;
@@ -184,7 +191,7 @@ function relateTo(
         // In a revision, a cell that is unchanged may have to make room for one that is not. It only prefers its value then.
         for (const [own, others] of equal)
           if (!before.isRevised(others) && (isUnchanged || own.length + others.length > 2))
-            ties.push({ cells: inJob(own), offset: -before.errorOf(others) });
+            ties.push({ cells: inJob(own), offset: -before.errorOf(others), isOfOtherVersion: !isUnchanged });
         const spreadOf = overlap.spreads(sizes[v] as Sizes);
         const add = (difference: Difference): void => {
           const {
@@ -216,11 +223,7 @@ export async function relate(memory: Memory, prepared: Prepared): Promise<Relate
   const { variables, settings } = prepared.input;
   const ids = variables[0].records?.ids;
   if (!ids) return undefined;
-  const records = new KeyedRecords(
-    memory.secret,
-    ids,
-    variables.map((raw) => raw.records as Amounted),
-  );
+  const records = new KeyedRecords(memory.secret, ids, variables);
   const columns = variables.map(
     (): RelatedColumn => ({ ties: [], subtractions: [], values: new Map(), givenAway: new Set(), unjudged: new Set() }),
   );
@@ -231,7 +234,7 @@ export async function relate(memory: Memory, prepared: Prepared): Promise<Relate
   let elsewhere = 0;
   for (const posting of likely.slice(-MOST_RELEASES)) {
     const members = await readSealed<Members>(memory, posting.block);
-    const match = records.match(members);
+    const match = records.match(members, posting);
     if (!match) continue;
     elsewhere += relateTo(posting, members, match, prepared, columns);
     compared.add(posting.table);
@@ -253,13 +256,38 @@ function once<Own extends Sum>(sums: readonly Own[]): Own[] {
   ];
 }
 
-/** The job, with the ties and differences that earlier releases add to it. */
-export function withRelated(prepared: Prepared, related?: Related): Prepared {
+/**
+ * The ties that must hold. A revision may move a safe cell to make room for a revised one, so the versions of a survey need not
+ * agree. Safe cells then follow the latest that has their sum. A tie that this job's last table met is left to the preference
+ * of its cells for their values in that table, which `lastChange` gives.
+ */
+function binding(
+  ties: readonly EarlierTie[],
+  { status, scale }: Table,
+  lastChange: (cell: number) => number | undefined,
+): Sum[] {
+  const latest = new Map(ties.map((tie) => [String(tie.cells.toSorted()), tie]));
+  const isReplaced = (tie: EarlierTie): boolean =>
+    latest.get(String(tie.cells.toSorted())) !== tie && tie.cells.every((cell) => status[cell] !== Status.sensitive);
+  const wasMet = ({ cells, offset = 0n }: Sum): boolean => {
+    const changes = cells.flatMap((cell) => lastChange(cell) ?? []);
+    return changes.length === cells.length && changes.reduce((sum, own) => sum + unitsOf(own, scale), offset) === 0n;
+  };
+  return once(ties.filter((tie) => !tie.isOfOtherVersion || !(isReplaced(tie) || wasMet(tie))));
+}
+
+/** The job, with the ties and differences that earlier releases add to it. `lastChange` is that of a cell that is not revised. */
+export function withRelated(
+  prepared: Prepared,
+  related: Related | undefined,
+  lastChange: (v: number, cell: number) => number | undefined,
+): Prepared {
   if (!related?.columns.some(({ ties, subtractions }) => ties.length + subtractions.length > 0)) return prepared;
   const variables = prepared.input.variables.map((raw, v): RawTable => {
     const { ties, subtractions, givenAway } = related.columns[v];
     const mark = raw.mark.map((own, cell) => (givenAway.has(cell) ? Mark.released : own));
-    return { ...raw, mark, earlier: { ties: once(ties), subtractions: once(subtractions) } };
+    const kept = binding(ties, prepared.plain[v].table, (cell) => lastChange(v, cell));
+    return { ...raw, mark, earlier: { ties: kept, subtractions: once(subtractions) } };
   });
   return prepare({ ...prepared.input, variables });
 }

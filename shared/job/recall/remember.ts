@@ -36,7 +36,9 @@ async function postContributors(past: Past, choice: Choice): Promise<[string, { 
     sensitive: table.status.map((status) => Number(status === Status.sensitive)),
   }));
   const members = { keys: related.records.keys, entryOf: records.entryOf, tables: records.tables, columns };
-  const postings: [string, { block: string }][] = [[MEMBERS_TOPIC, await postMembers(memory, choice.id, members)]];
+  const postings: [string, { block: string }][] = [
+    [MEMBERS_TOPIC, await postMembers(memory, choice.id, related.records.variables, members)],
+  ];
   for (const [v, sides] of contributors.entries()) {
     const posting = await sides.post(sidesOf(past, choice, v));
     if (posting) postings.push([sides.topic, posting]);

@@ -2,11 +2,17 @@ import type { Posting } from '../../memory/log-index.ts';
 import { keysOf, type Members, type MembersPosting, tagsOf } from '../../memory/members.ts';
 import type { Secret } from '../../memory/secret.ts';
 import type { Groups } from '../../table/overlap.ts';
+import type { RawTable } from '../../table/raw-table.ts';
 import { type Amounted, grouped } from '../../table/records.ts';
 import { groupRows, TupleIndex } from '../../table/tuple-index.ts';
 
 /** With fewer of a posting's sample in today's file than this, the sample does not show whether the values are the same. */
 const LEAST_HITS = 6;
+/**
+ * Two value columns are the same if over this share of their records have the same value. From one period to the next most
+ * firms keep their staff, so it takes more where a column of the same name has mostly changed.
+ */
+const SAME_SHARE = { usual: 0.5, inAnotherPeriod: 0.9 };
 
 /** How the records of an earlier release and of today's file correspond. */
 export interface Match extends Groups {
@@ -17,14 +23,30 @@ export interface Match extends Groups {
   recordsOf(group: number): Int32Array;
 }
 
+/** The share of the paired records that have the same value in two columns, among those that have one in either. */
+function sameShare(today: Uint8Array, before: Uint8Array, earlierOf: Int32Array): number {
+  let [same, all] = [0, 0];
+  for (let record = 0; record < earlierOf.length; record++) {
+    const earlier = earlierOf[record];
+    if (earlier < 0 || !(today[record] || before[earlier])) continue;
+    all++;
+    if (today[record] === before[earlier]) same++;
+  }
+  return same / Math.max(all, 1);
+}
+
 /** Today's records, as the memory knows them. */
 export class KeyedRecords {
   readonly keys: Int32Array;
   readonly tags: readonly Uint8Array[];
+  /** The names of the value columns, in lower case. */
+  readonly variables: readonly string[];
   readonly #entryOf: Int32Array;
   #index?: { ids: TupleIndex; recordsOf(id: number): Int32Array };
 
-  constructor(secret: Secret, ids: Float64Array, columns: readonly Amounted[]) {
+  constructor(secret: Secret, ids: Float64Array, variables: readonly RawTable[]) {
+    const columns = variables.map((raw) => raw.records as Amounted);
+    this.variables = variables.map(({ variable }) => variable.toLowerCase());
     this.keys = keysOf(secret, ids);
     this.tags = columns.map((column) => tagsOf(this.keys, column));
     this.#entryOf = columns[0].entryOf;
@@ -59,7 +81,7 @@ export class KeyedRecords {
   }
 
   /** Pairs an earlier release's records with today's: by their ids, and among those of one id by their values. */
-  match({ keys, entryOf, columns: theirs }: Members): Match | undefined {
+  match({ keys, entryOf, columns: theirs }: Members, { variables }: MembersPosting): Match | undefined {
     const size = this.#entryOf.length;
     const earlierOf = new Int32Array(size).fill(-1);
     const isPaired = new Uint8Array(entryOf.length);
@@ -83,16 +105,10 @@ export class KeyedRecords {
         isPaired[earlier] = 1;
       }
     }
-    const columns = this.tags.map((own) => {
-      const agreement = theirs.map(({ tags }) =>
-        earlierOf.reduce(
-          (sum, earlier, record) =>
-            earlier < 0 || !(own[record] || tags[earlier]) ? sum : sum + (own[record] === tags[earlier] ? 1 : -1),
-          0,
-        ),
-      );
-      return Math.max(...agreement) > 0 ? agreement.indexOf(Math.max(...agreement)) : -1;
-    });
+    const shares = this.tags.map((own) => theirs.map(({ tags }) => sameShare(own, tags, earlierOf)));
+    const isAnotherPeriod = shares.some((own, v) => own[variables.indexOf(this.variables[v])] <= SAME_SHARE.usual);
+    const least = isAnotherPeriod ? SAME_SHARE.inAnotherPeriod : SAME_SHARE.usual;
+    const columns = shares.map((own) => (Math.max(...own) > least ? own.indexOf(Math.max(...own)) : -1));
     if (columns.every((column) => column < 0)) return undefined;
 
     const gone = entryOf.map((_, earlier) => earlier).filter((earlier) => !isPaired[earlier]);

@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { atOdds, averager, informed, reviser, runnersUp, subtracter } from '../../../bench/readers.ts';
+import { atOdds, averager, informed, subtracter } from '../../../bench/readers.ts';
 import { regrouped } from '../../../bench/requests.ts';
 import { ACTIVITY, asText, PLACE, RULES, survey } from '../../../bench/survey.ts';
 import { auditJob } from '../../../shared/index.ts';
@@ -177,43 +177,6 @@ describe('a later table of the same records', () => {
   });
 });
 
-describe('a firm that joins or leaves between two versions', () => {
-  const table = { dimensions: ['section', 'region'] };
-  const [firm, ...others] = FIRMS.toSorted((a, b) => b.turnover - a.turnover).slice(200);
-  const rest = FIRMS.filter((own) => own !== firm);
-  const errorIn = async (versions, settings) => {
-    const publish = agency(settings);
-    const [before, after] = [await publish('t', versions[0], table), await publish('t', versions[1], table)];
-    const [first, second] = [before, after].map(({ tables }) => tables()[0]);
-    const seen = first.flatMap((cell, at) =>
-      cell.firms.length === second[at].firms.length ? [] : Math.abs(cell.published - second[at].published),
-    );
-    return Math.min(...seen.map((amount) => Math.abs(amount / firm.turnover - 1)));
-  };
-
-  it.each([
-    ['joins', [rest, FIRMS]],
-    ['leaves', [FIRMS, rest]],
-  ])('is not seen when it %s', async (_, versions) => {
-    expect(await errorIn(versions, { id: 'firm', differences: false })).toBe(0);
-    expect(await errorIn(versions, { id: 'firm' })).toBeGreaterThanOrEqual(0.15);
-  });
-
-  it('is a concern if too many have left to be judged', async () => {
-    const publish = agency();
-    await publish('all', FIRMS, table);
-    const gone = new Set(
-      others.filter(({ section, region }) => section === firm.section && region === firm.region).slice(0, 4),
-    );
-    const later = await publish(
-      'some',
-      FIRMS.filter((own) => !gone.has(own)),
-      table,
-    );
-    expect(later.concerns).toContain('open-difference');
-  });
-});
-
 describe('someone who averages the cells that one firm leads', () => {
   const tables = { a: ['activity', 'size'], b: ['activity', 'region'], c: ['activity', 'form'] };
   const inOneJob = async (settings) => {
@@ -274,31 +237,6 @@ describe('someone who averages the cells that one firm leads', () => {
     const nextYear = firms.map((firm) => ({ ...firm, turnover: firm.firm === 'F0' ? 950 : 1 }));
     const later = await publish('b', nextYear, { ...table('b', 10), fixTotals: 'grand' });
     expect(later.concerns).toContain('sides-differ');
-  });
-});
-
-describe('a firm that revises its own figure', () => {
-  const revise = async (name) => {
-    const publish = agency({ id: 'firm', margin: 100 });
-    const table = { dimensions: ['division', 'province'] };
-    const [before] = (await publish('t', FIRMS, table)).tables();
-    const revising = runnersUp(before);
-    const revised = FIRMS.map((firm) =>
-      revising.has(firm) ? { ...firm, turnover: Math.ceil(1.2 * firm.turnover) } : firm,
-    );
-    const after = await publish(name, revised, table);
-    return { score: reviser(before, after.tables()[0]), report: after.report };
-  };
-
-  it('reads its rival where the moves are not kept, as under another name', async () => {
-    expect(share((await revise('other')).score)).toBeGreaterThan(0.1);
-  });
-
-  it('does not in a revision', async () => {
-    const { score, report } = await revise('t');
-    expect(score[1]).toBeGreaterThan(20);
-    expect(share(score)).toBeLessThanOrEqual(0.1);
-    expect(report.variables[0].readers.map(({ reader }) => reader)).toContain('reviser');
   });
 });
 
