@@ -30,6 +30,27 @@ describe('cta compare', () => {
     expect(written.map(({ name }) => name)).toEqual(['compare.html']);
     expect(readFileSync(at('out/reports/t.csv/compare.html'), 'utf8')).toMatch(/<td>cost<.*18,522 to/s);
   });
+
+  it('gives the largest share that suppression would blank in any of some linked tables', () => {
+    // The one sensitive cell holds 500 of 2,500, and stands in only one of the tables.
+    const firms = [
+      'A,A1,N,500',
+      ...['A,A1,S', 'A,A2,S', 'B,B1,N', 'B,B1,S', 'B,B2,N'].flatMap((own) => Array(4).fill(`${own},100`)),
+    ];
+    const settings = JSON.stringify({
+      microdata: true,
+      dimensions: [{ name: 'activity', levels: ['sector', 'trade'] }, 'region'],
+      tables: { fine: ['activity'], coarse: ['sector', 'region'] },
+      rules: [{ rule: 'min-count', count: 3, range: 10 }],
+    });
+    const { cta } = folderWith({
+      't.csv': `sector,trade,region,value\n${firms.join('\n')}\n`,
+      'a.json': settings,
+      'b.json': settings,
+    });
+    const { stdout } = cta('compare t.csv --settings a.json --settings b.json --time 1');
+    expect(stdout).toMatch(/share of the total in the worst table +20% +20%/);
+  });
 });
 
 describe('--json', () => {

@@ -1,5 +1,5 @@
 import { counted } from '../../table/fault-list.ts';
-import { Status } from '../../table/table.ts';
+import { Status, type Structure } from '../../table/table.ts';
 import { BANDS } from '../measures/damage.ts';
 import { CLOSE } from '../measures/intruders.ts';
 import type { Adjusted } from '../measures/statistics.ts';
@@ -36,20 +36,35 @@ function roughChange({ before, change }: Adjusted, cell: number): string {
   return size < 0.001 ? 'under 0.1%' : `about ${PERCENT.format(Number(size.toPrecision(1)))}`;
 }
 
-/** What suppression would blank before it adds any secondary cell. In linked tables the share of the total is their average. */
-function suppression({ table, before }: Adjusted, of: string): Measure[] {
-  let [cells, filled, hidden, total] = [0, 0, 0, 0];
+/** The cells of one of several tables that are no total there, although a finer table may break them down. */
+function innerCellsOf({ size, relations: { start, cell } }: Structure, cells: Int32Array): Int32Array {
+  const isShown = new Uint8Array(size);
+  for (const own of cells) isShown[own] = 1;
+  const isTotal = new Uint8Array(size);
+  for (let relation = 0; relation + 1 < start.length; relation++) {
+    const terms = cell.subarray(start[relation], start[relation + 1]);
+    if (terms.every((own) => isShown[own])) isTotal[terms[0]] = 1;
+  }
+  return cells.filter((own) => !isTotal[own]);
+}
+
+/** What suppression would blank before it adds any secondary cell. `inner` has the inner cells of each table. */
+function suppression({ table, before }: Adjusted, inner: readonly Int32Array[], of: string): Measure[] {
+  let [cells, filled] = [0, 0];
   for (let cell = 0; cell < table.size; cell++) {
     const isSensitive = table.status[cell] === Status.sensitive;
     cells += Number(isSensitive);
     filled += Number(isSensitive || before[cell] !== 0);
-    total += table.inner[cell] * Math.abs(before[cell]);
-    if (isSensitive) hidden += table.inner[cell] * Math.abs(before[cell]);
   }
+  const amount = (some: Int32Array): number => some.reduce((sum, cell) => sum + Math.abs(before[cell]), 0);
+  const hidden = inner.map(
+    (own) => amount(own.filter((cell) => table.status[cell] === Status.sensitive)) / (amount(own) || 1),
+  );
+  const where = inner.length > 1 ? ' in the worst table' : '';
   const section = 'Suppression would blank, at the least';
   return [
     { section, name: `Sensitive cells${of}`, text: outOf(cells, filled) },
-    { section, name: `Their share of the total${of}`, text: share(hidden, total) },
+    { section, name: `Their share of the total${where}${of}`, text: share(Math.max(...hidden), 1) },
   ];
 }
 
@@ -62,8 +77,12 @@ export function measuresOf(
     ratios = [],
     release,
   }: Pick<TableReport, 'verdict' | 'concerns' | 'variables' | 'ratios' | 'release'>,
-  { columns }: Evidence,
+  { columns, views }: Evidence,
 ): Measure[] {
+  const [{ table }] = columns;
+  const inner = views.map(({ cells }) =>
+    views.length > 1 ? innerCellsOf(table, cells) : cells.filter((cell) => table.inner[cell]),
+  );
   const shown = [...columns.keys()].filter((v) => !columns[v].table.restOf);
   const of = (v: number): string => (shown.length > 1 ? `, ${variables[v].name}` : '');
   const safeCells = [0, ...BANDS].map((_, band) => sumOf(shown.map((v) => variables[v].safeCells[band])));
@@ -111,7 +130,7 @@ export function measuresOf(
     ...readers,
     ...shown
       .filter((v) => columns[v].table.status.includes(Status.sensitive) || shown.length === 1)
-      .flatMap((v) => suppression(columns[v], of(v))),
+      .flatMap((v) => suppression(columns[v], inner, of(v))),
   ];
 }
 
