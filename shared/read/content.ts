@@ -16,6 +16,7 @@ import { Notes } from './plan/notes.ts';
 import { assemble } from './structure/assemble.ts';
 import { indexLayout } from './structure/output-layout.ts';
 import { fileName } from './structure/table-specs.ts';
+import type { TableSpec } from './structure/tabulate.ts';
 import { readTables } from './tables.ts';
 
 type Content = Omit<JobInput, 'settings' | 'settingsKey' | 'sourceKeys' | 'previous'>;
@@ -81,6 +82,12 @@ function dialectOf({ file, text, mark }: Draft<unknown>, { encoding }: Settings)
   return { ...text.file.style, separator: text.separator, mark, statedEncoding: encoding };
 }
 
+/** The name of the level at which a table stops on one of its axes, if the settings name that level. */
+function levelName({ axes, cuts }: TableSpec<unknown>, axis: number): string | undefined {
+  const [{ columns }, depth] = [axes[axis].spec, cuts?.[axis]?.depth];
+  return depth && columns.length > 1 ? columns[depth - 1] : undefined;
+}
+
 /** What a table holds, as in `Turnover by activity and size`, as far as its file names those. `page` is its code in one more dimension. */
 function describe(name: string, values: readonly string[], dimensions: readonly string[], page?: string): string {
   const list = new Intl.ListFormat('en-GB');
@@ -115,7 +122,7 @@ async function readLabelled(keys: readonly string[], files: JobFiles, options: O
       description: describe(
         own.length > 1 ? name : layout.sheet,
         values,
-        dimensions,
+        dimensions.map((dimension, axis) => levelName(read.tableSpecs[at], axis) ?? dimension),
         own.length > 1 ? layout.sheet : undefined,
       ),
       layout,

@@ -160,6 +160,14 @@ describe('a workbook to publish', () => {
     ).not.toMatch(/<f[ >]/);
   });
 
+  it('names the level at which a table stops, and keeps the header of its dimension', async () => {
+    const tables = { a: ['form', 'section'], b: ['activity'] };
+    const { store } = await protect({ ...files, 'cta.json': { ...settings, tables } });
+    const [, first, second] = (await openWorkbook(fileOf(store, 'f.xlsx'))).map(textsOf);
+    expect([first[1][0], second[1][0]]).toEqual(['Turnover by form and section', 'Turnover by activity']);
+    expect(first[2]).toContain('activity');
+  });
+
   it('has its notes audited', async () => {
     const bytes = (await protect(files)).store.protected.files.get('f.xlsx');
     const parts = unzipSync(bytes);
