@@ -2,6 +2,7 @@ import { labelCell, numberCell, type SheetCell, type SheetContent } from '../fil
 import type { CodesColumn, Layout } from '../table/layout.ts';
 import type { CellLook, HeaderLook } from '../table/look.ts';
 import { type Fields, headerRows } from './fields.ts';
+import { pagesAcross } from './print.ts';
 
 /** The lines of text above and below a table. */
 export interface Margins {
@@ -67,11 +68,10 @@ function widthsOf(layout: Layout, rows: readonly number[], fields: Fields): (num
   });
 }
 
-/** A line of small print that wraps over the first columns. */
-export function noteRow(text: string, widths: readonly (number | undefined)[]): SheetCell[] {
+/** A line of small print that wraps over the first columns: no more than `most`, unless those are too narrow. */
+export function noteRow(text: string, widths: readonly (number | undefined)[], most = widths.length): SheetCell[] {
   let [columns, width] = [0, 0];
-  while (width < WIDTH.note || (columns < widths.length && width < WIDTH.widestNote))
-    width += widths[columns++] ?? WIDTH.usual;
+  while (width < WIDTH.note || (columns < most && width < WIDTH.widestNote)) width += widths[columns++] ?? WIDTH.usual;
   const lines = text.split('\n').reduce((sum, line) => sum + Math.ceil((line.length + 1) / width), 0);
   return [
     labelCell(text, { ...NOTE, height: Math.min(409, NOTE_LINE_POINTS * lines + 3) }, 1, columns),
@@ -96,17 +96,21 @@ export function sheetOf(layout: Layout, fields: Fields, { above, below }: Margin
   );
   const widths = widthsOf(layout, rows, fields);
   const titles = above.map((text, at) => [labelCell(text, at === 0 ? TITLE : { textColor: NOTE.textColor })]);
-  const head = [...titles, ...(above.length > 0 ? [[]] : []), ...headerCells(layout)];
-  const foot = below.length > 0 ? [[], ...below.map((text) => noteRow(text, widths))] : [];
+  const top = above.length > 0 ? [...titles, []] : [];
+  const head = [...top, ...headerCells(layout)];
+  const printed = widths.map((width) => width ?? WIDTH.usual);
+  const across = sheetLook && pagesAcross(columns, printed);
+  // Notes keep within the columns that every page repeats, if those are wide enough, so that no page cuts them off.
+  const foot = below.length > 0 ? [[], ...below.map((text) => noteRow(text, widths, across?.labelColumns))] : [];
   const isFrozen = sheetLook?.isFrozen || above.length > 0;
   return {
     sheet,
-    fitsPage: sheetLook !== undefined,
+    print: sheetLook && { headerRows: [top.length + 1, head.length], across },
     data: [...head, ...body, ...foot],
     ...(widths.some(Boolean) && { columns: widths.map((width) => ({ width })) }),
     ...(sheetLook?.hasGridLines === false && { showGridLines: false }),
     ...(isFrozen && { stickyRowsCount: head.length }),
     ...(isFrozen && layout.across && { stickyColumnsCount: columns.findIndex((column) => 'cells' in column) }),
-    ...(widths.reduce((sum: number, width) => sum + (width ?? 0), 0) > 90 && { orientation: 'landscape' as const }),
+    ...(sheetLook && printed.reduce((sum, width) => sum + width, 0) > 90 && { orientation: 'landscape' as const }),
   };
 }

@@ -106,7 +106,7 @@ export function workbookOutput(
       [],
       noteRow(note, CONTENTS_WIDTHS),
     ];
-    return { sheet, data, columns: CONTENTS_WIDTHS.map((width) => ({ width })), showGridLines: false, fitsPage: true };
+    return { sheet, data, columns: CONTENTS_WIDTHS.map((width) => ({ width })), showGridLines: false, print: {} };
   };
   const anyNote = methodNote(0, hasFlags);
   return {

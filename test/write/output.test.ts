@@ -168,6 +168,35 @@ describe('a workbook to publish', () => {
     expect(first[2]).toContain('activity');
   });
 
+  const partOf = (store, key, name) => strFromU8(unzipSync(store.protected.files.get(key))[`xl/${name}.xml`]);
+
+  it('repeats its headers on every printed page, whatever its sheets are called', async () => {
+    const tables = { a: ['activity'], "R&D's $1": ['form'] };
+    const { store } = await protect({ ...files, 'cta.json': { ...settings, tables } });
+    expect(partOf(store, 'f.xlsx', 'workbook').match(/<definedName .*?<\//g)).toEqual([
+      `<definedName name="_xlnm.Print_Titles" localSheetId="1">'a'!$4:$4</`,
+      `<definedName name="_xlnm.Print_Titles" localSheetId="2">'R&#38;D''s $1'!$4:$4</`,
+    ]);
+    expect(partOf(store, 'f.xlsx', 'worksheets/sheet2')).toContain('fitToPage');
+  });
+
+  it('prints a wide table over several pages, each with its labels, and each figure with its flag', async () => {
+    const line = (label, each) => [label, ...Array.from({ length: 30 }, (_, at) => each(at))].join();
+    const table = (each) =>
+      [line('row\\col', (at) => `c${at}`), line('a', each), line('b', (at) => 3 * each(at))].join('\n');
+    const { store } = await protect({
+      ...job(
+        { format: 'xlsx', flag: 5 },
+        table((at) => 1001 + at * at),
+      ),
+      't.levels.csv': table((at) => (at === 0 ? 50 : 0)),
+    });
+    const sheet = partOf(store, 't.xlsx', 'worksheets/sheet1');
+    expect([sheet.includes('scale="70"'), sheet.includes('fitToPage')]).toEqual([true, false]);
+    expect([...sheet.matchAll(/<brk id="(\d+)"/g)].map(([, column]) => column % 2)).toEqual([1, 1, 1]);
+    expect(partOf(store, 't.xlsx', 'workbook')).toContain(">'t'!$A:$A,'t'!$3:$3<");
+  });
+
   it('has its notes audited', async () => {
     const bytes = (await protect(files)).store.protected.files.get('f.xlsx');
     const parts = unzipSync(bytes);

@@ -2,9 +2,10 @@ import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import type { Cell, Sheet } from 'write-excel-file/node';
 import type { HeaderLook } from '../../table/look.ts';
 import { INDENT, SHOWN_DIGITS } from './cell-text.ts';
+import { type PrintSetup, withPageSetup, withPrintTitles } from './print-setup.ts';
 
 export type SheetCell = Cell;
-export type SheetContent = Omit<Sheet<Buffer>, 'images'> & { readonly fitsPage?: boolean };
+export type SheetContent = Omit<Sheet<Buffer>, 'images'> & { readonly print?: PrintSetup };
 
 /** A look in the library's terms. */
 function styleOf({
@@ -62,15 +63,6 @@ export function sheetNames(names: readonly string[]): string[] {
   );
 }
 
-/** The library cannot say that a sheet is to be printed one page wide. */
-function onePageWide(part: Uint8Array): Uint8Array<ArrayBuffer> {
-  const fitted = strFromU8(part).replace(/<worksheet[^>]*>/, '$&<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>');
-  const withSetup = fitted.includes('<pageSetup')
-    ? fitted
-    : fitted.replace('</worksheet>', '<pageSetup paperSize="9"/>$&');
-  return strToU8(withSetup.replace('<pageSetup', '$& fitToHeight="0"'));
-}
-
 /** A new workbook, whose bytes depend on nothing but its cells. `font` is for those that have none of their own. */
 export async function workbookBytes(
   sheets: SheetContent[],
@@ -78,10 +70,12 @@ export async function workbookBytes(
 ): Promise<Uint8Array> {
   const { default: writeWorkbook } = await import('write-excel-file/node');
   const parts = unzipSync(await writeWorkbook(sheets, font).toBuffer());
-  for (const [at, { fitsPage }] of sheets.entries()) {
-    const name = `xl/worksheets/sheet${at + 1}.xml`;
-    if (fitsPage) parts[name] = onePageWide(parts[name]);
-  }
+  const edit = (name: string, change: (xml: string) => string): void => {
+    parts[name] = strToU8(change(strFromU8(parts[name])));
+  };
+  for (const [at, { print }] of sheets.entries())
+    if (print) edit(`xl/worksheets/sheet${at + 1}.xml`, (xml) => withPageSetup(xml, print));
+  edit('xl/workbook.xml', (xml) => withPrintTitles(xml, sheets));
   const sorted = Object.entries(parts).sort(([a], [b]) => (a < b ? -1 : 1));
   return zipSync(Object.fromEntries(sorted), { mtime: new Date(2000, 0, 1) });
 }
