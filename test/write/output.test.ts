@@ -13,6 +13,16 @@ const TABLE = grid([
   [2200, 1500, 2600],
 ]);
 const NAMES = 'code,label\nr1,"=SUM(A1), north"\nr2,South & <east>\n';
+const WITH_PUBLIC = {
+  't.csv': `row,firms,value\n${[...'abcdefghijklmnop'].map((row, at) => `${row},${11 + at * at},${at < 6 ? 4 : 9001 + at ** 3}`).join('\n')}\n`,
+  'cta.json': {
+    value: ['firms', 'value'],
+    variables: { firms: { public: true } },
+    counts: true,
+    rules: [{ rule: 'min-count', count: 5 }],
+    output: { flag: 5 },
+  },
+};
 const fileOf = (store, key) => ({ name: key, open: () => [store.protected.files.get(key)] });
 const textsOf = ({ head }) => head.map(({ fields }) => fields.map((field) => field.trim()));
 const job = (output, table = TABLE) => ({ 't.csv': table, 'names.csv': NAMES, 'cta.json': { output } });
@@ -82,6 +92,11 @@ describe('flags', () => {
       due.map(({ row, col }) => [row, col, 'u']).sort(),
     );
     expect(due.length).toBeGreaterThan(1);
+  });
+
+  it('have no column beside a public variable', async () => {
+    const { store } = await protect(WITH_PUBLIC);
+    expect(parse(store.protected.text('t.csv'))[0]).toEqual(['row', 'firms', 'value', 'value_flag']);
   });
 
   it('do not tell a small count from a true 0', async () => {

@@ -1,4 +1,5 @@
 import { PLAIN_TEXT } from '../../files/text-file.ts';
+import { ownSettings } from '../../rules/policy.ts';
 import { extensionOf } from '../../storage/keys.ts';
 import { fail } from '../../table/fault-list.ts';
 import type { Dialect, FileLayout, Layout } from '../../table/layout.ts';
@@ -59,9 +60,10 @@ export async function filesOf(
   const isWorkbook = isAlone && /\.xlsx$/i.test(key);
   const format = output?.format ?? (isWorkbook || output?.together ? 'xlsx' : undefined);
   const labels = await readLabels(structure.dimensions, structure.codes, options, files, warn);
+  const isPublic = variables.map(({ variable }) => ownSettings(options.settings, variable).public === true);
   const completed = (layout: Layout): Layout => {
     const labelled = labels.size > 0 ? withLabels(layout, labels) : layout;
-    return output?.flag === undefined ? labelled : withFlags(labelled);
+    return output?.flag === undefined ? labelled : withFlags(labelled, isPublic);
   };
   const suffixOf = (name: string, extension: string): string =>
     isAlone && sheets.length === 1 ? loneSuffix(key, extension, options, files.isFolder) : `/${name}.${extension}`;

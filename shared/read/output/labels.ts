@@ -129,10 +129,10 @@ export function withLabels(given: Layout, labels: Labels): Layout {
   });
 }
 
-/** Puts a column of flags beside each column of numbers. */
-export function withFlags(layout: Layout): Layout {
+/** Puts a column of flags beside each column of numbers, except those of a variable that `isPublic`. */
+export function withFlags(layout: Layout, isPublic: readonly boolean[]): Layout {
   return withColumnsBeside(layout, (column, at) => {
-    if (!('cells' in column)) return [];
+    if (!('cells' in column) || isPublic[column.variable]) return [];
     const name = column.header || (layout.above?.findLast((row) => row[at] !== '')?.[at] ?? '');
     return [{ header: `${name}_flag`, flagged: column, look: lookBeside(column.look, true) }];
   });
