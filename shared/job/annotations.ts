@@ -1,3 +1,5 @@
+import type { JobInput } from '../read/job-input.ts';
+import { ownSettings } from '../rules/policy.ts';
 import { abs, powerOfTen } from '../table/decimal.ts';
 import { methodNote } from '../table/method-note.ts';
 import { gridUnit, Status, type Table } from '../table/table.ts';
@@ -18,12 +20,20 @@ function movedOver(table: Table, published: readonly bigint[], percent: number):
   };
 }
 
-/** The share of the figures that are within 1%, rounded down so far that no one figure can be told from it. */
-function accurateShare(tables: readonly Table[], published: readonly (readonly bigint[])[]): number {
+/**
+ * The share of the figures that are within 1%, rounded down so far that no one figure can be told from it. Public variables
+ * are true anyway, and would flatter it.
+ */
+function accurateShare(
+  tables: readonly Table[],
+  published: readonly (readonly bigint[])[],
+  settings: JobInput['settings'],
+): number {
   let [figures, accurate] = [0, 0];
   for (const [v, table] of tables.entries()) {
+    if (table.restOf || ownSettings(settings, table.variable).public) continue;
     const isOff = movedOver(table, published[v], 1);
-    for (let cell = 0; !table.restOf && cell < table.size; cell++) {
+    for (let cell = 0; cell < table.size; cell++) {
       if (published[v][cell] === 0n) continue;
       figures++;
       if (!isOff(cell)) accurate++;
@@ -33,12 +43,14 @@ function accurateShare(tables: readonly Table[], published: readonly (readonly b
   return step ? Math.min(100 - step, step * Math.floor((100 * accurate) / figures / step)) : 0;
 }
 
-/** What is published besides the figures: the note on the method and, if `flag` is set, the flags. */
+/** What is published besides the figures: the note on the method and, if the settings ask for them, the flags. */
 export function annotationsOf(
   tables: readonly Table[],
   published: readonly (readonly bigint[])[],
-  flag?: number,
+  { settings, layouts }: JobInput,
 ): Annotations {
+  const flag = settings.output?.flag;
+  const hasSeveralTables = layouts.length > 1 || layouts.some((file) => 'sheets' in file && file.sheets.length > 1);
   const flags = (flag === undefined ? [] : tables).map((table, v) => {
     const isFar = movedOver(table, published[v], flag ?? 0);
     // A small count that was moved to 0 must look like a true 0, so where there can be such, no 0 has a flag.
@@ -47,5 +59,5 @@ export function annotationsOf(
       Number(!(hidesZeros && published[v][cell] === 0n) && (status === Status.sensitive || isFar(cell))),
     );
   });
-  return { flags, note: methodNote(accurateShare(tables, published), flag !== undefined) };
+  return { flags, note: methodNote(accurateShare(tables, published, settings), flag !== undefined, hasSeveralTables) };
 }

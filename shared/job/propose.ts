@@ -34,7 +34,7 @@ export async function propose(memory: Memory, prepared: Prepared, gate: Gate, or
   const { input } = choice.prepared;
   const tables = choice.columns.map(({ model }) => model.table);
   const published = choice.columns.map((column) => column.published);
-  const annotations = annotationsOf(tables, published, input.settings.output?.flag);
+  const annotations = annotationsOf(tables, published, input);
   // An approval publishes the bytes that were held, and a workbook that version 2 held had no look.
   const layouts =
     typeof origin !== 'function' && origin.logLength === undefined ? input.layouts.map(withoutLooks) : input.layouts;

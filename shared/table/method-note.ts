@@ -12,9 +12,13 @@ export const FLAG_NOTE = `${FLAG}: of low reliability. This figure may be well o
 /** The shares, in percent, that a note may state. It never says that all figures, or all but a few, are accurate. */
 export const STATED_SHARES = Array.from({ length: 20 }, (_, at) => 5 * at);
 
-/** The note that is safe to publish. At least `share` percent of the figures are within 1% of the truth, and 0 states nothing. */
-export function methodNote(share: number, hasFlags: boolean): string {
+/**
+ * The note that is safe to publish. At least `share` percent of the figures are within 1% of the truth, and 0 states nothing.
+ * The share is that of the whole job, which the note says if that `hasSeveralTables`.
+ */
+export function methodNote(share: number, hasFlags: boolean, hasSeveralTables = false): string {
+  const start = hasSeveralTables ? 'Across all the tables, at least' : 'At least';
   const accuracy =
-    share > 0 ? ` At least ${share}% of the figures that are not zero are within 1% of their true values.` : '';
+    share > 0 ? ` ${start} ${share}% of the figures that are not zero are within 1% of their true values.` : '';
   return `${METHOD}${accuracy} ${hasFlags ? FLAGGED : UNFLAGGED}, ${CARE}`;
 }

@@ -29,7 +29,9 @@ function checkTexts(
   expected: readonly (readonly string[])[],
   faults: FaultList,
 ): void {
-  const notes = [false, true].map((hasFlags) => STATED_SHARES.map((share) => methodNote(share, hasFlags)));
+  const notes = [false, true].map((hasFlags) =>
+    STATED_SHARES.flatMap((share) => [methodNote(share, hasFlags), methodNote(share, hasFlags, true)]),
+  );
   const plain = (texts: readonly string[]): string =>
     texts
       .slice(0, extent(texts))

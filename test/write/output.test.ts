@@ -125,6 +125,11 @@ describe('the statement of accuracy', () => {
     const tiny = await protect({ 't.csv': 'row,value,protection\na,500,90\nb,700,0\n' });
     expect(tiny.report.methodNote).not.toContain('%');
   });
+
+  it('is not flattered by a public variable', async () => {
+    // Of 17 figures, the six small counts move.
+    expect((await protect(WITH_PUBLIC)).report.methodNote).toContain('At least 50% of');
+  });
 });
 
 describe('a workbook to publish', () => {
@@ -162,6 +167,7 @@ describe('a workbook to publish', () => {
       ],
       ...[output.notes[0], expect.stringMatching(/^u: /), report.methodNote],
     ]);
+    expect(report.methodNote).toContain('Across all the tables, at least');
     expect([5, 6, 7].map((line) => first.look.at(line, 1))).toMatchObject([
       { fontWeight: 'bold', format: '#,##0' },
       { fontWeight: 'bold' },
