@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import tempfile
 
@@ -19,15 +20,20 @@ def protect(data, settings, name, out="out"):
     `out` remembers the releases, so always use the same one. The same `name` again is a revision.
     Set the environment variable CTA if the command is not `cta`.
     """
+    command = shlex.split(os.environ.get("CTA", "cta"))
+    if not shutil.which(command[0]):
+        raise CtaError(f"There is no command {command[0]}. Set the environment variable CTA to the one that runs cta.")
+    # Every path is given in full, since a command such as npm runs in another folder.
+    out, here = os.path.abspath(out), os.getcwd()
     settings = {**settings, "decimalMark": ".", "output": {**settings.get("output", {}), "format": "csv"}}
     # The settings stand in the working folder, so that the files which they name are found from there.
-    with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile("w", dir=".", suffix=".json") as own:
+    with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile("w", dir=here, suffix=".json") as own:
         json.dump(settings, own)
         own.flush()
         table = os.path.join(folder, f"{name}.csv")
         data.to_csv(table, index=False)
         flags = ["protect", table, "--settings", own.name, "--out", out, "--json"]
-        run = subprocess.run(shlex.split(os.environ.get("CTA", "cta")) + flags, capture_output=True, encoding="utf-8")
+        run = subprocess.run(command + flags, capture_output=True, encoding="utf-8")
     if not run.stdout:
         raise CtaError(run.stderr)
     job = json.loads(run.stdout)

@@ -6,18 +6,24 @@
 # Write a list of one as list("region"). `out` remembers the releases, so always use the same one. The same `name` again
 # is a revision. Set the environment variable CTA if the command is not `cta`.
 cta_protect <- function(data, settings, name, out = "out") {
+  command <- strsplit(Sys.getenv("CTA", "cta"), " ")[[1]]
+  if (!nzchar(Sys.which(command[1]))) {
+    stop("There is no command ", command[1], ". Set the environment variable CTA to the one that runs cta.", call. = FALSE)
+  }
+  # Every path is given in full, since a command such as npm runs in another folder.
+  dir.create(out, showWarnings = FALSE, recursive = TRUE)
+  out <- normalizePath(out)
   settings$decimalMark <- "."
   settings$output$format <- "csv"
   folder <- tempfile()
   dir.create(folder, mode = "0700")
   # The settings stand in the working folder, so that the files which they name are found from there.
-  own <- tempfile(tmpdir = ".", fileext = ".json")
+  own <- tempfile(tmpdir = getwd(), fileext = ".json")
   on.exit(unlink(c(folder, own), recursive = TRUE))
   jsonlite::write_json(settings, own, auto_unbox = TRUE, digits = NA)
   table <- file.path(folder, paste0(name, ".csv"))
   utils::write.csv(data, table, row.names = FALSE, na = "", fileEncoding = "UTF-8")
   log <- file.path(folder, "log")
-  command <- strsplit(Sys.getenv("CTA", "cta"), " ")[[1]]
   flags <- shQuote(c(command[-1], "protect", table, "--settings", own, "--out", out, "--json"))
   line <- suppressWarnings(system2(command[1], flags, stdout = TRUE, stderr = log))
   if (length(line) == 0) stop(paste(readLines(log), collapse = "\n"), call. = FALSE)

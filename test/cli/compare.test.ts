@@ -75,16 +75,25 @@ describe.each([
   ['python3', '-c', 'import pandas', 'python/cta.py'],
   ['Rscript', '-e', 'library(jsonlite)', 'r/cta.R'],
 ])('the function for %s', (program, flag, needs, file) => {
-  it.skipIf(spawnSync(program, [flag, needs]).status !== 0)(
-    'protects a data frame, and keeps its codes as text',
+  const isAbsent = spawnSync(program, [flag, needs]).status !== 0;
+  const run = (CTA, cwd) =>
+    spawnSync(program, [path.resolve('examples', file)], { cwd, env: { ...process.env, CTA }, encoding: 'utf8' });
+
+  it.skipIf(isAbsent)(
+    'protects a data frame, and keeps its codes as text, though the command runs in another folder',
     () => {
-      const env = { ...process.env, CTA: `${process.execPath} ${MAIN}` };
-      const { stdout } = spawnSync(program, [path.resolve('examples', file)], {
-        cwd: folderWith({}).at('.'),
-        env,
-        encoding: 'utf8',
+      const checkout = folderWith({
+        'package.json': JSON.stringify({ scripts: { cta: `${process.execPath} ${MAIN}` } }),
       });
+      const { at } = folderWith({});
+      const { stdout } = run(`npm --prefix ${checkout.at('.')} run -s cta --`, at('.'));
       expect(stdout).toMatch(/ 02 +(67|101)\n.* NA +\d+\n.*ready/s);
+      expect([readdirSync(at('.')), readdirSync(checkout.at('.'))]).toEqual([['out'], ['package.json']]);
     },
   );
+
+  it.skipIf(isAbsent)('names the variable CTA if there is no such command', () => {
+    const { status, stderr } = run('no-such-cta', folderWith({}).at('.'));
+    expect([status, stderr]).toEqual([1, expect.stringContaining('Set the environment variable CTA')]);
+  });
 });
