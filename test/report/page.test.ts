@@ -75,6 +75,16 @@ describe('report.html', () => {
     ]);
   });
 
+  it('calls a cell of linked tables a total only if it is one in its own table', async () => {
+    const { store } = await protect({
+      'job/': '',
+      'job/a.csv': 'r,size,value,protection\nN,s,120,9\nN,l,480,0\nS,s,35,0\nS,l,55,0\n',
+      'job/b.csv': 'r,owner,value,protection\nN,p,200,0\nN,q,400,0\nS,p,41,7\nS,q,49,0\n',
+    });
+    const page = store.reports.text('job/report.html');
+    for (const name of ['N · s', 'S · p', 'N (total)']) expect(page).toContain(`<td>${name}</td>`);
+  });
+
   it('tells a failed job what to mend', async () => {
     const { store } = await protect({ 't.csv': 'a,value,protection\nx,20,5\ny,30,0\nTotal,777,0\n' });
     expect(store.reports.text('t.csv/report.html')).toMatch(/CONFIDENTIAL<\/b>.*Nothing was published.*777.*Fix:/s);

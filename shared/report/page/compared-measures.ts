@@ -111,7 +111,7 @@ export function measuresOf(
       headlines(columns[v])
         .slice(0, shown.length > 1 ? 1 : MOST_HEADLINES)
         .map((cell) => {
-          const [name, truth, published] = cellRow(columns[v], cell);
+          const [name, truth, published] = cellRow(columns[v], cell, views);
           return {
             section: 'Change of headline totals',
             name: `${name}${of(v)}`,

@@ -25,13 +25,17 @@ export interface Evidence {
 const NAME_LENGTH = 120;
 const GROUPED = /\B(?=(\d{3})+$)/g;
 
-/** Names a cell by its codes, leaving out those that stand for a total. */
-export function shortName(structure: Structure, cell: number): string {
+/** Names a cell by its codes, leaving out those that stand for a total. A dimension that its table lacks does not make it a total. */
+export function shortName(structure: Structure, cell: number, views: Evidence['views']): string {
   const { dimensions, codes } = structure;
   if (dimensions.length === 0) return `cell ${cell}`;
   const own = cellCodes(structure, cell).filter((_, d) => codes[d][cell] !== dimensions[d].total);
   if (own.length === 0) return 'Total';
-  return clip(own.join(' · ') + (own.length < dimensions.length ? ' (total)' : ''), NAME_LENGTH);
+  const summed = dimensions.filter(({ total }, d) => codes[d][cell] === total);
+  const isTotal =
+    summed.length > 0 &&
+    !views.some((view) => summed.every(({ name }) => !view.dimensions.includes(name)) && view.cells.includes(cell));
+  return clip(own.join(' · ') + (isTotal ? ' (total)' : ''), NAME_LENGTH);
 }
 
 function exactly(units: bigint, scale: number): string {
@@ -42,9 +46,13 @@ function exactly(units: bigint, scale: number): string {
 export const CELL_HEAD = ['Cell', 'True', 'Published', 'Change'];
 
 /** A cell's name, its true value to a few decimals more than are published, its published one, and the relative change. */
-export function cellRow({ table, published, before, change }: Adjusted, cell: number): Content[] {
+export function cellRow(
+  { table, published, before, change }: Adjusted,
+  cell: number,
+  views: Evidence['views'],
+): Content[] {
   const scale = Math.min(table.scale, table.decimals + 2);
   const truth = divideNearest(table.value[cell], powerOfTen(table.scale - scale));
   const values = [exactly(truth, scale), exactly(published[cell], table.decimals)];
-  return [shortName(table, cell), ...values, relativeChange(before[cell], change[cell])];
+  return [shortName(table, cell, views), ...values, relativeChange(before[cell], change[cell])];
 }

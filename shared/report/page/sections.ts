@@ -93,14 +93,14 @@ export function variableSections(variable: VariableReport, v: number, evidence: 
 <h2>The changes${of}</h2>${mapped.map((view) => heatMap(adjusted, view, views.length > 1, squares))}
 ${views.length > mapped.length && html`<p class="note">And ${counted(views.length - mapped.length, 'table')} more, in cells.csv.</p>`}
 <div class="pair">${distributionChart(adjusted)}${historyChart(variable.history)}</div>
-${largestChanges(adjusted)}
-<h2>Why cells are sensitive${of}</h2>${reasons(adjusted, contributions[v], MOST_LISTED_CELLS / columnCount)}`;
+${largestChanges(adjusted, evidence)}
+<h2>Why cells are sensitive${of}</h2>${reasons(adjusted, evidence, contributions[v], MOST_LISTED_CELLS / columnCount)}`;
 }
 
-function largestChanges(adjusted: Adjusted): Content {
+function largestChanges(adjusted: Adjusted, { views }: Evidence): Content {
   const { table: truth, change } = adjusted;
   const rows = topCells(truth.size, LARGEST_SHOWN, (cell) => Math.abs(change[cell])).map((cell) => [
-    ...cellRow(adjusted, cell),
+    ...cellRow(adjusted, cell, views),
     `${change[cell] > 0 ? '+' : ''}${figure(change[cell])}`,
     truth.status[cell] === Status.sensitive ? 'Yes' : 'No',
   ]);
@@ -108,7 +108,12 @@ function largestChanges(adjusted: Adjusted): Content {
 }
 
 /** The largest cells under each rule, with as much as is known of their contributors. */
-function reasons(adjusted: Adjusted, contributions: Contributions | undefined, allowance: number): Content {
+function reasons(
+  adjusted: Adjusted,
+  { views }: Evidence,
+  contributions: Contributions | undefined,
+  allowance: number,
+): Content {
   const { table: truth, before } = adjusted;
   if (truth.reasons.length === 0) return html`<p>No cell is sensitive.</p>`;
   const shown = Math.min(25, Math.floor(allowance / truth.reasons.length));
@@ -116,7 +121,7 @@ function reasons(adjusted: Adjusted, contributions: Contributions | undefined, a
   const ranks = largest.slice(0, 2);
   const head = [...CELL_HEAD, ...(count ? ['Contributors'] : []), ...['Largest', 'Second'].slice(0, ranks.length)];
   const row = (cell: number): Content[] => [
-    ...cellRow(adjusted, cell),
+    ...cellRow(adjusted, cell, views),
     ...(count ? [figure(count[cell])] : []),
     ...ranks.map((rank) => (magnitude[cell] > 0n ? `${divideNearest(100n * rank[cell], magnitude[cell])}%` : '')),
   ];

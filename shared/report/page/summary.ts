@@ -26,9 +26,9 @@ export const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
   informed: 'Someone who knows the rules, and guesses the side right',
 };
 
-export function concernList({ concerns }: TableReport, { findings, columns }: Evidence): Content {
+export function concernList({ concerns }: TableReport, { findings, columns, views }: Evidence): Content {
   const nameOf = ({ table: own }: Adjusted, cell: number): string =>
-    `${columns.length > 1 ? `${own.variable}: ` : ''}${shortName(own, cell)}`;
+    `${columns.length > 1 ? `${own.variable}: ` : ''}${shortName(own, cell, views)}`;
   const items = concerns.map(({ code, message, fix, cells }) => {
     const named = findings
       .filter((finding) => finding.code === code)
@@ -49,10 +49,14 @@ export function headlines({ table: { size, dimensions, codes, inner }, before }:
   );
 }
 
-function figuresPanel({ safeCells, changedSigns }: VariableReport, adjusted: Adjusted): Markup {
-  const totals = headlines(adjusted).map((cell) => cellRow(adjusted, cell));
+function figuresPanel(
+  { safeCells, changedSigns }: VariableReport,
+  adjusted: Adjusted,
+  views: Evidence['views'],
+): Markup {
+  const totals = headlines(adjusted).map((cell) => cellRow(adjusted, cell, views));
   const mostMoved = topCells(adjusted.table.size, MOST_WORST, (cell) => shareMoved(adjusted, cell));
-  const worst = mostMoved.map((cell) => cellRow(adjusted, cell));
+  const worst = mostMoved.map((cell) => cellRow(adjusted, cell, views));
   const ends = BANDS.slice(0, -1).map((end) => PERCENT.format(end));
   const bands = ['Safe cells unchanged', ...ends.map((end) => `≤ ${end}`), `> ${ends.at(-1)}`];
   return html`${totals.length > 0 && table(CELL_HEAD.with(0, 'Headline totals'), totals)}
@@ -85,12 +89,12 @@ ${!readers.some(({ reader }) => reader === 'second-contributor') && 'No second c
 ${readers.some(({ reader, close }) => reader === 'informed' && close > 0) && 'Keep the rules and levels confidential. A wider margin blurs the last reader where rules derive the levels.'}</p>`;
 }
 
-export function summary(report: TableReport, { columns }: Evidence): Content {
+export function summary(report: TableReport, { columns, views }: Evidence): Content {
   return report.variables.map((variable, v) => {
     const of = columns.length > 1 && `: ${variable.name}`;
     if (of && variable.changedCells === 0)
       return !columns[v].table.restOf && html`<p>${variable.name} is published unchanged.</p>`;
-    return html`<div class="pair summary"><section><h2>What it does to the figures${of}</h2>${columns[v].table.restOf ? html`<p>No file shows this rest, but a reader can work it out.</p>` : figuresPanel(variable, columns[v])}</section>
+    return html`<div class="pair summary"><section><h2>What it does to the figures${of}</h2>${columns[v].table.restOf ? html`<p>No file shows this rest, but a reader can work it out.</p>` : figuresPanel(variable, columns[v], views)}</section>
 <section><h2>What a reader could work out${of}</h2>${intrudersPanel(variable, report, columns[v].table)}</section></div>`;
   });
 }
