@@ -85,6 +85,33 @@ describe('report.html', () => {
     for (const name of ['N · s', 'S · p', 'N (total)']) expect(page).toContain(`<td>${name}</td>`);
   });
 
+  it('sums up several value columns in one table, and speaks of last digits only on a coarse grid', async () => {
+    const { store } = await protect({
+      't.csv': 'row,firms,jobs\na,17,4\nb,23,9001\nc,31,702\n',
+      'cta.json': {
+        value: ['firms', 'jobs'],
+        variables: { firms: { public: true } },
+        counts: true,
+        rules: [{ rule: 'min-count', count: 5 }],
+      },
+    });
+    const page = store.reports.text('t.csv/report.html');
+    const [, body] = /at a glance.*?<tbody>(.*?)<\/tbody>.*What it does/s.exec(page);
+    expect(
+      body
+        .replace(/(<[^>]+>)+/g, '|')
+        .trim()
+        .split('\n'),
+    ).toEqual([
+      '|firms|0|–|–|Total|71|71|0%|',
+      expect.stringMatching(/^\|jobs\|1\|2 of 3\|0 of 3\|Total\|9,707\|9,70[78]\|/),
+    ]);
+    expect(page).not.toContain('Last digits');
+    const coarse = await protect({ 't.csv': grid([[[2013, 500], 5027]]), 'cta.json': { decimals: -2 } });
+    expect(coarse.store.reports.text('t.csv/report.html')).toContain('is a multiple of 100.');
+    expect(coarse.store.reports.text('t.csv/report.html')).not.toContain('at a glance');
+  });
+
   it('tells a failed job what to mend', async () => {
     const { store } = await protect({ 't.csv': 'a,value,protection\nx,20,5\ny,30,0\nTotal,777,0\n' });
     expect(store.reports.text('t.csv/report.html')).toMatch(/CONFIDENTIAL<\/b>.*Nothing was published.*777.*Fix:/s);

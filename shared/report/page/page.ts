@@ -9,7 +9,7 @@ import { readingSection } from './grid.ts';
 import { type Content, clip, figure, html, type Markup, percentUp, table } from './markup.ts';
 import { auditSection, pairSection, preserveSection, variableSections } from './sections.ts';
 import { STYLE } from './style.ts';
-import { concernList, summary } from './summary.ts';
+import { concernList, overview, summary } from './summary.ts';
 import { growthSection, ratioSection } from './survey.ts';
 
 const MOST_LISTED = 50;
@@ -77,6 +77,7 @@ export function renderTable(report: ProtectedReport | HeldReport, evidence: Evid
   return page(report, report.status === 'held' ? 'Held' : 'Protected', [
     verdictSection(report, evidence),
     isGuessed && readingSection(evidence.pictures),
+    overview(report, evidence),
     summary(report, evidence),
     ratioSection(report),
     growthSection(report),

@@ -13,6 +13,8 @@ import { type Content, figure, html, type Markup, table } from './markup.ts';
 const MOST_NAMED = 6;
 const MOST_HEADLINES = 4;
 const MOST_WORST = 3;
+/** The overview counts the safe cells that moved by more than this, which is one of `BANDS`. */
+const FAR = 0.05;
 const PERCENT = new Intl.NumberFormat('en', { style: 'percent', maximumSignificantDigits: 2 });
 
 export const INTRUDER_WORDING: Record<ReaderReport['reader'], string> = {
@@ -83,10 +85,30 @@ function intrudersPanel(
       ? `learns something of ${counted(exposed, 'cell')}: see above`
       : `finds no second value for one true value${release.keptSides > 0 ? `, and ${counted(release.keptSides, 'side')} kept` : ''}`;
   return html`${rows.length > 0 ? table(['Reader', 'Nearest miss', 'Typical miss', `Within ${PERCENT.format(CLOSE)}`], rows) : html`<p>No cell is sensitive.</p>`}
-<p class="note">A reader of earlier releases ${comparing}. Last digits tell nothing, since every figure is a multiple of ${formatAmount(own.step, own.decimals)}.
+<p class="note">A reader of earlier releases ${comparing}.
+${own.step > 1n && `Last digits tell nothing, since every figure is a multiple of ${formatAmount(own.step, own.decimals)}.`}
 ${Boolean(chanceDifferences) && `In ${counted(chanceDifferences ?? 0, 'case')}, cells at different places of two tables differ by one or two records. Only someone who knows the records' codes can tell, so those are not protected.`}
 ${!readers.some(({ reader }) => reader === 'second-contributor') && 'No second contribution is known, so that reader could not be played.'}
 ${readers.some(({ reader, close }) => reader === 'informed' && close > 0) && 'Keep the rules and levels confidential. A wider margin blurs the last reader where rules derive the levels.'}</p>`;
+}
+
+/** A row for each value column and each rest, if there are several, so that the sensitive cells add up to the verdict's. */
+export function overview({ variables }: TableReport, { columns, views }: Evidence): Content {
+  const rows = variables.map(({ name, sensitiveCells, safeCells }, v) => {
+    const count = (bands: readonly number[]): number => bands.reduce((sum, own) => sum + own, 0);
+    const share = (bands: readonly number[]): string =>
+      count(safeCells) > 0 ? `${figure(count(bands))} of ${figure(count(safeCells))}` : '–';
+    const [top] = headlines(columns[v]);
+    const total = top === undefined ? CELL_HEAD.map(() => '–') : cellRow(columns[v], top, views);
+    const far = safeCells.slice(BANDS.indexOf(FAR) + 2);
+    const label = columns[v].table.restOf ? `${name} (in no file)` : name;
+    return [label, figure(sensitiveCells), share(safeCells.slice(0, 1)), share(far), ...total];
+  });
+  const head = ['Column', 'Sensitive cells', 'Safe cells unchanged', `Moved over ${PERCENT.format(FAR)}`];
+  return (
+    rows.length > 1 &&
+    html`<section class="summary"><h2>The value columns at a glance</h2>${table([...head, ...CELL_HEAD.with(0, 'Headline total')], rows)}</section>`
+  );
 }
 
 export function summary(report: TableReport, { columns, views }: Evidence): Content {
