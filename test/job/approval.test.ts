@@ -37,6 +37,7 @@ describe('a held table', () => {
       ['cells.csv', 'held/t.csv', 'report.html', 'report.json'].map((name) => `t.csv/${name}`),
     );
     expect([store.protected.files.size, keysIn(store, MEMORY)]).toEqual([0, []]);
+    expect(store.reports.text('t.csv/report.html')).toMatch(/cta approve t\.csv.*--out<\/code>, add the same/);
   });
 
   it('is published byte for byte, with who approved it and when, and leaves no copy of its input', async () => {

@@ -46,7 +46,7 @@ function verdictSection(report: ProtectedReport | HeldReport, evidence: Evidence
       : `Each sensitive cell (${figure(sensitiveCells)} of ${figure(cells)}) has moved a safe distance`;
   const state =
     report.status === 'held'
-      ? html`Nothing is published. The table waits beside this report as ${codeList(report.held.files)}, for <code>cta approve ${key} --id ${report.held.id}</code> or <code>cta reject ${key}</code>.`
+      ? html`Nothing is published. The table waits beside this report as ${codeList(report.held.files)}, for <code>cta approve ${key} --id ${report.held.id}</code> or <code>cta reject ${key}</code>. If the job was run with <code>--out</code>, add the same.`
       : html`Published as ${codeList(report.outputs)}.${report.approval && ` Approved by ${report.approval.by} on ${when(report.approval.at)}.`}`;
   return html`<section class="verdict ${verdict} ${report.status}"><h1>${title}</h1>
 <p>${protection}, and every total adds up exactly. ${state}
