@@ -139,6 +139,16 @@ describe('an approval', () => {
     expect((await approveJob(decision(store))).outputs).toEqual(['t.csv']);
   });
 
+  it('does not pass to other files of the same figures, which can be held and approved in their turn', async () => {
+    const { store } = await hold(memoryStore());
+    await approveJob(decision(store));
+    const files = { 't.csv': table(), 'cta.json': { output: { flag: 5 } } };
+    expect((await protect(files, { store })).report).not.toHaveProperty('approval');
+    await protect(files, { store, hold: 'always' });
+    const { approval, release } = await approveJob(decision(store, { by: 'the editor' }));
+    expect([approval.by, release.reused]).toEqual(['the editor', true]);
+  });
+
   it('is not troubled by an unrelated release', async () => {
     const { store } = await hold(memoryStore());
     await protect({ 'other.csv': 'wood,value,protection\nAsh,412,40\nElm,935,0\n' }, { store });
