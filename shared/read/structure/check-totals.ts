@@ -3,17 +3,26 @@ import { abs, formatDecimal } from '../../table/decimal.ts';
 import type { Amounts } from '../../table/facts.ts';
 import { counted, FaultList } from '../../table/fault-list.ts';
 import { partsOf } from '../../table/frame.ts';
+import { Mark } from '../../table/raw-table.ts';
 import type { Shared, Tabulated } from './tabulate.ts';
 
 /**
  * Suggests `nonAdditive` only for a small error in a sum that was not inferred. One as large as a part is more likely a
  * subtotal counted twice, and to force a sum that is not meant would falsify the table.
  */
-function adviceFor(excess: bigint, parts: Int32Array, value: Amounts, isInferred: boolean): string {
+function adviceFor(
+  excess: bigint,
+  parts: Int32Array,
+  value: Amounts,
+  hasBlankPart: boolean,
+  isInferred: boolean,
+): string {
   const isLarge = parts.some((part) => value[part] && abs(value[part]) <= abs(excess));
   if (isLarge && excess > 0n) {
     return 'A subtotal may stand among the parts: describe it with "hierarchy", or start its label with "of which" if it is a part of the row above. Otherwise correct the figures.';
   }
+  if (excess < 0n && hasBlankPart)
+    return 'Correct it or its parts. If the parts without a value were withheld, give their true figures: a table that has been suppressed cannot be adjusted.';
   const more = isInferred
     ? ' The sum was inferred: if it is not meant, state the "total" and the "hierarchy" in "dimensions".'
     : isLarge || parts.length === 0
@@ -29,7 +38,7 @@ export function checkTotals(tables: readonly Tabulated[], shared: Shared): void 
     const { relations, cells } = table.frame;
     const off = new Set<number>();
     const forced = new Set<string | undefined>();
-    table.facts.forEach(({ value, roundings }, v) => {
+    table.facts.forEach(({ value, roundings, mark }, v) => {
       const { variable, scale } = shared.variables[v];
       for (const { relation, excess } of brokenRelations(relations, value, roundings, table.rounding[v])) {
         const total = relations.cell[relations.start[relation]];
@@ -46,7 +55,13 @@ export function checkTotals(tables: readonly Tabulated[], shared: Shared): void 
         faults.add({
           ...table.locate(total),
           problem: `A total is not the sum of its parts${d === undefined ? '' : ` over ${shared.dimensions[d].name}`}.`,
-          fix: adviceFor(excess, parts, value, isInferred),
+          fix: adviceFor(
+            excess,
+            parts,
+            value,
+            parts.some((part) => part < table.inputCells && mark[part] === Mark.empty),
+            isInferred,
+          ),
           detail: `${variable} at ${table.describe(total)} is ${formatDecimal(stated, scale)}, and its parts sum to ${formatDecimal(stated + excess, scale)}`,
         });
       }
