@@ -48,7 +48,12 @@ export function meaningsOf({ column, kind }: Candidate, { records }: Parsed, opt
   const { header, texts, ids } = column;
   const isMissing = missingTest(missingMarks(options));
   const words = texts.map(fold);
-  const isFlag = (word: string): boolean => YES.includes(word) || NO.includes(word) || isMissing(word);
+  // Under a header that says what it means, one letter among blanks is a tick, even the `S` that would stand for safe.
+  const [tick, other] = words.filter((word) => !isMissing(word));
+  const isTicked = kind === 'spare' && !other && words.length > 1 && tick?.length === 1 && saysSensitive(header);
+  const isYes = (word: string): boolean =>
+    YES.includes(word) || Boolean(isTicked && word === tick && !NO.includes(word));
+  const isFlag = (word: string): boolean => isYes(word) || NO.includes(word) || isMissing(word);
   // In tau-Argus the status 1 means safe, so a column of nothing but 1 is not read as true and false.
   const isBoolean = words.every(isFlag) && words.join() !== '1' && kind !== 'marks';
   const isYesSensitive = saysSensitive(header) ?? true;
@@ -63,8 +68,8 @@ export function meaningsOf({ column, kind }: Candidate, { records }: Parsed, opt
     const isNo = isBoolean && !isYesSensitive && !words.some((own) => NO.includes(own));
     if (isMissing(word) && !isNo) return ['safe', 'documented'];
     if (isBoolean) {
-      const ground = PLAIN_HEADER.test(fold(header)) ? 'documented' : 'guessed';
-      return [YES.includes(word) === isYesSensitive ? 'sensitive' : 'safe', ground];
+      const ground = PLAIN_HEADER.test(fold(header)) && isYes(word) === YES.includes(word) ? 'documented' : 'guessed';
+      return [isYes(word) === isYesSensitive ? 'sensitive' : 'safe', ground];
     }
     if (kind === 'marks' && records.joinedLabels) return [/c|@n/.test(word) ? 'sensitive' : 'safe', 'documented'];
     if (kind === 'marks' && /^[per]$/.test(word)) return ['safe', 'documented'];
