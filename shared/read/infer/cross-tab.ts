@@ -63,9 +63,17 @@ function chooseDown(
   };
   const years = columns.find(({ texts }) => texts.every(looksLikeYear));
   const isConstant = ({ texts }: CodeColumn): boolean => texts.length === 1 && texts[0] !== '';
-  return withoutAliases(
+  const isKept = (column: CodeColumn): boolean => isNamed(column) || isConstant(column) || column === years;
+  const distinct = withoutAliases(
     columns.filter((column) => !isNeedless(column)),
-    (column) => isNamed(column) || isConstant(column) || column === years,
+    isKept,
+  );
+  // A column that groups another is a level if it stands just before it. Elsewhere it only describes its codes.
+  const groups = (column: CodeColumn, other?: CodeColumn): boolean =>
+    other !== undefined && other.texts.length > column.texts.length && other.texts.length > 2 && follows(column, other);
+  return distinct.filter(
+    (column, at) =>
+      isKept(column) || groups(column, distinct[at + 1]) || !distinct.some((other) => groups(column, other)),
   );
 }
 

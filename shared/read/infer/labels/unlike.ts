@@ -18,7 +18,7 @@ const MEASURE =
   /turnover|revenue|^sales|employees|^employment|persons employed|^staff|^wages|payroll|value.added|enterprises|^firms|establishments|^population|households|umsatz|beschäftigte|betriebe|unternehmen|omzet|bedrijven|chiffre d|effectif|salariés|entreprises|empresas/;
 
 /** Columns side by side are often different variables. Their mean figures suggest that if one is so many times another. */
-const SPREAD = { doubtful: 100, unlike: 10_000 };
+const SPREAD = { ofMeasures: 4, doubtful: 100, unlike: 10_000 };
 
 const isUnit = (text: string): boolean => UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
 
@@ -71,8 +71,8 @@ export function unlikeCodes(
   if ([column, ...followers].some(holdsUnits) || new Set(labels.map(unitIn)).size > 1)
     return { because: 'they have different units', isLikely: true, isGuess: false };
   const guess = (because: string, isLikely: boolean): Unlike => ({ because, isLikely, isGuess: true });
-  if (new Set(labels.flatMap((label) => MEASURE.exec(fold(label).replaceAll('_', ' '))?.[0] ?? [])).size > 1)
-    return guess('they are named like different measures', true);
+  const measures = labels.map((label) => MEASURE.exec(fold(label).replaceAll('_', ' '))?.[0]);
+  if (new Set(measures.filter(Boolean)).size > 1) return guess('they are named like different measures', true);
   const isWordy = ({ texts }: CodeColumn): boolean =>
     texts.every((text) => /\p{Ll}|\p{Lo}/u.test(text) && !/\d/.test(text));
   const units = followers.find(
@@ -86,7 +86,10 @@ export function unlikeCodes(
   const lines = [...figures.lines.keys()].filter((line) => figures.sizes[line] > 0);
   const sizes = lines.map((line) => figures.sizes[line] / figures.contextsOf(line).length);
   const spread = Math.max(...sizes) / Math.min(...sizes);
-  if (MEASURE_HEADER.test(fold(column.header))) return guess('its name says that they are measures', spread > 4);
+  if (MEASURE_HEADER.test(fold(column.header)))
+    return guess('its name says that they are measures', spread > SPREAD.ofMeasures);
+  if (isAcross && new Set(measures).size > 1 && spread > SPREAD.ofMeasures)
+    return guess('only some of them are named like a measure', true);
   if (isAcross && spread > SPREAD.doubtful)
     return guess('the figures of some are far larger than those of others', spread > SPREAD.unlike);
   if (labels.length > 12) return undefined;

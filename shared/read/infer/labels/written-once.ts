@@ -1,3 +1,4 @@
+import { isNamedTotal, mentionsTotal } from '../../arithmetic/names.ts';
 import type { CodeColumn } from '../../draft.ts';
 import { columnLike, recode, textAt } from '../../entries.ts';
 
@@ -24,11 +25,23 @@ export function fillLabels(columns: readonly CodeColumn[], isCrossTab: boolean):
   });
 }
 
+/** Blanks a label such as `Total Upland` that stands among the finer labels of its group `Upland`, like any subtotal's. */
+function withBlankSubtotals(column: CodeColumn, c: number, columns: readonly CodeColumn[]): CodeColumn {
+  const isSubtotal = (entry: number): boolean => {
+    const [text, group] = [textAt(column, entry), textAt(columns[c - 1], entry)];
+    return group !== '' && text.includes(group) && isNamedTotal(text.replace(group, '').replace(/[,:()-]/g, ''));
+  };
+  if (c === 0 || column.texts.filter(mentionsTotal).length < 2 || !column.ids.some((_, entry) => isSubtotal(entry)))
+    return column;
+  return columnLike(column, column.ids.length, (entry) => (isSubtotal(entry) ? '' : textAt(column, entry)));
+}
+
 /**
  * Recodes a pivot table's subtotal row, such as `Upland Total`, as the total of its group `Upland`. Such a row has no
  * finer label, and either its label contains that of an adjacent group, or one such row follows every group.
  */
-export function nameSubtotals(columns: readonly CodeColumn[], totalOf: (column: CodeColumn) => string): CodeColumn[] {
+export function nameSubtotals(given: readonly CodeColumn[], totalOf: (column: CodeColumn) => string): CodeColumn[] {
+  const columns = given.map(withBlankSubtotals);
   const named = columns.map((column, c) => {
     const finer = columns.slice(c + 1);
     if (finer.length === 0 || !finer.every(({ texts }) => texts.includes(''))) return column;
