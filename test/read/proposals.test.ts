@@ -8,6 +8,7 @@ describe('a rule that needs a count', () => {
   it.each([
     ['by its name', 'area,sales.n,sales.sum,sales.mean\nAsh,2,4644,2322\nElm,8,4500,562.5\nOak,30,3810,127\n'],
     ['by its size', 'area,Yrityksiä,Myynti\nAsh,2,4644\nElm,8,4500\nOak,30,3810\n'],
+    ['beside longer means', 'area,firms,mean,sales\nAsh,2,2322.00,4644\nElm,8,562.50,4500\nOak,30,127.00,3810\n'],
     ['beside named values', 'area,value,firms\nAsh,4644,2\nElm,4500,8\nOak,3810,30\n'],
   ])('is offered the column that looks like one: %s', async (_, csv) => {
     const { sensitive, largest } = await mended(csv, MINIMUM);
@@ -21,6 +22,14 @@ describe('a rule that needs a count', () => {
     expect([sensitive, largest]).toEqual([['Ash Wool'], 45684]);
   });
 
+  it.each([
+    ['sales.2022,n.2022,sales.2023,n.2023', 'Ash,4644,20,4700,2\nElm,4501,8,4600,9\n'],
+    ['sales_2022,sales_2023,n_2022,n_2023', 'Ash,4644,4700,20,2\nElm,4501,4600,8,9\n'],
+  ])('gives each year its own count in %s', async (header, rows) => {
+    const { sensitive, largest, concern } = await mended(`area,${header}\n${rows}`, MINIMUM);
+    expect([sensitive.join(), largest, concern]).toEqual([expect.stringMatching(/^Ash sales.2023$/), 9300, undefined]);
+  });
+
   it('finds it in a block of columns under the heading count', async () => {
     const csv = ',sum,sum,count,count\nfibre,Wool,Flax,Wool,Flax\narea,,,,\nAsh,4644,14429,2,20\nElm,4501,22110,8,34\n';
     const { sensitive, largest, concern } = await reading(csv, MINIMUM);
@@ -32,6 +41,17 @@ describe('the likeliest reading', () => {
   it('has its labels on the right where the words are', async () => {
     const job = await mended('men,women,children,name,us\n9519,2,10224,United States,1\n', COUNTS);
     expect([job.sensitive.length, job.largest]).toEqual([1, 19745]);
+  });
+
+  it('names the largest contributions that a rule needs', async () => {
+    const csv = 'area,sales,firms,largest,second\nAsh,4644,9,4000,600\nElm,4500,8,900,800\n';
+    const job = await mended(csv, { rules: [{ rule: 'p-percent', p: 15 }] });
+    expect([job.sensitive, job.largest]).toEqual([['Ash'], 9144]);
+  });
+
+  it('sums no years when it names a total', async () => {
+    const csv = 'year,sex,value\n1950,-,76\n1950,m,63\n1950,f,13\n1951,-,77\n1951,m,61\n1951,f,16\n';
+    expect((await mended(csv, COUNTS)).largest).toBe(77);
   });
 
   it('sums no years of microdata', async () => {

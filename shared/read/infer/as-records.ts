@@ -12,7 +12,7 @@ import type { AsRecords } from '../plan/notes.ts';
 import { isNamedFlag } from './flag-words.ts';
 import { IDENTIFIER } from './identifiers.ts';
 import { distinctRows, follows } from './labels/choose-columns.ts';
-import { timesIn } from './periods.ts';
+import { asDimension } from './periods.ts';
 
 const MOST_DIMENSIONS = 4;
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
@@ -32,7 +32,7 @@ function dimensionsAmong(codes: readonly CodeColumn[]): NonNullable<Settings['di
     .map((group) => {
       const { header, texts } = group[group.length - 1];
       if (group.length > 1) return { name: header, levels: group.map((level) => level.header) };
-      return timesIn(header, texts) ? { column: header, total: false } : header;
+      return asDimension(header, texts);
     });
 }
 

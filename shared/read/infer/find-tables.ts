@@ -12,9 +12,9 @@ import type { Notes } from '../plan/notes.ts';
 import type { Block } from '../plan/reading-plan.ts';
 import { guessRecords } from './as-records.ts';
 import { companionRole, companionsBeside, nameOf } from './companions.ts';
-import { proposeCount } from './count-column.ts';
 import { accountFor } from './layout/account.ts';
 import { companionBlock, type Found, findBlocks, namingRow } from './layout/blocks.ts';
+import { proposeRuleColumns } from './rule-columns.ts';
 import { sdmxHeader } from './sdmx.ts';
 
 function refuseHeaderless(grid: Grid, options: Options): never {
@@ -177,7 +177,7 @@ export async function findTables(
   for (const grid of visible(grids, options, notes.warnings)) own.push(await pageOf(grid, microdata));
   checkPlaces(own, options);
   if (own.length === 0) return { tables: [], pages: [] };
-  if (own.length === 1 && !microdata) notes.asRecords = () => guessRecords(own[0]);
+  if (own.length === 1) notes.asRecords = () => guessRecords(own[0]);
   const alone = own.flatMap((page) => tablesOn(page, [], own, options));
   const pages = [...own];
   const beside = files.isFolder ? [] : await companionsBeside(own[0].grid, !alone.some(isNamed), files, options);
@@ -203,6 +203,6 @@ export async function findTables(
       );
     else accountFor(page, tables, options, notes);
   }
-  for (const table of tables) proposeCount(table, options);
+  for (const table of tables) proposeRuleColumns(table, options);
   return { tables, pages };
 }

@@ -31,7 +31,7 @@ function yearIn(label: string): string | undefined {
 }
 
 /** Whether a dimension's codes are times, or are `mixed` of a year and something else, as `2023 men` is. */
-export function timesIn(name: string, codes: readonly string[]): 'times' | 'mixed' | undefined {
+function timesIn(name: string, codes: readonly string[]): 'times' | 'mixed' | undefined {
   const letters = fold(name).normalize('NFD').replace(/\P{L}/gu, '');
   if (codes.length === 0 || CLASS_NAME.test(letters)) return undefined;
   if (PERIOD_NAME.test(letters) && codes.every((code) => DATED.test(fold(code)) || UNDATED.test(fold(code))))
@@ -43,6 +43,11 @@ export function timesIn(name: string, codes: readonly string[]): 'times' | 'mixe
   return new Set(codes.map(yearIn)).size > 1 && !codes.some((code) => CLASS_NAME.test(fold(code)))
     ? 'mixed'
     : undefined;
+}
+
+/** A column as an entry of `dimensions`. One that is merely listed gets a total, which years must not. */
+export function asDimension(column: string, codes: readonly string[]): string | { column: string; total: false } {
+  return timesIn(column, codes) ? { column, total: false } : column;
 }
 
 /** The axis with whether it is a period, where the settings leave that open. */

@@ -223,3 +223,37 @@ describe('a header that is wrapped', () => {
     expect(await (await reading(csv, COUNTS)).text()).toMatch(/^area,"Small\nfarms",,"Large\nfarms",\n,Wool/);
   });
 });
+
+describe('a group of codes', () => {
+  it('that follows its codes only describes them', async () => {
+    const rows = ['Ash,North,14,2', 'Elm,South,11,23', 'Oak,North,31,17', 'Yew,South,9,40'];
+    const job = await reading(`area,part,Wool,Flax\n${rows.join('\n')}\n`, COUNTS);
+    expect([job.sensitive, job.table.size]).toEqual([['Ash Flax'], 15]);
+  });
+
+  it('may have its subtotal among them, under its own name', async () => {
+    const rows = [
+      'North,Ash,14,2',
+      ',Oak,31,17',
+      ',Summa North,45,19',
+      'South,Elm,11,23',
+      ',Yew,9,40',
+      ',Summa South,20,63',
+    ];
+    const job = await reading(`part,area,Wool,Flax\n${rows.join('\n')}\nTotalt,,65,82\n`, COUNTS);
+    expect([job.sensitive.length, job.largest, job.concern]).toEqual([1, 147, undefined]);
+    expect(await job.text()).toContain(',Summa North,45,19');
+  });
+});
+
+describe('flags that are named after their values', () => {
+  it('belong to those, wherever they stand, and a lone S among them is a tick', async () => {
+    const job = await reading('area,Wool,Flax,Wool_secret,Flax_secret\nAsh,14,210,S,\nElm,110,230,,\nOak,310,170,,\n');
+    expect([job.sensitive, job.concern.code]).toEqual([['Ash Wool'], 'unconfirmed-reading']);
+  });
+});
+
+it('asks for the true figures of parts that were withheld', async () => {
+  const { fix } = await proposal('area,value,protection\nAsh,140,9\nElm,.,0\nOak,77,0\nTotal,500,0\n');
+  expect(fix).toContain('give their true figures');
+});

@@ -18,6 +18,7 @@ import {
 import { type Entries, nameOf, textAt } from '../../entries.ts';
 import { typed } from '../../plan/as-settings.ts';
 import type { Notes } from '../../plan/notes.ts';
+import { asDimension } from '../periods.ts';
 import { figuresAlong, figuresOf } from './figures-along.ts';
 
 /** What the figures have shown of one column of codes. */
@@ -75,7 +76,7 @@ export function statingSums(column: string, { total, subtotals }: Pick<ColumnTot
 
 function refuseDoubt({ codes }: Entries, column: CodeColumn, meaning: ColumnTotals, { file }: TableInfo): never {
   const [meant, unmeant] = [statingSums(nameOf(column), meaning), { column: nameOf(column), total: DEFAULT_TOTAL }].map(
-    (own) => ({ dimensions: codes.map((other) => (other === column ? own : nameOf(other))) }),
+    (own) => ({ dimensions: codes.map((other) => (other === column ? own : asDimension(nameOf(other), other.texts))) }),
   );
   fail('bad-settings', {
     file,

@@ -8,7 +8,7 @@ import { isNamedTotal } from '../../arithmetic/names.ts';
 import { isIgnoredColumn, missingMarks, type Options } from '../../draft.ts';
 import type { CrossTab } from '../../plan/reading-plan.ts';
 import { isNamedFlag } from '../flag-words.ts';
-import { codeEvidence, isFigure, isSign, looksLikeYear } from './fields.ts';
+import { codeEvidence, isFigure, isSign, looksLikeYear, wholeDigits } from './fields.ts';
 import { everySecond, figureColumns } from './header.ts';
 
 /** A table whose header has been found, and which has no column that is known to hold its values. */
@@ -31,6 +31,9 @@ export interface Shape {
 }
 
 const CODE_HEADER = /(^|[\s_])(code|id|nr|no\.?|key|kod|código|codice)$/;
+
+const knownNames = ({ settings }: Options): string[] =>
+  [...KNOWN_COLUMNS, ...Object.values(settings.columns)].map((name) => fold(name ?? '\n'));
 
 /** What a column such as `status`, `Wool_flag` or `top1` holds for the values before it, as its header calls that. */
 export function besideName(header: string, { settings }: Options): string | undefined {
@@ -174,7 +177,7 @@ function columnsOf(table: Headed, options: Options): Columns {
 function asLongTable(columns: Columns, { header }: Headed, options: Options): Shape | undefined {
   const { settings, axes } = options;
   const { names, after, hasFigures, fieldsIn } = columns;
-  const known = [...KNOWN_COLUMNS, ...Object.values(settings.columns)].map((name) => fold(name ?? '\n'));
+  const known = knownNames(options);
   const isKnown = (column: number): boolean => known.includes(headerName(names[column]));
   const isFlags = (column: number): boolean =>
     columns.isBinary(column) && (isNamedFlag(names[column]) || !settings.counts);
@@ -186,7 +189,7 @@ function asLongTable(columns: Columns, { header }: Headed, options: Options): Sh
   const hasAllDimensions = !options.amongOthers && axes?.every((spec) => names.some((name) => specWith([spec], name)));
   if (new Set(figures.map((column) => names[column])).size < figures.length) return undefined;
   if (candidates.length > 1 && !isJudged && !hasAllDimensions) return undefined;
-  const size = (column: number): number => fieldsIn(column).join('').length;
+  const size = (column: number): number => wholeDigits(fieldsIn(column));
   const headerOf = (column: number): string =>
     tidy(header.find(({ fields }) => !isBlank(fields[column]))?.fields[column] ?? `column ${column + 1}`);
   const doubt = 'columns such as lower and cost were taken for bounds and costs, and not for values';
@@ -217,22 +220,31 @@ function besideValues(values: readonly number[], columns: Columns, { place }: He
   return beside;
 }
 
-/** The blocks of columns that repeat the labels of the values under a heading such as `count`, as a pivot of several measures has. */
-function blocksBeside({ groups, after, hasFigures }: Columns, options: Options): CrossTab['beside'] {
-  const roleOf = (column: number): string | undefined => besideName(groups[column][0], options);
-  const labelsOf = (column: number): string => groups[column].slice(1).join('\n').trim();
-  const values = after.filter((column) => !roleOf(column) && labelsOf(column) && hasFigures(column));
-  const blocks = [...new Set(after.flatMap((column) => roleOf(column) ?? []))].map((role) => {
-    const twinOf = (value: number): number =>
-      after.find((column) => roleOf(column) === role && labelsOf(column) === labelsOf(value)) ?? -1;
+/**
+ * The columns that say by their headers which values they belong to, wherever they stand: `Wool` under the heading `count`, as a
+ * pivot of several measures has it, or `count_Wool`, or `Wool_count`.
+ */
+function namedBeside({ groups, after, hasFigures }: Columns, options: Options): CrossTab['beside'] {
+  const partsOf = (column: number): string[] =>
+    (groups[column].length > 1 ? groups[column] : groups[column][0].split(/[._]/)).map(fold);
+  const split = after.map((column) => {
+    const parts = partsOf(column);
+    const at = parts.length < 2 ? -1 : ([0, parts.length - 1].find((end) => besideName(parts[end], options)) ?? -1);
+    const role = at < 0 ? undefined : besideName(parts[at], options);
+    return { column, role, parts, owner: parts.toSpliced(at, 1).join() };
+  });
+  const values = split.filter(({ column, role }) => !role && hasFigures(column));
+  const roles = [...new Set(split.flatMap(({ role }) => role ?? []))].map((role) => {
+    const twinOf = ({ parts }: (typeof values)[number]): number =>
+      split.find((own) => own.role === role && [parts.join(), parts.slice(1).join()].includes(own.owner))?.column ?? -1;
     return [role, values.map(twinOf)] as const;
   });
-  return Object.fromEntries(blocks.filter(([, own]) => new Set(own).size > 1 && !own.includes(-1)));
+  return Object.fromEntries(roles.filter(([, own]) => new Set(own).size > 1 && !own.includes(-1)));
 }
 
 function asCrossTab(given: Columns, table: Headed, options: Options): Shape | undefined {
-  const blocks = blocksBeside(given, options);
-  const isFree = (_: unknown, at: number): boolean => !Object.values(blocks).flat().includes(given.after[at]);
+  const named = table.place.beside ? {} : namedBeside(given, options);
+  const isFree = (_: unknown, at: number): boolean => !Object.values(named).flat().includes(given.after[at]);
   const columns = { ...given, after: given.after.filter(isFree), roles: given.roles.filter(isFree) };
   const { names, labels, end, roles, hasFigures, isBinary } = columns;
   const { place, companions } = table;
@@ -242,9 +254,9 @@ function asCrossTab(given: Columns, table: Headed, options: Options): Shape | un
     return hasFigures(column) || (names[column] !== '' && columns.fieldsIn(column).length === 0);
   });
   if (values.length === 0) return undefined;
-  const beside = { ...besideValues(values, columns, table), ...blocks };
+  const beside = { ...besideValues(values, columns, table), ...named };
   const isGuessed = ([name, own]: [string, readonly number[]]): boolean =>
-    new Set(own).size > 1 && !KNOWN_COLUMNS.includes(name);
+    new Set(own).size > 1 && !knownNames(options).includes(name);
   const binary = values.find((column) => hasFigures(column) && isBinary(column) && table.body.length > 3);
   let doubt: string | undefined;
   if (!place.beside && Object.entries(beside).some(isGuessed))

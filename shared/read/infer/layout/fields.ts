@@ -14,6 +14,12 @@ export const looksLikeYear = (text = ''): boolean => isYear(tidy(text).replace(/
 /** A figure that cannot be a year. */
 export const isAmount = (text = ''): boolean => isFigure(text) && !looksLikeYear(text);
 
+/** The size of some figures before their decimal mark is known: the mean logarithm of their whole parts. */
+export function wholeDigits(figures: readonly string[]): number {
+  const sizeOf = (figure: string): number => Number(figure.replace(/[.,](\d\d?|\d{4,})\D*$/, '').replace(/\D/g, ''));
+  return figures.reduce((sum, figure) => sum + Math.log10(1 + sizeOf(figure)), 0) / Math.max(1, figures.length);
+}
+
 /** What may stand in place of a figure, such as `x`, `[c]` or `..`. */
 export const isSign = (text: string): boolean => /^\s*([^\p{L}\d]{0,3}|[[(]?\p{L}[\])]?|: ?\S{1,3})\s*$/u.test(text);
 
