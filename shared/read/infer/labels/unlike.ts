@@ -17,8 +17,13 @@ const MEASURE_HEADER =
 const MEASURE =
   /turnover|revenue|^sales|employees|^employment|persons employed|^staff|^wages|payroll|value.added|enterprises|^firms|establishments|^population|households|umsatz|beschäftigte|betriebe|unternehmen|omzet|bedrijven|chiffre d|effectif|salariés|entreprises|empresas/;
 
-/** Columns side by side are often different variables. Their mean figures suggest that if one is so many times another. */
-const SPREAD = { ofMeasures: 4, doubtful: 100, unlike: 10_000 };
+const CLASS = /^\D{0,12}\d+(\s*(-|–|to|\+)|\s+\p{L}|$)/u;
+const FEW_CODES = 12;
+/**
+ * How many times the mean figure of one code must be that of another to raise a doubt: where their names do too, across the top,
+ * and down the side. Beyond `unlike`, no total is computed.
+ */
+const SPREAD = { ofMeasures: 4, across: 100, down: 1000, unlike: 10_000 };
 
 const isUnit = (text: string): boolean => UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
 
@@ -55,44 +60,40 @@ export interface Unlike {
   readonly isGuess: boolean;
 }
 
-/**
- * Judges a column of codes that has no total. `followers` are the other columns that say something of each of its codes,
- * `isOnlyOneWithout` is whether the file has totals over another dimension, and `isAcross` whether the codes head columns.
- */
-export function unlikeCodes(
-  column: CodeColumn,
-  followers: readonly CodeColumn[],
-  figuresOf: () => Figures,
-  isOnlyOneWithout: boolean,
-  isAcross: boolean,
+const guess = (because: string, isLikely: boolean): Unlike => ({ because, isLikely, isGuess: true });
+const measureIn = (label: string): string | undefined => MEASURE.exec(fold(label).replaceAll('_', ' '))?.[0];
+
+/** Columns side by side are often variables, and not categories. `largest` is the label of the one with the largest figures. */
+function asVariables(labels: readonly string[], largest: string, spread: number): Unlike | undefined {
+  const isPart = (label: string): boolean => label.startsWith(largest) && /^[_. ]/.test(label.slice(largest.length));
+  if (labels.some(isPart)) return guess('some are named like parts of the largest', true);
+  if (!(spread > SPREAD.ofMeasures)) return undefined;
+  if (new Set(labels.map(measureIn)).size > 1) return guess('only some of them are named like a measure', true);
+  const stems = new Set(labels.map((label) => label.split('_')[0]));
+  const areIdentifiers = stems.size > 1 && labels.some((label) => /\p{L}_/u.test(label));
+  return areIdentifiers ? guess('they are named like variables, and differ in size', false) : undefined;
+}
+
+/** Judges codes whose names alone say nothing, by how their figures differ. */
+function unlikeFigures(
+  { header }: CodeColumn,
+  labels: readonly string[],
+  figures: Figures,
+  { isAcross, isOnlyOneWithout }: Standing,
 ): Unlike | undefined {
-  const labels = column.texts.filter((text) => text !== '' && !mentionsTotal(text));
-  if (labels.length < 2 || labels.length > 200) return undefined;
-  if ([column, ...followers].some(holdsUnits) || new Set(labels.map(unitIn)).size > 1)
-    return { because: 'they have different units', isLikely: true, isGuess: false };
-  const guess = (because: string, isLikely: boolean): Unlike => ({ because, isLikely, isGuess: true });
-  const measures = labels.map((label) => MEASURE.exec(fold(label).replaceAll('_', ' '))?.[0]);
-  if (new Set(measures.filter(Boolean)).size > 1) return guess('they are named like different measures', true);
-  const isWordy = ({ texts }: CodeColumn): boolean =>
-    texts.every((text) => /\p{Ll}|\p{Lo}/u.test(text) && !/\d/.test(text));
-  const units = followers.find(
-    (own) => UNIT_HEADER.test(fold(own.header)) || (isOnlyOneWithout && isWordy(own) && isWordy(column)),
-  );
-  if (units) return guess(`${units.header || 'another row of the header'} may give their units`, true);
-  if (areMonths(labels))
-    return guess('they are months, over which a stock such as a population does not add up', false);
-  if (labels.length > 12 && !isAcross) return undefined;
-  const figures = figuresOf();
   const lines = [...figures.lines.keys()].filter((line) => figures.sizes[line] > 0);
   const sizes = lines.map((line) => figures.sizes[line] / figures.contextsOf(line).length);
   const spread = Math.max(...sizes) / Math.min(...sizes);
-  if (MEASURE_HEADER.test(fold(column.header)))
+  if (MEASURE_HEADER.test(fold(header)))
     return guess('its name says that they are measures', spread > SPREAD.ofMeasures);
-  if (isAcross && new Set(measures).size > 1 && spread > SPREAD.ofMeasures)
-    return guess('only some of them are named like a measure', true);
-  if (isAcross && spread > SPREAD.doubtful)
+  const largest = figures.lines[lines[sizes.indexOf(Math.max(...sizes))]];
+  const variables = isAcross && largest && asVariables(labels, largest.label, spread);
+  if (variables) return variables;
+  // Classes of size or age may differ by any factor.
+  const areClasses = 2 * labels.filter((label) => CLASS.test(label)).length > labels.length;
+  if (!areClasses && spread > (isAcross ? SPREAD.across : labels.length < 6 ? SPREAD.down : Infinity))
     return guess('the figures of some are far larger than those of others', spread > SPREAD.unlike);
-  if (labels.length > 12) return undefined;
+  if (labels.length > FEW_CODES) return undefined;
   const long = lines.filter((line) => figures.contextsOf(line).length > 3);
   const isWhole = (line: number): boolean => unitOf(figures, line) === 1;
   const isFractional = (line: number): boolean =>
@@ -101,4 +102,36 @@ export function unlikeCodes(
   return isOnlyOneWithout && spread > 8 && lines.length < 5
     ? guess('the file has totals over another dimension only', false)
     : undefined;
+}
+
+/** Whether a dimension's codes head the columns, and whether the file has totals over another dimension. */
+interface Standing {
+  readonly isAcross: boolean;
+  readonly isOnlyOneWithout: boolean;
+}
+
+/** Judges a column of codes that has no total. `followers` are the other columns that say something of each of its codes. */
+export function unlikeCodes(
+  column: CodeColumn,
+  followers: readonly CodeColumn[],
+  figuresOf: () => Figures,
+  standing: Standing,
+): Unlike | undefined {
+  const labels = column.texts.filter((text) => text !== '' && !mentionsTotal(text));
+  if (labels.length < 2 || labels.length > 200) return undefined;
+  if ([column, ...followers].some(holdsUnits) || new Set(labels.map(unitIn)).size > 1)
+    return { because: 'they have different units', isLikely: true, isGuess: false };
+  if (new Set(labels.map(measureIn).filter(Boolean)).size > 1)
+    return guess('they are named like different measures', true);
+  const isWordy = ({ texts }: CodeColumn): boolean =>
+    texts.every((text) => /\p{Ll}|\p{Lo}/u.test(text) && !/\d/.test(text));
+  const units = followers.find(
+    (own) => UNIT_HEADER.test(fold(own.header)) || (standing.isOnlyOneWithout && isWordy(own) && isWordy(column)),
+  );
+  if (units) return guess(`${units.header || 'another row of the header'} may give their units`, true);
+  if (areMonths(labels))
+    return guess('they are months, over which a stock such as a population does not add up', false);
+  return labels.length > FEW_CODES && !standing.isAcross
+    ? undefined
+    : unlikeFigures(column, labels, figuresOf(), standing);
 }

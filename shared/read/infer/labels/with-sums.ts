@@ -43,7 +43,10 @@ export function withSums(
 
   const followers = table.followersOf(column.position);
   const isAcross = column.position >= (table.acrossFrom ?? Infinity) && column.position !== table.pageAt;
-  const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), all.some(hasTotal), isAcross);
+  const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), {
+    isAcross,
+    isOnlyOneWithout: all.some(hasTotal),
+  });
   if (!unlike || (unlike.isGuess && stated)) return axis;
   const { because, isLikely, isGuess } = unlike;
   const says = isLikely
