@@ -24,10 +24,15 @@ describe('a rule that needs a count', () => {
 
   it.each([
     ['sales.2022,n.2022,sales.2023,n.2023', 'Ash,4644,20,4700,2\nElm,4501,8,4600,9\n'],
+    ['2022_sales,2022_n,2023_sales,2023_n', 'Ash,4644,20,4700,2\nElm,4501,8,4600,9\n'],
     ['sales_2022,sales_2023,n_2022,n_2023', 'Ash,4644,4700,20,2\nElm,4501,4600,8,9\n'],
   ])('gives each year its own count in %s', async (header, rows) => {
     const { sensitive, largest, concern } = await mended(`area,${header}\n${rows}`, MINIMUM);
-    expect([sensitive.join(), largest, concern]).toEqual([expect.stringMatching(/^Ash sales.2023$/), 9300, undefined]);
+    expect([sensitive.join(), largest, concern]).toEqual([
+      expect.stringMatching(/^Ash (sales.2023|2023_sales)$/),
+      9300,
+      undefined,
+    ]);
   });
 
   it('finds it in a block of columns under the heading count', async () => {
@@ -41,6 +46,16 @@ describe('the likeliest reading', () => {
   it('has its labels on the right where the words are', async () => {
     const job = await mended('men,women,children,name,us\n9519,2,10224,United States,1\n', COUNTS);
     expect([job.sensitive.length, job.largest]).toEqual([1, 19745]);
+  });
+
+  it('is a long table where one column flags the others', async () => {
+    const job = await mended('area,sales,biggest,publiser\nAsh,4644,879,1\nElm,450,423,0\nOak,3810,767,1\n', {});
+    expect([job.sensitive, job.largest]).toEqual([['Elm'], 8904]);
+  });
+
+  it('keeps the header 0 that pandas gives a column with no name', async () => {
+    const job = await mended('year,age,0\n2021,young,60\n2021,old,2\n2022,young,28\n2022,old,42\n', COUNTS);
+    expect([job.sensitive, job.largest]).toEqual([['2021 old'], 70]);
   });
 
   it('names the largest contributions that a rule needs', async () => {

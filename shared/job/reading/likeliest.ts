@@ -41,11 +41,21 @@ function proposedBy({ outcome, added }: Attempt): Stated {
   return merged(added, ...faults.map(({ settings }) => settings as Stated));
 }
 
+/** Whether anything says which cells are sensitive, in a job that could be read. */
+const isJudgedIn = ({ outcome }: Attempt): boolean | undefined =>
+  outcome instanceof JobFailure ? undefined : outcome.isJudged;
+
 /** Follows the proposals of a job's faults, from the `first` attempt on. If they lead nowhere, it may be microdata. */
 export async function likeliestReading(source: JobSource, first: Attempt): Promise<Attempt> {
   const hooks = { needsNoSensitivity: true };
   const isUnjudged = first.outcome instanceof JobFailure && first.outcome.code === 'no-sensitivity';
   let last = isUnjudged ? await attempt(source, {}, hooks) : first;
+  // What seems one more column of a cross-tab may be the flags of a long table.
+  const { asLongTable } = last.notes ?? {};
+  if (asLongTable && isJudgedIn(last) === false) {
+    const long = await attempt(source, asLongTable, hooks);
+    if (isJudgedIn(long)) return long;
+  }
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const added = proposedBy(last);
     if (JSON.stringify(added) === JSON.stringify(last.added)) break;

@@ -14,7 +14,7 @@ import { guessRecords } from './as-records.ts';
 import { companionRole, companionsBeside, nameOf } from './companions.ts';
 import { accountFor } from './layout/account.ts';
 import { companionBlock, type Found, findBlocks, namingRow } from './layout/blocks.ts';
-import { proposeRuleColumns } from './rule-columns.ts';
+import { figureColumnsOf, proposeRuleColumns } from './rule-columns.ts';
 import { sdmxHeader } from './sdmx.ts';
 
 function refuseHeaderless(grid: Grid, options: Options): never {
@@ -204,5 +204,7 @@ export async function findTables(
     else accountFor(page, tables, options, notes);
   }
   for (const table of tables) proposeRuleColumns(table, options);
+  const value = tables.length === 1 && tables[0].block.crossTab && figureColumnsOf(tables[0]).at(-1)?.name;
+  if (value) notes.asLongTable = { value };
   return { tables, pages };
 }

@@ -12,13 +12,13 @@ import { isAmount, wholeDigits } from './layout/fields.ts';
 // The rules need each cell's count or largest contributions. Columns that only look like those are proposed, and never used unasked.
 
 const COUNT_HEADER =
-  /(?<!\p{L})(n|nb|nr|no|num|nobs|cnt|counts?|freq\p{L}*|number|size|len|firms|enterprises|units|respondents|contributors|anzahl|betriebe|unternehmen|aantal|nombre|n[uú]mero|antall?)(?!\p{L})/u;
+  /(?<!\p{L})(n|nb|nr|no|num|nobs|cnt|counts?|freq\p{L}*|number|size|len|firms|enterprises|units|respondents|contributors|anzahl|betriebe|unternehmen|aantal|nombre|n[uú]mero|antall?|počet|liczba|lukumäärä|száma|sayısı|число|количество)(?!\p{L})/u;
 const TOP_HEADER = /largest|biggest|max|top|first|second|third|^[xc]_?\d$|größt|groots|grand|mayor|störst/;
 /** A column that is not named like a count is proposed only if its figures are shorter by so many digits than another's. */
 const FEWER_DIGITS = 1.5;
 
 /** The columns of figures below one row of headers, those with the smallest figures first. */
-function figureColumnsOf({ page, block }: Found) {
+export function figureColumnsOf({ page, block }: Found) {
   const [header, other] = headerRowsOf(page, block);
   const body = page.rows.filter(({ line }) => line > header.line && line <= (block.range.bottom ?? line));
   return (other ? [] : (block.crossTab?.values ?? [...header.fields.keys()]))
@@ -47,7 +47,9 @@ export function proposeRuleColumns(found: Found, { settings }: Options): void {
   const named = whole.filter(({ name }) => COUNT_HEADER.test(fold(name)));
   const count = named.at(0) ?? whole.find(({ digits }) => digits + FEWER_DIGITS < all[all.length - 1].digits);
   // `n.2022` and `n.2023` are one count, spread over the years.
-  const stems = new Set(named.map(({ name }) => name.split(/[._]/)[0]));
+  const stems = new Set(
+    named.map(({ name }) => name.split(/[._]/).find((part) => COUNT_HEADER.test(fold(part))) ?? name),
+  );
   const ranked = tops.toReversed().slice(0, needs.ranks);
   const columns = Object.fromEntries(ranked.map(({ name }, rank) => [`top${rank + 1}`, name]));
   if (count && needs.count && lacks('count'))

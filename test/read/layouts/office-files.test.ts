@@ -156,6 +156,18 @@ describe('unlike things', () => {
     expect([job.largest, job.concern.message]).toEqual([13016578, expect.stringContaining('far larger')]);
   });
 
+  it.each([
+    ['a whole beside its parts', 'area,pop,pop_18,pop_60\nAsh,378,271,2\nElm,218,154,27\n', 'parts of the largest'],
+    ['the names of variables', 'area,n_schools,pupils\nAsh,2,271\nElm,18,554\n', 'named like variables'],
+    ['a few rows', 'area,kipimo,value\nAsh,a,2\nAsh,b,116444\nElm,a,31\nElm,b,98020\n', 'far larger'],
+  ])('are suspected in %s', async (_, csv, words) => {
+    expect((await reading(csv, COUNTS)).concern.message).toContain(words);
+  });
+
+  it('are not suspected in size classes, however they differ', async () => {
+    expect((await reading('area,1-9,10-249,250+\nAsh,5210,410,2\nElm,7400,530,6\n', COUNTS)).concern).toBeUndefined();
+  });
+
   it('keep their units, beside computed totals too', async () => {
     expect(await (await reading(long('item,unit', 'Area,ha', 'Harvest,t'))).text()).toMatch(
       /\nTotal,Area,ha,6053\nTotal,Harvest,t,31849\n$/,
@@ -256,4 +268,13 @@ describe('flags that are named after their values', () => {
 it('asks for the true figures of parts that were withheld', async () => {
   const { fix } = await proposal('area,value,protection\nAsh,140,9\nElm,.,0\nOak,77,0\nTotal,500,0\n');
   expect(fix).toContain('give their true figures');
+});
+
+it.each([
+  ['before', (id, figures) => `${id},${figures}`],
+  ['after', (id, figures) => `${figures},${id}`],
+])('takes no column that numbers the rows for values, %s them', async (_, line) => {
+  const rows = [3, 1, 8, 2, 7, 5, 4, 6].map((id) => `Area ${id},${line(id, `${100 + 13 * id},${150 + id * id}`)}\n`);
+  const { values } = await reading(`area,${line('istat', 'Wool,Flax')}\n${rows.join('')}`, COUNTS);
+  expect(Math.min(...Object.values(values))).toBe(113);
 });

@@ -49,7 +49,8 @@ function decideOn({ page, block, place, isStated, values, doubts }: Found, notes
       problem:
         'The values have a number for their header. It may be a true value, and would be published as it stands.',
       fix: `If it is a header, set ${typed({ layout: place })}.`,
-      settings: { layout: { ...place, headerRows: (place.headerRows ?? 1) - 1 } },
+      // pandas calls a column that has no name 0.
+      settings: { layout: value === '0' ? place : { ...place, headerRows: (place.headerRows ?? 1) - 1 } },
     });
   }
   const names = values.map((name) => (isAmount(name) ? 'one with a number for its header' : name));

@@ -8,7 +8,7 @@ import { isNamedTotal } from '../../arithmetic/names.ts';
 import { isIgnoredColumn, missingMarks, type Options } from '../../draft.ts';
 import type { CrossTab } from '../../plan/reading-plan.ts';
 import { isNamedFlag } from '../flag-words.ts';
-import { codeEvidence, isFigure, isSign, looksLikeYear, wholeDigits } from './fields.ts';
+import { codeEvidence, isFigure, isNumbering, isSign, looksLikeYear, wholeDigits } from './fields.ts';
 import { everySecond, figureColumns } from './header.ts';
 
 /** A table whose header has been found, and which has no column that is known to hold its values. */
@@ -76,6 +76,7 @@ function labelsEnd({ body, left, companions }: Headed, names: string[], figures:
       /^_(type|stat)_$/i.test(names[column]) ||
       fields.some((field) => /^0\d/.test(field) || isNamedTotal(field)) ||
       areYears(column) ||
+      isNumbering(fields) ||
       leadsToCodes(column) ||
       (evidence !== undefined && CODE_HEADER.test(fold(names[column]))) ||
       (companions.length > 0 && new Set(fields).size > 1 && companions.every(isRepeated)) ||
@@ -152,7 +153,10 @@ function columnsOf(table: Headed, options: Options): Columns {
   const fieldsIn = (column: number): string[] =>
     body.map(({ fields }) => fields[column] ?? '').filter((own) => !isMissing(own));
   const hasFigures = (column: number): boolean =>
-    column < width && fieldsIn(column).some(isFigure) && (figures.includes(column) || companions.length > 0);
+    column < width &&
+    fieldsIn(column).some(isFigure) &&
+    (figures.includes(column) || companions.length > 0) &&
+    (companions.length > 0 || figures.length < 2 || !isNumbering(fieldsIn(column)));
   // Whatever it is called, a header that recurs above no figures, or after each of the others, is not that of values.
   const second = everySecond(figures.filter((column) => column >= end).map((column) => names[column]));
   const recurs = (name: string): boolean =>
@@ -236,10 +240,13 @@ function namedBeside({ groups, after, hasFigures }: Columns, options: Options): 
   const values = split.filter(({ column, role }) => !role && hasFigures(column));
   const roles = [...new Set(split.flatMap(({ role }) => role ?? []))].map((role) => {
     const twinOf = ({ parts }: (typeof values)[number]): number =>
-      split.find((own) => own.role === role && [parts.join(), parts.slice(1).join()].includes(own.owner))?.column ?? -1;
+      split.find(
+        (own) => own.role === role && [parts, parts.slice(1), parts.slice(0, -1)].map(String).includes(own.owner),
+      )?.column ?? -1;
     return [role, values.map(twinOf)] as const;
   });
-  return Object.fromEntries(roles.filter(([, own]) => new Set(own).size > 1 && !own.includes(-1)));
+  // Each column of values must have one of its own.
+  return Object.fromEntries(roles.filter(([, own]) => own.length > 1 && new Set([...own, -1]).size > own.length));
 }
 
 function asCrossTab(given: Columns, table: Headed, options: Options): Shape | undefined {

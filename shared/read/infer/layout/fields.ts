@@ -20,6 +20,13 @@ export function wholeDigits(figures: readonly string[]): number {
   return figures.reduce((sum, figure) => sum + Math.log10(1 + sizeOf(figure)), 0) / Math.max(1, figures.length);
 }
 
+/** Whether a column numbers its rows, in any order: nearly all its figures differ, and they leave hardly a gap from 0 or 1 up. */
+export function isNumbering(fields: readonly string[]): boolean {
+  const numbers = new Set(fields.map(Number));
+  const isDense = [...numbers].every((own) => Number.isInteger(own) && own >= 0 && own <= 1.1 * numbers.size);
+  return isDense && numbers.size >= Math.max(8, 0.9 * fields.length);
+}
+
 /** What may stand in place of a figure, such as `x`, `[c]` or `..`. */
 export const isSign = (text: string): boolean => /^\s*([^\p{L}\d]{0,3}|[[(]?\p{L}[\])]?|: ?\S{1,3})\s*$/u.test(text);
 
