@@ -26,7 +26,7 @@ async function outcome({ files, key }, settings) {
     return { state: 'refused', edit: input.faults()[0].settings, why: input.faults()[0].problem };
   const { table } = applyRules(input.variables[0], input.settings);
   for (const output of outputsOf(input.layouts, input.variables))
-    expect(await output.readBack(await output.write([table.value]), () => {})).toEqual([]);
+    expect(await output.readBack(await output.write(input.variables.map(({ value }) => value)), () => {})).toEqual([]);
   const sensitive = sensitiveCellsOf(table);
   const concern = readingConcern(input, sensitive.length, table.size);
   const found = {

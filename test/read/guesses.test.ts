@@ -42,6 +42,12 @@ describe('a guess that bears on safety', () => {
     ['figures that nothing accounts for', LEVELLED('staff', '14 2 9 11 23 7'), {}, 'staff was left out'],
     ['figures above the table', 'Firms,37\n\narea,Wool,Flax\nAsh,14,2\nElm,11,23\n', COUNTS, 'outside the table'],
     ['numbers for headers', 'area,25,11,47\nAsh,14,2,9\nElm,11,23,7\n', COUNTS, 'taken for codes'],
+    [
+      'figures under a second header of levels',
+      'area,a,upl,lpl,b,upl,lpl,upl\nAsh,14,3,3,20,0,0,57\nElm,11,0,0,23,0,0,43\n',
+      {},
+      'speak of the values',
+    ],
     ['a count in a header', 'area,Treated (n=25),Control (n=25)\nAsh,14,2\nElm,11,23\n', COUNTS, 'gives a count'],
     [
       'a rate by its name',

@@ -10,7 +10,7 @@ import { type Page, titleOf } from '../page.ts';
 import { typed } from '../plan/as-settings.ts';
 import type { Notes } from '../plan/notes.ts';
 import type { Block } from '../plan/reading-plan.ts';
-import { distinctRows, follows, withoutAliases } from './labels/choose-columns.ts';
+import { distinctRows, follows, withoutAliases, withoutAttributes } from './labels/choose-columns.ts';
 import { holdsUnits } from './labels/unlike.ts';
 import type { Found } from './layout/blocks.ts';
 import { codeEvidence, isAmount, isFigure, isSign, looksLikeYear } from './layout/fields.ts';
@@ -68,13 +68,7 @@ function chooseDown(
     columns.filter((column) => !isNeedless(column)),
     isKept,
   );
-  // A column that groups another is a level if it stands just before it. Elsewhere it only describes its codes.
-  const groups = (column: CodeColumn, other?: CodeColumn): boolean =>
-    other !== undefined && other.texts.length > column.texts.length && other.texts.length > 2 && follows(column, other);
-  return distinct.filter(
-    (column, at) =>
-      isKept(column) || groups(column, distinct[at + 1]) || !distinct.some((other) => groups(column, other)),
-  );
+  return withoutAttributes(distinct, isKept);
 }
 
 /** The rows across the top that identify a column. An upper row that is not needed only fills the gaps of the next. */
@@ -88,10 +82,11 @@ function chooseAcross(rows: readonly CodeColumn[], { written }: Matrix): CodeCol
       rows.filter((other) => other !== row),
       size,
     ) === size;
-  const kept = withoutAliases(
+  const distinct = withoutAliases(
     rows.filter((row) => !isUnits(row) && !isCaption(row)),
     () => false,
   );
+  const kept = withoutAttributes(distinct, ({ texts }) => texts.includes(''));
   // A row that names the group above every column, as pandas does, is a level of its own.
   const isLevel = (row: CodeColumn): boolean =>
     written.across.every((labels) => !isBlank(labels[rows.indexOf(row)])) &&

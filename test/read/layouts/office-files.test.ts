@@ -243,6 +243,12 @@ describe('a group of codes', () => {
     expect([job.sensitive, job.table.size]).toEqual([['Ash Flax'], 15]);
   });
 
+  it('below them in the header hides none of their sums', async () => {
+    const rows = ['Ash,155,893,1048,218,2,220', 'Elm,690,575,1265,784,322,1106', 'Oak,466,303,769,844,351,1195'];
+    const { sums } = await reading(`,a,b,c,d,e,f\narea,S,L,Jumla,S,L,Jumla\n${rows.join('\n')}\n`, COUNTS);
+    expect(sums).toContain('Ash f = Ash d + Ash e');
+  });
+
   it('may have its subtotal among them, under its own name', async () => {
     const rows = [
       'North,Ash,14,2',

@@ -160,6 +160,19 @@ export function withoutAliases(columns: readonly CodeColumn[], isKept: (column: 
   });
 }
 
+/** Drops the columns that only describe another's codes. One that groups those codes and stands just before them is a level. */
+export function withoutAttributes(
+  columns: readonly CodeColumn[],
+  isKept: (column: CodeColumn) => boolean,
+): CodeColumn[] {
+  const groups = (column: CodeColumn, other?: CodeColumn): boolean =>
+    other !== undefined && other.texts.length > Math.max(2, column.texts.length) && follows(column, other);
+  return columns.filter(
+    (column, at) =>
+      isKept(column) || groups(column, columns[at + 1]) || !columns.some((other) => groups(column, other)),
+  );
+}
+
 /** Joins neighbouring columns that `mayJoin`, and of which one subdivides the other, as the levels of one dimension. */
 export function groupLevels(
   columns: readonly CodeColumn[],

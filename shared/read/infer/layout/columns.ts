@@ -263,7 +263,7 @@ function asCrossTab(given: Columns, table: Headed, options: Options): Shape | un
   if (values.length === 0) return undefined;
   const beside = { ...besideValues(values, columns, table), ...named };
   const isGuessed = ([name, own]: [string, readonly number[]]): boolean =>
-    new Set(own).size > 1 && !knownNames(options).includes(name);
+    (new Set(own).size > 1 || (hasFigures(own[0]) && !isBinary(own[0]))) && !knownNames(options).includes(name);
   const binary = values.find((column) => hasFigures(column) && isBinary(column) && table.body.length > 3);
   let doubt: string | undefined;
   if (!place.beside && Object.entries(beside).some(isGuessed))
