@@ -34,16 +34,19 @@ export class Basis {
     const lattice = new Lattice(problem, columns, triangulate);
     const set = new MoveSet(min.length, lattice.size, 2 * columns.cell.length);
     const held: number[] = [];
+    /** How many moves change each cell. Counting them spares a plain table the index of `effects`, which is larger than the moves. */
+    const counts = new Int32Array(lattice.size);
     for (let cell = 0; cell < lattice.size; cell++) {
       const free = cell < min.length && min[cell] < max[cell];
       if (cell < min.length && lattice.isFree(cell)) {
         set.clear(cell);
         if (free) lattice.moveOf(cell, (other, amount) => set.add(cell, other, amount));
+        for (let k = set.from[cell]; k < set.to[cell]; k++) counts[set.cells[k]]++;
       } else if (!free) held.push(cell);
     }
     const length = ({ move }: Effect): number =>
       set.cellsOf(move).reduce((sum, cell) => sum + (sensitive[cell] ? SENSITIVE_LENGTH : 1), 0);
-    const queue = held.map((cell) => ({ cell, count: set.effects(cell).length })).filter(({ count }) => count > 0);
+    const queue = held.map((cell) => ({ cell, count: counts[cell] })).filter(({ count }) => count > 0);
     const isHopeless = mostEntries < Infinity && columns.cell.length > LARGE.entries && queue.length > LARGE.equalities;
     for (const { cell } of queue.sort((first, second) => first.count - second.count)) {
       if (isHopeless || set.entries > mostEntries) break;

@@ -35,14 +35,18 @@ function openSearch(task: Task, channel: Channel): Search | undefined {
   return reduction && new Search(task, reduction, channel);
 }
 
-/** One worker's whole search. */
-function runTask(task: Task, channel: Channel): void {
-  const search = openSearch(task, channel);
-  if (!search) return;
+function proveLeastMoves(search: Search): void {
   const least = leastMoves(search.model);
   search.prove(changeCost(search.model, least));
   // Where nothing has to move, the true table, rounded, may be the answer already.
   if (least.every((move) => move === 0)) search.makeTable(least);
+}
+
+/** One worker's whole search. */
+function runTask(task: Task, channel: Channel): void {
+  const search = openSearch(task, channel);
+  if (!search) return;
+  proveLeastMoves(search);
   if (!search.isStopped()) METHODS[task.method](search);
   if (!search.isOver()) channel.send({ kind: 'no-gain' });
 }
