@@ -48,6 +48,12 @@ describe('a guess that bears on safety', () => {
       {},
       'speak of the values',
     ],
+    [
+      'a row that numbers the columns',
+      'area,Small,Medium,Large\nA,1,2,3\nAsh,77,40,13\nElm,22,5,1\n',
+      COUNTS,
+      'number the columns',
+    ],
     ['a count in a header', 'area,Treated (n=25),Control (n=25)\nAsh,14,2\nElm,11,23\n', COUNTS, 'gives a count'],
     [
       'a rate by its name',

@@ -53,6 +53,12 @@ describe('the likeliest reading', () => {
     expect([job.sensitive, job.largest]).toEqual([['Elm'], 8904]);
   });
 
+  it('has its values in the first column where the codes follow them', async () => {
+    const rows = ['25536,safe,East,10', '3301,safe,East,11', '4158,safe,West,10', '2246,unsafe,West,11'];
+    const job = await mended(`sales,status,area,nace\n${rows.join('\n')}\n`, {});
+    expect([job.sensitive, job.largest]).toEqual([['West 11'], 35241]);
+  });
+
   it('keeps the header 0 that pandas gives a column with no name', async () => {
     const job = await mended('year,age,0\n2021,young,60\n2021,old,2\n2022,young,28\n2022,old,42\n', COUNTS);
     expect([job.sensitive, job.largest]).toEqual([['2021 old'], 70]);

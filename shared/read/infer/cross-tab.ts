@@ -55,6 +55,8 @@ function chooseDown(
     const others = columns.filter((other) => other !== column);
     if (others.length === 0 || isNamed(column)) return false;
     if (holdsUnits(column) && others.some((other) => follows(column, other))) return true;
+    const marksTotals = column.texts.length === 2 && column.texts.every((text) => text === '' || isNamedTotal(text));
+    if (marksTotals && distinctRows(others, rows) === rows) return true;
     // A numbering of the rows is blank for the totals.
     const isNumbering =
       column.texts.every((text) => /^[\d.]+$/.test(text)) &&
@@ -68,7 +70,13 @@ function chooseDown(
     columns.filter((column) => !isNeedless(column)),
     isKept,
   );
-  return withoutAttributes(distinct, isKept);
+  // Years are not summed, so what groups them, as an era does, is no level.
+  const groupsYears = (column: CodeColumn): boolean =>
+    years !== undefined && !isKept(column) && follows(column, years) && column.texts.length < years.texts.length;
+  return withoutAttributes(
+    distinct.filter((column) => !groupsYears(column)),
+    isKept,
+  );
 }
 
 /** The rows across the top that identify a column. An upper row that is not needed only fills the gaps of the next. */

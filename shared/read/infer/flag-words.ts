@@ -1,4 +1,6 @@
 import { fold } from '../../table/words.ts';
+import { headerName, MARKING_COLUMNS } from '../apply/columns.ts';
+import type { Options } from '../draft.ts';
 
 // What the words of a flag, and of its header, suggest. Only `PLAIN_HEADER` is documented: all else leads to a guess.
 
@@ -30,4 +32,14 @@ export function saysSensitive(text: string): boolean | undefined {
 export function isNamedFlag(header: string): boolean {
   const words = wordsOf(header);
   return /(?<!\p{L})(flags?|marks?)$|secre(t|cy)\b|confid|unsafe|suppr|geheim|publishable|diffusable/u.test(words);
+}
+
+/** What a column such as `status`, `Wool_flag` or `top1` holds for the values before it, as its header calls that. */
+export function besideName(header: string, { settings }: Options): string | undefined {
+  const known = [...MARKING_COLUMNS, 'top1', 'top2', 'top3', ...(settings.counts ? [] : ['count'])];
+  const name = headerName(header);
+  const ends = (word: string): boolean =>
+    name === word || (name.endsWith(word) && /[\s_.-]/.test(name.at(-word.length - 1) ?? ''));
+  const stated = Object.values(settings.columns).flatMap((own) => (own ? [fold(own)] : []));
+  return [...stated, ...known].find(ends) ?? (isNamedFlag(header) ? name.split(/[\s_.-]/).at(-1) : undefined);
 }

@@ -1,6 +1,6 @@
 import type { FieldRole } from '../../table/grid-picture.ts';
 import { checkLimit } from '../../table/limits.ts';
-import { Columns, noteIgnored, valueNames } from '../apply/columns.ts';
+import { Columns, headerName, noteIgnored, valueNames } from '../apply/columns.ts';
 import { type Parsed, parseRows } from '../apply/long-table.ts';
 import { checkStatuses, markedBodies } from '../apply/statuses.ts';
 import { type CodeColumn, isTotalOf } from '../draft.ts';
@@ -97,7 +97,9 @@ export async function inferTable(
   const { acrossFrom } = labelling ?? {};
   const onPage = parsed.labels.filter(({ position }) => position !== pageAt);
   const filled = filledLabels(onPage, acrossFrom ?? values[0], acrossFrom !== undefined);
-  const chosen = labelling?.choose(filled) ?? (named ? filled : chooseColumns(filled, size, values[0], { file }));
+  const isValueGuessed = !options.isDescribed && headerName(header[values[0]]) !== 'value';
+  const chosen =
+    labelling?.choose(filled) ?? (named ? filled : chooseColumns(filled, size, values[0], { file }, isValueGuessed));
   if (!labelling && !named) doubtNumbers(chosen, title, notes);
   const codes = [...chosen, ...parsed.labels.filter(({ position }) => position === pageAt)];
   const others = [...filled, ...parsed.spare].filter(({ position }) => !columnAt(codes, position));

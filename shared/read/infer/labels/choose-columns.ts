@@ -108,6 +108,7 @@ export function chooseColumns(
   rows: number,
   valuePosition: number,
   where: Where,
+  isValueGuessed: boolean,
 ): CodeColumn[] {
   const candidates = columns.filter(({ texts }) => texts.some(Boolean)).map((column) => describe(column));
   const byDoubt = candidates.toSorted(
@@ -141,7 +142,8 @@ export function chooseColumns(
       isNumeric && (hasRival || column.position > valuePosition || column.texts.some((text) => /\W/.test(text)));
     if (totals.size > 0 || !isRowwise || !(mayBeFigures || trails(column))) continue;
     const problem = `Only the column ${column.header} tells some rows apart, and it may hold true values.`;
-    fail('bad-input', { ...where, problem, fix: `Remove any repeated rows. ${fix}` });
+    const settings = isValueGuessed && isNumeric ? { value: column.header } : undefined;
+    fail('bad-input', { ...where, problem, fix: `Remove any repeated rows. ${fix}`, settings });
   }
 
   return kept.map(({ column }) => column);

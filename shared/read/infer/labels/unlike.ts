@@ -25,7 +25,8 @@ const FEW_CODES = 12;
  */
 const SPREAD = { ofMeasures: 4, across: 100, down: 1000, unlike: 10_000 };
 
-const isUnit = (text: string): boolean => UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
+export const isUnit = (text: string): boolean =>
+  UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
 
 /** Whether a column gives the unit of each figure, by its header or its texts. */
 export function holdsUnits({ header, texts }: CodeColumn): boolean {

@@ -1,11 +1,13 @@
 import { fold, quote } from '../../../table/words.ts';
 import { isMarked } from '../../apply/statuses.ts';
 import { findDerived, leftOutWarning } from '../../arithmetic/derived.ts';
+import type { Figures } from '../../arithmetic/figures.ts';
 import { isNamedRate } from '../../arithmetic/names.ts';
 import { type CodeColumn, DEFAULT_TOTAL, hasStatedHierarchy } from '../../draft.ts';
 import { type Entries, groupCodes, nameOf, pickEntries, textAt } from '../../entries.ts';
 import { contextsOf, figuresAlong } from './figures-along.ts';
 import { knownTotal, type TableInfo } from './find-totals.ts';
+import { isUnit } from './unlike.ts';
 
 /** The codes whose figures all have a percent sign, or have that for their unit. A column of percentages marks no row. */
 function percentLines({ bodies: [body], rows }: Entries, column: CodeColumn, table: TableInfo): Set<number> {
@@ -35,6 +37,17 @@ function groupingsBeside({ codes, size }: Entries, column: CodeColumn): (() => I
       return groups;
     };
   });
+}
+
+/** The lines that have no figure and only name a unit. If several have figures below them, they head sections, and stay. */
+function unitLines(figures: Figures, isDerived: (line: number) => boolean): number[] {
+  const { lines } = figures;
+  const isBlank = (line: number): boolean => figures.contextsOf(line).length === 0;
+  const units = [...lines.keys()].filter(
+    (line) => isBlank(line) && (isUnit(lines[line].label) || lines[line].label === 'Years'),
+  );
+  const heading = units.filter((line) => line + 1 < lines.length && !isDerived(line + 1));
+  return heading.length > 1 ? [] : units;
 }
 
 /** Leaves out the rows and columns that are computed from others. A name alone is a guess, whichever way it goes. */
@@ -68,10 +81,15 @@ export function withoutDerived(given: Entries, table: TableInfo): Entries {
       const says = `${title}: ${quote(rate.label)} is named like a rate or a mean, and was read as a category.`;
       notes.doubt(says, { dimensions: [] }, 'it is computed from true values', { ignore: [rate.label] });
     }
-    if (derived.size > 0)
+    const isDown = column.position < (table.acrossFrom ?? 0);
+    const units = isDown ? unitLines(figures, (line) => derived.has(line)) : [];
+    for (const line of units)
+      notes.warnings.add(`${title}: left out the row of units ${quote(figures.lines[line].label)}.`);
+    const leftOut = new Set([...derived.keys(), ...units]);
+    if (leftOut.size > 0)
       entries = pickEntries(
         entries,
-        [...column.ids.keys()].filter((entry) => !derived.has(column.ids[entry])),
+        [...column.ids.keys()].filter((entry) => !leftOut.has(column.ids[entry])),
       );
   }
   return entries;

@@ -2,14 +2,15 @@ import { extent, isBlank, type Merge, type Row } from '../../../files/grid.ts';
 import { missingTest } from '../../../files/numbers.ts';
 import { KNOWN_COLUMNS, type Place } from '../../../settings/schema.ts';
 import { fold, nearest, tidy } from '../../../table/words.ts';
-import { headerName, MARKING_COLUMNS, specWith } from '../../apply/columns.ts';
+import { headerName, specWith } from '../../apply/columns.ts';
 import { filledIn, labelsAcross } from '../../apply/cross-tab.ts';
 import { isNamedTotal } from '../../arithmetic/names.ts';
 import { isIgnoredColumn, missingMarks, type Options } from '../../draft.ts';
 import type { CrossTab } from '../../plan/reading-plan.ts';
-import { isNamedFlag } from '../flag-words.ts';
-import { codeEvidence, isFigure, isNumbering, isSign, looksLikeYear, wholeDigits } from './fields.ts';
+import { besideName, isNamedFlag } from '../flag-words.ts';
+import { isFigure, isNumbering, wholeDigits } from './fields.ts';
 import { everySecond, figureColumns } from './header.ts';
+import { labelsEnd } from './labels-end.ts';
 
 /** A table whose header has been found, and which has no column that is known to hold its values. */
 export interface Headed {
@@ -30,63 +31,8 @@ export interface Shape {
   readonly doubt?: string;
 }
 
-const CODE_HEADER = /(^|[\s_])(code|id|nr|no\.?|key|kod|código|codice)$/;
-
 const knownNames = ({ settings }: Options): string[] =>
   [...KNOWN_COLUMNS, ...Object.values(settings.columns)].map((name) => fold(name ?? '\n'));
-
-/** What a column such as `status`, `Wool_flag` or `top1` holds for the values before it, as its header calls that. */
-export function besideName(header: string, { settings }: Options): string | undefined {
-  const known = [...MARKING_COLUMNS, 'top1', 'top2', 'top3', ...(settings.counts ? [] : ['count'])];
-  const name = headerName(header);
-  const ends = (word: string): boolean =>
-    name === word || (name.endsWith(word) && /[\s_.-]/.test(name.at(-word.length - 1) ?? ''));
-  const stated = Object.values(settings.columns).flatMap((own) => (own ? [fold(own)] : []));
-  return [...stated, ...known].find(ends) ?? (isNamedFlag(header) ? name.split(/[\s_.-]/).at(-1) : undefined);
-}
-
-/** The number of columns up to the first that holds values. A column of numbers is a label only if something shows that. */
-function labelsEnd({ body, left, companions }: Headed, names: string[], figures: number[], options: Options): number {
-  const fieldsIn = (column: number): string[] => body.map(({ fields }) => tidy(fields[column] ?? '')).filter(Boolean);
-  const distinctUpTo = (end: number): number =>
-    new Set(filledIn(body.map(({ fields }) => fields.slice(from, end))).map(String)).size;
-  const wordsIn = (column: number): string[] =>
-    figures.includes(column) || besideName(names[column] ?? '', options)
-      ? []
-      : fieldsIn(column).filter((own) => !isSign(own));
-  // An index would tell all the rows apart by itself.
-  const from = left + Number(fieldsIn(left).every((field, at, [first]) => +field === +first + at));
-  const areYears = (column: number): boolean => fieldsIn(column).length > 1 && fieldsIn(column).every(looksLikeYear);
-  const recurs = (column: number): boolean => 2 * new Set(fieldsIn(column)).size <= fieldsIn(column).length;
-  /** Whether a column and those after it repeat a few numbers, up to years or to words that the rows are told apart by. */
-  const leadsToCodes = (column: number, next = column + 1): boolean =>
-    recurs(column) &&
-    (areYears(next) ||
-      (wordsIn(next).length === body.length && distinctUpTo(column) < distinctUpTo(next + 1)) ||
-      (figures.includes(next) && leadsToCodes(next)));
-  const isCode = (column: number): boolean => {
-    const fields = fieldsIn(column);
-    const evidence = codeEvidence(fields.filter((field) => !isSign(field)));
-    const isRepeated = (rows: readonly Row[]): boolean =>
-      fields.every((field) => rows.some((row) => tidy(row.fields[column] ?? '') === field));
-    const tellsApart = distinctUpTo(column) < distinctUpTo(column + 1) && recurs(column);
-    return (
-      specWith(options.axes, names[column]) !== undefined ||
-      (names[column] === '' && evidence === 'known') ||
-      /^_(type|stat)_$/i.test(names[column]) ||
-      fields.some((field) => /^0\d/.test(field) || isNamedTotal(field)) ||
-      areYears(column) ||
-      isNumbering(fields) ||
-      leadsToCodes(column) ||
-      (evidence !== undefined && CODE_HEADER.test(fold(names[column]))) ||
-      (companions.length > 0 && new Set(fields).size > 1 && companions.every(isRepeated)) ||
-      (tellsApart &&
-        (evidence === 'known' || distinctUpTo(column + 1) === body.length || distinctUpTo(column) < body.length / 2)) ||
-      (evidence ? wordsIn(column + 1).length : new Set(wordsIn(column + 1)).size) > 0.7 * body.length
-    );
-  };
-  return figures.find((column, at) => at === figures.length - 1 || !isCode(column)) ?? left + 1;
-}
 
 /** Upper labels are written once for a group. A merge shows where that ends, and so does a lone total in the last column. */
 function ungroupedAmong(values: readonly number[], { header, merges }: Headed): number[] {

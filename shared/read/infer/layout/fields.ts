@@ -27,6 +27,9 @@ export function isNumbering(fields: readonly string[]): boolean {
   return isDense && numbers.size >= Math.max(8, 0.9 * fields.length);
 }
 
+/** What R, pandas and databases write for no value. */
+export const isNull = (text: string): boolean => /^\s*(NA|N\/A|NaN|NULL)\s*$/.test(text);
+
 /** What may stand in place of a figure, such as `x`, `[c]` or `..`. */
 export const isSign = (text: string): boolean => /^\s*([^\p{L}\d]{0,3}|[[(]?\p{L}[\])]?|: ?\S{1,3})\s*$/u.test(text);
 

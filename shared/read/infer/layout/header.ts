@@ -1,7 +1,7 @@
 import { commonest, extent, filled, isBlank, type Row } from '../../../files/grid.ts';
 import { tidy } from '../../../table/words.ts';
 import { filledIn, labelsAcross } from '../../apply/cross-tab.ts';
-import { codeEvidence, isAmount, isFigure, isSign, looksLikeYear } from './fields.ts';
+import { codeEvidence, isAmount, isFigure, isNull, isSign, looksLikeYear } from './fields.ts';
 import { hasAmount, mayHead, type Segment } from './segments.ts';
 
 const MOST_HEADER_ROWS = 5;
@@ -20,7 +20,7 @@ export function figureColumns(body: readonly Row[], left: number): number[] {
   const rows = body.filter(({ fields }) => fields.some((field, at) => at > left && isFigure(field))).slice(0, SAMPLE);
   const width = Math.max(0, ...rows.map(({ fields }) => extent(fields)));
   return [...Array(width).keys()].slice(left + 1).filter((column) => {
-    const fields = rows.map((row) => row.fields[column] ?? '').filter((field) => !/^\s*(NA|NaN|NULL)\s*$/.test(field));
+    const fields = rows.map((row) => row.fields[column] ?? '').filter((field) => !isNull(field));
     const figures = fields.filter(isFigure).length;
     return figures > 0 && figures >= fields.filter((field) => !isFigure(field) && !isSign(field)).length;
   });
@@ -66,6 +66,12 @@ function hasNamesRow({ rows }: Segment, { first, last }: Header, columns: readon
   // Below titles, a lone row without figures is more likely such a row than an empty one.
   const isApart = filled(next.fields) > 1 || (first > 0 && touch(rows[last], next) && !isBlank(rows[last].fields[0]));
   return (isStacked || isApart) && !later.slice(0, end).some(isBare);
+}
+
+/** Whether a row only numbers the columns below their headers, as in `A, B, 1, 2, 3`. */
+function numbersColumns(row?: Row): boolean {
+  const fields = row?.fields.map(tidy).filter((field) => !/^\p{L}?$/u.test(field)) ?? [];
+  return fields.length > 2 && fields.every((field, at) => field === String(at + 1));
 }
 
 /**
@@ -142,5 +148,7 @@ export function inferHeader(
     (new Set(labelsIn(at - 1)).size > 1 ||
       (labelsIn(at - 1).length === columns.length && hasStub(at - 1) && !hasStub(at)));
   while (adjoins(first) && last - first < MOST_HEADER_ROWS) first--;
+  if (numbersColumns(rows[last + 1]))
+    return { first, last: last + 1, doubt: `line ${rows[last + 1].line} was taken to number the columns` };
   return { first, last: last + Number(hasNamesRow(segment, { first, last }, columns)), doubt };
 }

@@ -1,7 +1,7 @@
 import { extent, fieldsWithin, filled, isBlank, type Row } from '../../../files/grid.ts';
 import type { Range } from '../../../table/range.ts';
 import { fold, tidy } from '../../../table/words.ts';
-import { codeEvidence, isAmount, isFigure, isSign, looksLikeYear } from './fields.ts';
+import { codeEvidence, isAmount, isFigure, isNull, isSign, looksLikeYear } from './fields.ts';
 
 // A sheet may hold several tables, one below another or side by side. It is cut into a segment for each.
 
@@ -31,7 +31,7 @@ export function mayHead({ fields }: Row, below: Row, left: number): boolean {
   const years = labels.filter(looksLikeYear).map((own) => Number.parseInt(own, 10));
   const areYears = years.length > 1 && years.every((year, at) => at === 0 || Math.abs(year - years[at - 1]) < 2);
   const isLabel = (own: string): boolean => (looksLikeYear(own) ? areYears : !isSign(own) || /\p{L}/u.test(own));
-  const isMarked = labels.every(isSign) && new Set(labels).size < 2;
+  const isMarked = labels.every((own) => isSign(own) || isNull(own)) && new Set(labels).size < 2;
   return filled(fields) > 1 && 2 * labels.length >= figures.length && labels.every(isLabel) && !isMarked;
 }
 
