@@ -60,7 +60,9 @@ function* summaries(operands: readonly Vector[], sum: Vector, count: number, isN
 function* ratios(operands: readonly Vector[], wholes: readonly Vector[]): Generator<Formula> {
   for (const factor of FACTORS) {
     for (const [position, a] of operands.entries()) {
-      for (const whole of wholes[position]) yield { kind: 'share', at: (at) => (factor * a[at]) / whole };
+      // Where the whole happens to be 100 or 1000, a share of it is the figure itself, and a total would look like one.
+      for (const whole of wholes[position].filter((own) => own !== factor))
+        yield { kind: 'share', at: (at) => (factor * a[at]) / whole };
       if (factor === 1 && a.length > 3)
         yield { kind: 'running total', at: (at) => a.slice(0, at + 1).reduce((sum, value) => sum + value) };
       for (const b of operands.filter((other) => other !== a)) {
