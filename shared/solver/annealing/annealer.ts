@@ -40,7 +40,7 @@ const TEAM_PULL = { first: 0.3, last: 1000, reached: 0.6 };
 /** A cell that holds out against its team may have no choice. Each time, its vote grows by this factor. */
 const DISSENT = 1.5;
 /** See `thin`. `range` is in typical levels. A table takes more `sweeps` for each further relation that its cells stand in. */
-const THINNING = { shares: [1, 0.3, 0.1], range: 0.3, sweeps: 140 };
+const THINNING = { shares: [1, 0.1, 0.03], range: 0.3, sweeps: 280 };
 const SETTLING: Schedule = { firstStiffness: 1.5, lastStiffness: 20, dualStep: 0.4 };
 /** See `ease`. Each lane starts the free sweeps at its own stiffness, so that the four differ. */
 const EASING = { cycles: 3, sweeps: 100, stiffness: [1.5, 3, 4, 6], temperature: 1e-4, closingSweeps: 400 };
