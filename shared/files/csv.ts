@@ -16,6 +16,8 @@ const SEPARATORS = ['\t', ';', '|', ','];
  */
 function splitLine(line: string, separator: string): string[] | undefined {
   const hasQuotes = line.includes('"');
+  // A note may begin with a quotation, and go on after it.
+  if (hasQuotes && !line.includes(separator) && /^\s*"[^"]*"\s*[^"\s][^"]*$/.test(line)) return [line];
   const fields: string[] = [];
   for (let start = 0, end = 0; start <= line.length; start = end + separator.length) {
     if (hasQuotes && line[start] === '"') {

@@ -116,11 +116,11 @@ export class Columns {
     return column;
   }
 
-  /** The known columns of each column of values, checked against what the rules need. */
-  takeRoles(values: readonly number[]): Roles[] {
+  /** The known columns of each column of values, checked against what the rules need. None of `categories` is one. */
+  takeRoles(values: readonly number[], categories: readonly number[] = []): Roles[] {
     const { settings } = this.#options;
     const { header } = this.#records;
-    const claimed = new Set(this.taken);
+    const claimed = new Set([...this.taken, ...categories]);
     const all = values.map((value): Roles => {
       // A frequency table's values are its counts.
       const isFrequency = fold(header[value]) === fold(settings.columns.count ?? 'count');

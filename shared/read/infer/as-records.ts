@@ -15,6 +15,7 @@ import { distinctRows, follows } from './labels/choose-columns.ts';
 import { asDimension } from './periods.ts';
 
 const MOST_DIMENSIONS = 4;
+const LEAST_RECORDS = 50;
 const HOLDING = /holding|enterprise.?group|^group(.?id)?$|parent|concern/;
 const WEIGHT = /weight|wgt|gewicht|poids/;
 
@@ -87,6 +88,10 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
     .map((column) => column.header);
   const value = values.length > 1 ? values : values.at(0);
   const hasWords = codes.some(({ texts }) => !texts.some(isNumber));
+  const hasIdentifier =
+    hasWords && free.some((column) => !figures.includes(column) && column.texts.length === body.length);
+  // In a few rows, small figures recur as codes do.
+  if (body.length < LEAST_RECORDS && !hasIdentifier && codes.length < free.length - 1) return undefined;
   return {
     settings: {
       microdata: true,
@@ -95,7 +100,7 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
       counts: value === undefined || undefined,
       holding: holding?.header,
     },
-    hasIdentifier: hasWords && free.some((column) => !figures.includes(column) && column.texts.length === body.length),
+    hasIdentifier,
     weight: weight?.header,
   };
 }

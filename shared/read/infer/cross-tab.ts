@@ -10,6 +10,7 @@ import { type Page, titleOf } from '../page.ts';
 import { typed } from '../plan/as-settings.ts';
 import type { Notes } from '../plan/notes.ts';
 import type { Block } from '../plan/reading-plan.ts';
+import { hasNoStatuses } from './flags.ts';
 import { distinctRows, follows, withoutAliases, withoutAttributes } from './labels/choose-columns.ts';
 import { holdsUnits } from './labels/unlike.ts';
 import type { Found } from './layout/blocks.ts';
@@ -246,6 +247,9 @@ export async function crossTabSource(
   return {
     records,
     blocks: [block],
+    categories: codes
+      .filter(({ header, texts }) => hasNoStatuses(header, texts, given))
+      .map(({ position }) => position),
     options: {
       ...given,
       axes: own,

@@ -44,6 +44,15 @@ export function statedMeaning({ settings }: Options, header: string, word: strin
   return stated.get(fold(`${header}=${word}`)) ?? stated.get(fold(word));
 }
 
+/** Whether a column is headed `status`, and none of its words is known as one. It may then be a dimension. */
+export function hasNoStatuses(header: string, texts: readonly string[], options: Options): boolean {
+  const isKnown = (word: string): boolean =>
+    KNOWN.has(word) ||
+    [...YES, ...NO].includes(word) ||
+    (statedMeaning(options, header, word) ?? saysSensitive(word)) !== undefined;
+  return fold(header) === 'status' && !texts.map(fold).some(isKnown);
+}
+
 export function meaningsOf({ column, kind }: Candidate, { records }: Parsed, options: Options): Meanings {
   const { header, texts, ids } = column;
   const isMissing = missingTest(missingMarks(options));

@@ -13,8 +13,10 @@ import type { Notes } from '../plan/notes.ts';
 import type { Block } from '../plan/reading-plan.ts';
 import { crossTabSource, UnnamedDimensions } from './cross-tab.ts';
 import { underivedColumns } from './derived-columns.ts';
+import { hasNoStatuses } from './flags.ts';
 import { withoutAliases } from './labels/choose-columns.ts';
 import type { Found } from './layout/blocks.ts';
+import { isAmount } from './layout/fields.ts';
 import { matchLinks } from './match-links.ts';
 import { sdmxSource } from './sdmx.ts';
 import { findSiblings, type Siblings } from './siblings.ts';
@@ -29,6 +31,21 @@ export interface Candidates {
 }
 
 const nameOf = ({ block }: Found): string => block.name ?? block.sheet ?? stemOf(block.file);
+
+/** The column `status` of a long table, if it holds no statuses and the rows are not told apart without it. */
+function statusCodes(
+  { rows }: Page,
+  { range, headerLines }: Block,
+  header: readonly string[],
+  options: Options,
+): number[] {
+  const at = header.map(fold).indexOf('status');
+  const body = at < 0 ? [] : rows.filter(({ line }) => line >= range.top && !headerLines.includes(line));
+  const distinct = (without: number): number =>
+    new Set(body.map(({ fields }) => fields.filter((field, own) => own !== without && !isAmount(field)).join())).size;
+  const texts = [...new Set(body.map(({ fields }) => fields[at] ?? ''))];
+  return hasNoStatuses(header[at] ?? '', texts, options) && distinct(at) <= distinct(-1) / 2 ? [at] : [];
+}
 
 /** A long table or microdata. Under `labelColumns`, its first columns are its labels. */
 export function longSource({ page, block, place, values }: Found, given: Options, notes: Notes): Source {
@@ -47,6 +64,7 @@ export function longSource({ page, block, place, values }: Found, given: Options
     records,
     options,
     blocks: [block],
+    categories: statusCodes(page, block, records.header, options),
     pages: [{ corner: [] }],
     labelling: labels.length > 0 && !isListed ? { labels, choose } : undefined,
   };

@@ -19,6 +19,8 @@ export interface Source {
   readonly options: Options;
   readonly blocks: readonly Block[];
   readonly labelling?: Labelling;
+  /** The columns that hold codes although they have a known header, as `status` may hold those of employment. */
+  readonly categories?: readonly number[];
   /** The header of each block. With several, the last column of `records` has their names. */
   readonly pages: readonly PageHeader[];
 }

@@ -72,7 +72,7 @@ function doubtNumbers(codes: readonly CodeColumn[], title: string, notes: Notes)
 
 /** Reads a table's rows, and works out what each of its columns and rows is. */
 export async function inferTable(
-  { records, options, blocks, labelling, pages }: Source,
+  { records, options, blocks, labelling, categories, pages }: Source,
   notes: Notes,
 ): Promise<Planned> {
   const { file, header } = records;
@@ -83,7 +83,7 @@ export async function inferTable(
   const named = options.axes && columns.takeAxes(options.axes);
   if (named?.length === 0) columns.fault('The table has none of the columns that "dimensions" names.', 'Correct them.');
   columns.check();
-  const roles = columns.takeRoles(values);
+  const roles = columns.takeRoles(values, categories);
   columns.check();
   if (!named) checkLimit('unnamedColumns', columns.spare.length, file);
   const stated = named?.flatMap((axis) => axis.columns.map(({ position }) => position));

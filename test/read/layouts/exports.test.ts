@@ -23,9 +23,26 @@ describe("an office's export is read with nothing stated", () => {
       'Notes,area,year,men,women\n,Ash,1999,2,90\n,Ash,2000,150,100\nTotal,Ash,,152,190\n,Elm,1999,40,95\n,Elm,2000,170,120\nTotal,Elm,,210,215\nTotal,,,362,405\n',
       767,
     ],
+    [
+      'a total whose own total is 500',
+      'area,a,b,Jumla\nAsh,2,183,185\nElm,53,36,89\nOak,29,21,50\nYew,100,76,176\nJumla,184,316,500\n',
+      500,
+    ],
+    [
+      'a dimension called status',
+      'area,status,value\nAsh,Employed,37\nAsh,Inactive,2\nElm,Employed,134\nElm,Inactive,57\n',
+      230,
+    ],
+    ['the same across the top', 'sex,F,F\nstatus,Employed,Inactive\narea,,\nAsh,37,2\nElm,134,57\n', 230],
+    [
+      'a note that begins with a quotation',
+      'area;men;women\nAsh;37;2\nElm;134;57\n\n "The register of deaths, 2011".\n',
+      230,
+    ],
   ])('%s', async (_, csv, largest) => {
     const job = await reading(csv, COUNTS);
     expect([job.largest, job.sensitive.length, job.concern]).toEqual([largest, 1, undefined]);
+    expect(job.warnings).not.toContain('was left out');
   });
 
   it('a row of units, which is no category', async () => {

@@ -69,7 +69,14 @@ function hasGaps({ column }: Candidate): boolean {
 function doubt(candidate: Candidate, valuePosition: number): number {
   const { column, totals, isNumeric, isRowwise } = candidate;
   const trails = column.position > valuePosition;
-  const signs = [totals.size === 0, hasGaps(candidate), isRowwise, trails, isNumeric && isRowwise];
+  const signs = [
+    isNumeric && isRowwise && trails,
+    totals.size === 0,
+    hasGaps(candidate),
+    isRowwise,
+    trails,
+    isNumeric && isRowwise,
+  ];
   return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
 }
 

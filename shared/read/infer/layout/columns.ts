@@ -135,7 +135,10 @@ function asLongTable(columns: Columns, { header }: Headed, options: Options): Sh
   const free = figures.filter((column) => !isKnown(column) && !specWith(axes, names[column]));
   const count = settings.counts ? names.map(headerName).indexOf(fold(settings.columns.count ?? 'count')) : -1;
   const candidates = count >= 0 ? [count] : free.every(isFlags) ? free : free.filter((column) => !isFlags(column));
-  const isJudged = count >= 0 || names.some((name, column) => isKnown(column) && besideName(name, options));
+  // R's ftable writes the name of the dimension across the top over an empty column.
+  const isNameOnly = (column: number): boolean => column < columns.end && fieldsIn(column).length === 0;
+  const isJudged =
+    count >= 0 || names.some((name, column) => isKnown(column) && besideName(name, options) && !isNameOnly(column));
   const hasAllDimensions = !options.amongOthers && axes?.every((spec) => names.some((name) => specWith([spec], name)));
   if (new Set(figures.map((column) => names[column])).size < figures.length) return undefined;
   if (candidates.length > 1 && !isJudged && !hasAllDimensions) return undefined;
