@@ -78,7 +78,8 @@ export class Annealer {
 
   /** The work done since the last call. */
   takeWork(): number {
-    const work = sweepWork(this.#visits, this.#model.rows.cell.length / this.#model.size || 0);
+    const { rows, size, rhs } = this.#model;
+    const work = sweepWork(this.#visits, rows.cell.length / size || 0, rhs.length);
     this.#visits = 0;
     return work;
   }

@@ -15,6 +15,8 @@ interface Part {
   readonly model: Model;
   bound: number;
   readonly cuts: CutBound;
+  /** What the last of its first rounds of cuts took. */
+  roundWork: number;
 }
 
 /** Tiny parts are bundled up to this many cells, because every HiGHS model has a fixed overhead. */
@@ -64,7 +66,7 @@ export class Prover {
     this.#parts = bundles.map((cells) => {
       const part = groups.length === 1 ? model : restrict(model, cells, still);
       const cuts = new CutBound(part, this.#countsPenalty);
-      return { cells, model: part, bound: cuts.bound, cuts };
+      return { cells, model: part, bound: cuts.bound, cuts, roundWork: 0 };
     });
   }
 
@@ -134,7 +136,8 @@ export class Prover {
         round++
       ) {
         before = part.bound;
-        search.work += part.cuts.round(isOver);
+        part.roundWork = part.cuts.round(isOver);
+        search.work += part.roundWork;
         this.#raise(part, part.cuts.bound);
       }
     }
@@ -142,7 +145,7 @@ export class Prover {
 
   #cut(): void {
     const budget = this.#search.uses('cuts') ? CUT_SHARE * this.#plan : 0;
-    for (const [part, share] of this.#shares(budget)) this.#grow(part, part.cuts, share);
+    for (const [part, share] of this.#shares(budget)) if (part.roundWork < share) this.#grow(part, part.cuts, share);
   }
 
   /** Runs rounds of a proof until it is complete, has reached `most`, or has had its share of work. */

@@ -8,9 +8,12 @@ export function scanWork(entries: number): number {
   return entries * 9e-9;
 }
 
-/** The kernel's visits to cells that each stand in so many relations. */
-export function sweepWork(visits: number, relations: number): number {
-  return visits * (7e-9 + 2e-9 * relations);
+/** The relations that a processor's nearer caches hold. With several times as many, a visit takes twice as long. */
+const CACHED_RELATIONS = 30_000;
+
+/** The kernel's visits to cells that each stand in `each` of the model's `relations`. */
+export function sweepWork(visits: number, each: number, relations: number): number {
+  return visits * (7e-9 + 2e-9 * each) * Math.min(2, Math.max(1, relations / CACHED_RELATIONS));
 }
 
 /** Simplex pivots on a matrix with this many entries. */
