@@ -32,7 +32,7 @@ const program = new Command('cta')
   .showHelpAfterError('Add --help for usage.')
   .addHelpText(
     'after',
-    '\nExit status: 0 success, 1 bad input or settings, 2 no valid table, 3 a defect in the product, 4 held by --strict.',
+    '\nExit status: 0 success, 1 bad input or settings, 2 no valid table, 3 a defect, a killed job or no answer, 4 held by --strict.',
   );
 
 function jobCommand(name: string, description: string): Command {
