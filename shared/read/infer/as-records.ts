@@ -71,7 +71,7 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
     !texts.some((text) => /^0\d/.test(text)) &&
     (texts.length > Math.min(body.length / 3, 200) ||
       fold(name) === 'value' ||
-      (texts.length > 20 && new Set(texts.map(({ length }) => length)).size > 2));
+      (texts.length > 20 && new Set(texts.map(({ length }) => length)).size > 1));
   const figures = free.filter(isFigures);
   const isMostlyFilled = ({ texts, ids }: CodeColumn): boolean =>
     4 * ids.filter((id) => texts[id] === '').length < body.length;

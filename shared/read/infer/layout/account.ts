@@ -1,6 +1,7 @@
 import { isBlank } from '../../../files/grid.ts';
 import { counted, fail } from '../../../table/fault-list.ts';
 import { quote } from '../../../table/words.ts';
+import { isNamedRate } from '../../arithmetic/names.ts';
 import type { Options } from '../../draft.ts';
 import { type Page, titleOf } from '../../page.ts';
 import { typed } from '../../plan/as-settings.ts';
@@ -55,12 +56,14 @@ function decideOn({ page, block, place, isStated, values, doubts }: Found, notes
   }
   const names = values.map((name) => (isAmount(name) ? 'one with a number for its header' : name));
   if (other !== undefined) {
+    // Columns that each name a unit are all meant for publication.
+    const measures = values.filter((name) => /\(.+\)$/.test(name) && !isNamedRate(name));
     const problem = `There is no column value, and several hold figures: ${names.join(', ')}.`;
     fail('bad-settings', {
       file: title,
       problem,
       fix: 'Name the one to protect, or a list of them, in "value".',
-      settings: { value },
+      settings: { value: measures.length > 1 ? measures : value },
     });
   }
   notes.decide('guessed', `${title}: the column ${value} was taken for the values.`, { value });
