@@ -54,6 +54,24 @@ describe('a guess that bears on safety', () => {
       COUNTS,
       'number the columns',
     ],
+    [
+      'a last part that exceeds the column before it',
+      'area,Total,Full,Part,of which new\nAsh,354,333,21,75\nElm,477,324,153,2\nOak,380,331,49,90\n',
+      COUNTS,
+      'a part of the total',
+    ],
+    [
+      'numbers below two rows of headers',
+      'area,2022,,2023,\n,town,land,town,land\nA,1,2,3,4\nAsh,69,61,140,51\nElm,57,2,29,12\n',
+      COUNTS,
+      'number the columns',
+    ],
+    [
+      'one measure that is named like a total',
+      'area,turnover,firms,total employees\nAsh,1400,2,31\nElm,1100,23,77\n',
+      COUNTS,
+      'named like a total',
+    ],
     ['a count in a header', 'area,Treated (n=25),Control (n=25)\nAsh,14,2\nElm,11,23\n', COUNTS, 'gives a count'],
     [
       'a rate by its name',

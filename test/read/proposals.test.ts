@@ -35,10 +35,10 @@ describe('a rule that needs a count', () => {
     ]);
   });
 
-  it('finds it in a block of columns under the heading count', async () => {
-    const csv = ',sum,sum,count,count\nfibre,Wool,Flax,Wool,Flax\narea,,,,\nAsh,4644,14429,2,20\nElm,4501,22110,8,34\n';
+  it.each(['Wool,Flax', '01,02'])('finds it in a block of columns %s under the heading count', async (codes) => {
+    const csv = `,sum,sum,count,count\nfibre,${codes},${codes}\narea,,,,\nAsh,4644,14429,2,20\nElm,4501,22110,8,34\n`;
     const { sensitive, largest, concern } = await reading(csv, MINIMUM);
-    expect([sensitive, largest, concern]).toEqual([['Ash Wool'], 45684, undefined]);
+    expect([sensitive, largest, concern]).toEqual([[`Ash ${codes.split(',')[0]}`], 45684, undefined]);
   });
 });
 
@@ -57,6 +57,20 @@ describe('the likeliest reading', () => {
     const rows = ['25536,safe,East,10', '3301,safe,East,11', '4158,safe,West,10', '2246,unsafe,West,11'];
     const job = await mended(`sales,status,area,nace\n${rows.join('\n')}\n`, {});
     expect([job.sensitive, job.largest]).toEqual([['West 11'], 35241]);
+  });
+
+  it('has every column that names a unit for its values', async () => {
+    const { settings } = await proposal('area,farms,Area (ha),Crop (t)\nAsh,14,166,5320\nElm,2,263,8613\n', MINIMUM);
+    expect(settings.value).toEqual(['Crop (t)', 'Area (ha)']);
+  });
+
+  it('takes no small figures of records for codes', async () => {
+    const rows = Array.from(
+      { length: 200 },
+      (_, at) => `F${at},${['Ash', 'Elm'][at % 2]},${100 + 7 * at},${1 + (at % 41)}`,
+    );
+    const { settings } = await proposal(['firm,area,sales,staff', ...rows].join('\n'), MINIMUM);
+    expect([settings.dimensions, settings.value]).toEqual([['area'], ['sales', 'staff']]);
   });
 
   it('keeps the header 0 that pandas gives a column with no name', async () => {

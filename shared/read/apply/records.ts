@@ -22,7 +22,7 @@ export interface Records extends Origin {
 }
 
 const NOTE =
-  /^\s*([*#†‡`¹²³©]|\(?\w\)\s|\[\w+\]|(notes?|sources?|footnotes?|bron|quelle|fuente|fonte)\b\s*\d*\s*[:.])/i;
+  /^\s*([*#†‡`¹²³©]|\(?\w\)\s|\[\w+\]|(notes?|sources?|footnotes?|bron|quelle|fuente|fonte)\b\s*\d*\s*[:.]|\p{L}{1,12}(: |：))/iu;
 const SENTENCE = /[a-z]{3}: |\S \S+ \S+\.\s*$/i;
 const MOST_NOTES = 1000;
 

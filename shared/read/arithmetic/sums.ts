@@ -147,6 +147,16 @@ function sumsUnder(figures: Figures, given: readonly number[], hypothesis: Hypot
   };
 }
 
+/** The "of which" lines of the total: those that follow it, and a last one that exceeds the line before it and fits in the total. */
+function namedPartsOf(figures: Figures, total: number): number[] | undefined {
+  const last = figures.lines.length - 1;
+  const fitsIn = (line: number): boolean => figures.testSum(line, [last]).fitsWithin;
+  const parts = [...byOfWhich(figures.lines, [...figures.lines.keys()])].flatMap(([line, own]) =>
+    line === total ? own : own.filter((part) => part === last && !fitsIn(line) && fitsIn(total)),
+  );
+  return parts.length > 0 ? parts : undefined;
+}
+
 /**
  * Finds the total and the subtotals of a column, in any language. Names, indents, prefixes, positions and the sums
  * themselves propose relations. Each is tested on the figures, and the result with the highest log odds is returned.
@@ -155,7 +165,7 @@ function sumsUnder(figures: Figures, given: readonly number[], hypothesis: Hypot
 export function findSums(figures: Figures, known?: number): Sums {
   const all = [...figures.lines.keys()];
   const stated = known ?? namedTotal(figures, all);
-  const ofTotal = stated === undefined ? undefined : byOfWhich(figures.lines, all).get(stated);
+  const ofTotal = stated === undefined ? undefined : namedPartsOf(figures, stated);
   const order = all.filter((line) => line !== stated && !ofTotal?.includes(line));
   const sums = sumsAmong(figures, order, stated, known);
   if (stated === undefined || !ofTotal) return sums;

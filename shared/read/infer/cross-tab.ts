@@ -86,7 +86,8 @@ function chooseAcross(rows: readonly CodeColumn[], { written }: Matrix): CodeCol
     holdsUnits(row) && rows.some((other) => other !== row && follows(row, other));
   const size = written.across.length;
   const isCaption = (row: CodeColumn): boolean =>
-    row.texts.filter(Boolean).length < 2 &&
+    (row.texts.filter(Boolean).length < 2 ||
+      (row.texts.length === size && row.texts.every((text, at) => +text === at + 1))) &&
     distinctRows(
       rows.filter((other) => other !== row),
       size,

@@ -39,6 +39,7 @@ describe("an office's export is read with nothing stated", () => {
       'area;men;women\nAsh;37;2\nElm;134;57\n\n "The register of deaths, 2011".\n',
       230,
     ],
+    ['a source right below the rows, in any language', 'area;men;women\nAsh;37;2\nElm;134;57\nForrás: KSH\n', 230],
   ])('%s', async (_, csv, largest) => {
     const job = await reading(csv, COUNTS);
     expect([job.largest, job.sensitive.length, job.concern]).toEqual([largest, 1, undefined]);

@@ -4,6 +4,7 @@ import { isMarked } from '../../apply/statuses.ts';
 import { DOUBTFUL, EVIDENT, POSSIBLE } from '../../arithmetic/chance.ts';
 import { holds, nameBonus } from '../../arithmetic/forest.ts';
 import { isNamedPart, isNamedTotal, mentionsTotal } from '../../arithmetic/names.ts';
+import { byOfWhich } from '../../arithmetic/proposals.ts';
 import { findSums } from '../../arithmetic/sums.ts';
 import {
   type Axis,
@@ -112,6 +113,17 @@ function sumsAlong(entries: Entries, column: CodeColumn, table: TableInfo): Colu
       group.line >= 0 && isNamedPart(lines[parts[0]].label) && !fits(parts) && parts.every((part) => fits([part]));
     return overlap ? parts.map((part) => ({ ...group, parts: [part], hasRest: true })) : [group];
   });
+  const last = lines.length - 1;
+  const isMoved =
+    isNamedPart(lines[last]?.label ?? '') &&
+    total !== undefined &&
+    !byOfWhich(lines, [...lines.keys()])
+      .get(total)
+      ?.includes(last);
+  if (isMoved && !table.options.axes && breakdowns.some(({ parts }) => parts.includes(last))) {
+    const says = `${table.title}: ${quote(lines[last].label)} exceeds the line before it, and was taken for a part of the total.`;
+    table.notes.doubt(says, { dimensions: [] }, 'it is a part of that line, correct the figures');
+  }
   const isNew = total !== undefined && total !== known;
   const subtotals = groups.map(({ line, parts, hasRest = false }) => {
     const labels = parts.toSorted((a, b) => a - b).map((part) => lines[part].label);

@@ -20,11 +20,25 @@ export function withSums(
   const stated = table.specOf(columns[columns.length - 1]);
   /** Whether `dimensions` can describe it by its one column. */
   const isPlain = columns.length === 1 && spec.splitFrom === undefined;
+  const isAcross = column.position >= (table.acrossFrom ?? Infinity) && column.position !== table.pageAt;
   const isSettled =
     spec.needsTotal || spec.addsUp === false || (isPlain ? stated?.total !== undefined : options.axes !== undefined);
+  const isOpen =
+    !spec.needsTotal &&
+    (columns.length === 1 || isAcross) &&
+    !hasTotal(axis) &&
+    stated?.total === undefined &&
+    !hasStatedHierarchy(stated);
+  const standing = { isAcross, isOnlyOneWithout: all.some(hasTotal) };
+  const judged = isOpen
+    ? unlikeCodes(column, table.followersOf(column.position), () => figuresAlong(entries, column), standing)
+    : undefined;
+  const unlike = judged?.isGuess && stated ? undefined : judged;
   if (doubt && !isSettled) {
     const says = `${title}: in ${spec.name}, ${doubt.says}. If it is a sum, it may give a sensitive cell away.`;
-    const flat = isPlain ? [{ column: spec.columns[0], total: spec.total ?? DEFAULT_TOTAL }] : [];
+    const flat = isPlain
+      ? [{ column: spec.columns[0], total: unlike?.isLikely ? (false as const) : (spec.total ?? DEFAULT_TOTAL) }]
+      : [];
     notes.doubt(
       says,
       { dimensions: flat },
@@ -32,22 +46,7 @@ export function withSums(
       isPlain ? { dimensions: [statingSums(spec.columns[0], doubt)] } : undefined,
     );
   }
-  if (
-    spec.needsTotal ||
-    columns.length > 1 ||
-    hasTotal(axis) ||
-    stated?.total !== undefined ||
-    hasStatedHierarchy(stated)
-  )
-    return axis;
-
-  const followers = table.followersOf(column.position);
-  const isAcross = column.position >= (table.acrossFrom ?? Infinity) && column.position !== table.pageAt;
-  const unlike = unlikeCodes(column, followers, () => figuresAlong(entries, column), {
-    isAcross,
-    isOnlyOneWithout: all.some(hasTotal),
-  });
-  if (!unlike || (unlike.isGuess && stated)) return axis;
+  if (!unlike) return axis;
   const { because, isLikely, isGuess } = unlike;
   const says = isLikely
     ? `${title}: no total is computed over the codes of ${spec.name}, since ${because}.`

@@ -146,6 +146,7 @@ export function inferHeader(
     touch(rows[at - 1], rows[at]) &&
     !labelsIn(at - 1).some(isAmount) &&
     (new Set(labelsIn(at - 1)).size > 1 ||
+      (labelsIn(at - 1).length > 0 && figures.some((column) => isBeside(rows[at - 1].fields[column] ?? ''))) ||
       (labelsIn(at - 1).length === columns.length && hasStub(at - 1) && !hasStub(at)));
   while (adjoins(first) && last - first < MOST_HEADER_ROWS) first--;
   if (numbersColumns(rows[last + 1]))
