@@ -152,8 +152,11 @@ describe('unlike things', () => {
   });
 
   it('are suspected, under any names, in columns of very different sizes', async () => {
-    const job = await reading('area,kata,watu\nAsh,2,383559\nElm,4,361225\nOak,25,12271794\n', COUNTS);
-    expect([job.largest, job.concern.message]).toEqual([13016578, expect.stringContaining('far larger')]);
+    const csv = 'area,kata,watu\nAsh,2,383559\nElm,4,361225\nOak,25,12271794\n';
+    const { concern } = await reading(csv, COUNTS);
+    expect(concern.message).toContain('far larger');
+    const [, otherwise] = /If they do not add up, set (.*)\.$/.exec(concern.fix);
+    expect((await reading(csv, { ...COUNTS, ...JSON.parse(`{${otherwise}}`) })).largest).toBe(13016578);
   });
 
   it.each([

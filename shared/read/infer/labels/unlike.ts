@@ -21,9 +21,9 @@ const CLASS = /^\D{0,12}\d+(\s*(-|–|to|\+)|\s+\p{L}|$)/u;
 const FEW_CODES = 12;
 /**
  * How many times the mean figure of one code must be that of another to raise a doubt: where their names do too, across the top,
- * and down the side. Beyond `unlike`, no total is computed.
+ * and down the side.
  */
-const SPREAD = { ofMeasures: 4, across: 100, down: 1000, unlike: 10_000 };
+const SPREAD = { ofMeasures: 4, across: 100, down: 1000 };
 
 export const isUnit = (text: string): boolean =>
   UNIT.test(fold(text).replace(SCALE, ' ')) && !/^\s*[A-Z]\s*$/.test(text);
@@ -67,9 +67,9 @@ const measureIn = (label: string): string | undefined => MEASURE.exec(fold(label
 /** Columns side by side are often variables, and not categories. `largest` is the label of the one with the largest figures. */
 function asVariables(labels: readonly string[], largest: string, spread: number): Unlike | undefined {
   const isPart = (label: string): boolean => label.startsWith(largest) && /^[_. ]/.test(label.slice(largest.length));
-  if (labels.some(isPart)) return guess('some are named like parts of the largest', true);
+  if (labels.some(isPart)) return guess('some are named like parts of the largest', false);
   if (!(spread > SPREAD.ofMeasures)) return undefined;
-  if (new Set(labels.map(measureIn)).size > 1) return guess('only some of them are named like a measure', true);
+  if (new Set(labels.map(measureIn)).size > 1) return guess('only some of them are named like a measure', false);
   const stems = new Set(labels.map((label) => label.split('_')[0]));
   const areIdentifiers = stems.size > 1 && labels.some((label) => /\p{L}_/u.test(label));
   return areIdentifiers ? guess('they are named like variables, and differ in size', false) : undefined;
@@ -92,8 +92,9 @@ function unlikeFigures(
   if (variables) return variables;
   // Classes of size or age may differ by any factor.
   const areClasses = 2 * labels.filter((label) => CLASS.test(label)).length > labels.length;
-  if (!areClasses && spread > (isAcross ? SPREAD.across : labels.length < 6 ? SPREAD.down : Infinity))
-    return guess('the figures of some are far larger than those of others', spread > SPREAD.unlike);
+  const isThroughout = lines.every((line) => figures.contextsOf(line).length > 1);
+  if (!areClasses && isThroughout && spread > (isAcross ? SPREAD.across : labels.length < 6 ? SPREAD.down : Infinity))
+    return guess('the figures of some are far larger than those of others', false);
   if (labels.length > FEW_CODES) return undefined;
   const long = lines.filter((line) => figures.contextsOf(line).length > 3);
   const isWhole = (line: number): boolean => unitOf(figures, line) === 1;
