@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { COUNTS, reading } from '../../support/reading.ts';
+import { COUNTS, proposal, reading } from '../../support/reading.ts';
 
 describe("an office's export is read with nothing stated", () => {
   it.each([
@@ -58,4 +58,9 @@ describe("an office's export is read with nothing stated", () => {
 it('takes no steadily growing figures for the bounds of classes', async () => {
   const job = await reading('area,a,b,c\nAsh,2,10,70\nElm,11,20,80\nOak,21,30,95\nYew,31,40,61\n', COUNTS);
   expect(job.largest).toBe(471);
+});
+
+it('takes no pair of figures for codes just because the second is small', async () => {
+  const { problem } = await proposal('Ash,70,2\nElm,450,192\nOak,268,1\n', COUNTS);
+  expect(problem).toContain('may be true values');
 });

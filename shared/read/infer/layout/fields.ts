@@ -43,7 +43,9 @@ export function codeEvidence(fields: readonly string[]): 'known' | 'likely' | un
   if (distinct.some((text) => !isFigure(text) || /^0\d/.test(text)) || distinct.every(looksLikeYear)) return 'known';
   if (distinct.length < 2) return undefined;
   const steps = distinct.slice(1).map((text, at) => Number.parseFloat(text) - Number.parseFloat(distinct[at]));
-  const isCounting = steps.every((step) => step === steps[0]) && (steps.length > 1 || Number(distinct[1]) <= 2);
+  const isCounting =
+    steps.every((step) => step === steps[0]) &&
+    (steps.length > 1 || /^(0,1|1,0|1,2|2,1)$/.test(distinct.map(Number).join()));
   const isCycle =
     texts.length >= 2 * distinct.length && texts.every((text, at) => text === distinct[at % distinct.length]);
   const isRising = steps.every((step) => step > 0);
