@@ -106,7 +106,10 @@ export class KeyedRecords {
       }
     }
     const shares = this.tags.map((own) => theirs.map(({ tags }) => sameShare(own, tags, earlierOf)));
-    const isAnotherPeriod = shares.some((own, v) => own[variables.indexOf(this.variables[v])] <= SAME_SHARE.usual);
+    // A column of zeros has no value to compare, and says nothing of the period.
+    const isAnotherPeriod = shares.some(
+      (own, v) => own[variables.indexOf(this.variables[v])] <= SAME_SHARE.usual && this.tags[v].some(Boolean),
+    );
     const least = isAnotherPeriod ? SAME_SHARE.inAnotherPeriod : SAME_SHARE.usual;
     const columns = shares.map((own) => (Math.max(...own) > least ? own.indexOf(Math.max(...own)) : -1));
     if (columns.every((column) => column < 0)) return undefined;

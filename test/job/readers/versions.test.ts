@@ -112,6 +112,14 @@ describe("the next year's records", () => {
     expect(await concernsAfter(grown)).not.toContain('open-difference');
   });
 
+  it('are not told by a column of zeros', async () => {
+    const publish = agency({ id: 'firm', ...table, value: ['employees', 'exports'] });
+    const withoutExports = (firms) => firms.map((firm) => ({ ...firm, exports: 0 }));
+    const revised = survivors.map((firm, at) => ({ ...firm, employees: firm.employees + Number(at % 4 === 0) }));
+    await publish('t', withoutExports(FIRMS));
+    expect((await publish('t', withoutExports(revised))).concerns).toContain('open-difference');
+  });
+
   it('are one in a column that hardly changes', async () => {
     const rebased = survivors.map((firm) => ({ ...firm, turnover: Math.ceil(firm.turnover * 1.05) }));
     expect(await concernsAfter(rebased)).toContain('open-difference');
