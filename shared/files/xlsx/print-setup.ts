@@ -1,3 +1,5 @@
+import { columnLetters } from '../../table/range.ts';
+
 // The library that writes workbooks cannot say how a sheet is printed, so that is added to its XML.
 
 /** How a sheet is printed. Unless it has `across`, it is shrunk to the width of one page. */
@@ -7,10 +9,6 @@ export interface PrintSetup {
   /** Its size in percent, how many of its first columns stand on every page, and the columns that start a new one. */
   readonly across?: { readonly scale: number; readonly labelColumns: number; readonly breaks: readonly number[] };
 }
-
-/** A, B, ..., Z, AA for the columns from 1. */
-const letters = (column: number): string =>
-  column > 0 ? letters(Math.floor((column - 1) / 26)) + String.fromCharCode(65 + ((column - 1) % 26)) : '';
 
 export function withPageSetup(sheetXml: string, { across }: PrintSetup): string {
   const xml = sheetXml.includes('<pageSetup')
@@ -35,7 +33,7 @@ export function withPrintTitles(
   const names = sheets.flatMap(({ sheet = '', print: { headerRows, across } = {} }, at) => {
     if (!headerRows) return [];
     const name = sheet.replaceAll("'", "''").replace(/[&<>]/g, (own) => `&#${own.charCodeAt(0)};`);
-    const columns = across?.labelColumns ? [`$A:$${letters(across.labelColumns)}`] : [];
+    const columns = across?.labelColumns ? [`$A:$${columnLetters(across.labelColumns - 1)}`] : [];
     const ranges = [...columns, `$${headerRows[0]}:$${headerRows[1]}`].map((range) => `'${name}'!${range}`);
     return `<definedName name="_xlnm.Print_Titles" localSheetId="${at}">${ranges.join()}</definedName>`;
   });
