@@ -51,9 +51,9 @@ export async function likeliestReading(source: JobSource, first: Attempt): Promi
   const isUnjudged = first.outcome instanceof JobFailure && first.outcome.code === 'no-sensitivity';
   let last = isUnjudged ? await attempt(source, {}, hooks) : first;
   // What seems one more column of a cross-tab may be the flags of a long table.
-  const { asLongTable } = last.notes ?? {};
-  if (asLongTable && isJudgedIn(last) === false) {
-    const long = await attempt(source, asLongTable, hooks);
+  const value = isJudgedIn(last) === false && last.notes?.largestColumn?.();
+  if (value) {
+    const long = await attempt(source, { value }, hooks);
     if (isJudgedIn(long)) return long;
   }
   for (let round = 0; round < MOST_ROUNDS; round++) {
