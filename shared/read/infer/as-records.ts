@@ -75,12 +75,10 @@ export function guessRecords({ rows: all }: Page): AsRecords | undefined {
   const figures = free.filter(isFigures);
   const isMostlyFilled = ({ texts, ids }: CodeColumn): boolean =>
     4 * ids.filter((id) => texts[id] === '').length < body.length;
-  const codes = free.filter(
-    (column) => !figures.includes(column) && 2 * column.texts.length <= body.length && isMostlyFilled(column),
-  );
-  const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
-  // Where a blank stands for a total, a column of codes is often blank.
   const recurring = free.filter((column) => !figures.includes(column) && 2 * column.texts.length <= body.length);
+  const codes = recurring.filter(isMostlyFilled);
+  const hasTotals = codes.some(({ texts }) => texts.some(isNamedTotal));
+  // Rows that their codes tell apart are cells. A column with many blanks counts here too, since a blank may stand for a total.
   if (hasTotals || codes.length === 0 || distinctRows(recurring, body.length) === body.length) return undefined;
   const named = figures.filter((column) => fold(column.header) === 'value');
   const values = (named.length > 0 || figures.length === 0 ? named : [...ones.slice(0, 1), ...figures])

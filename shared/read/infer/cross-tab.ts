@@ -85,6 +85,7 @@ function chooseAcross(rows: readonly CodeColumn[], { written }: Matrix): CodeCol
   const isUnits = (row: CodeColumn): boolean =>
     holdsUnits(row) && rows.some((other) => other !== row && follows(row, other));
   const size = written.across.length;
+  // A row with one label, or one that only numbers the columns, is not needed where the others tell the columns apart.
   const isCaption = (row: CodeColumn): boolean =>
     (row.texts.filter(Boolean).length < 2 ||
       (row.texts.length === size && row.texts.every((text, at) => +text === at + 1))) &&

@@ -204,7 +204,7 @@ export async function findTables(
     else accountFor(page, tables, options, notes);
   }
   for (const table of tables) proposeRuleColumns(table, options);
-  const value = tables.length === 1 && tables[0].block.crossTab && figureColumnsOf(tables[0]).at(-1)?.name;
-  if (value) notes.asLongTable = { value };
+  if (tables.length === 1 && tables[0].block.crossTab)
+    notes.largestColumn = () => figureColumnsOf(tables[0]).at(-1)?.name;
   return { tables, pages };
 }

@@ -21,8 +21,8 @@ export class Notes {
   readonly picture = new Picture();
   /** Works out whether the rows of the job's one file look like contributors. */
   asRecords?: () => AsRecords | undefined;
-  /** The settings under which the job's one cross-tab would be a long table, of its largest figures. */
-  asLongTable?: Stated;
+  /** Works out which column of the job's one cross-tab has the largest figures. As a long table, that would be its `value`. */
+  largestColumn?: () => string | undefined;
 
   decide(ground: Ground, says: string, settings?: Stated): void {
     this.decisions.push({ ground, says, settings });

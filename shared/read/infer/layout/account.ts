@@ -50,7 +50,7 @@ function decideOn({ page, block, place, isStated, values, doubts }: Found, notes
       problem:
         'The values have a number for their header. It may be a true value, and would be published as it stands.',
       fix: `If it is a header, set ${typed({ layout: place })}.`,
-      // pandas calls a column that has no name 0.
+      // The header 0 is what pandas writes for a column that has no name.
       settings: { layout: value === '0' ? place : { ...place, headerRows: (place.headerRows ?? 1) - 1 } },
     });
   }

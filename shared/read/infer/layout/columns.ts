@@ -200,7 +200,8 @@ function namedBeside({ groups, after, hasFigures }: Columns, options: Options): 
 
 function asCrossTab(given: Columns, table: Headed, options: Options): Shape | undefined {
   const named = table.place.beside ? {} : namedBeside(given, options);
-  const isFree = (_: unknown, at: number): boolean => !Object.values(named).flat().includes(given.after[at]);
+  const taken = new Set(Object.values(named).flat());
+  const isFree = (_: unknown, at: number): boolean => !taken.has(given.after[at]);
   const columns = { ...given, after: given.after.filter(isFree), roles: given.roles.filter(isFree) };
   const { names, labels, end, roles, hasFigures, isBinary } = columns;
   const { place, companions } = table;
